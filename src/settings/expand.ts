@@ -1,0 +1,34 @@
+import { usageError } from '../support/errors.js'
+import { didYouMean } from '../support/text.js'
+import type { Entry } from './sources.js'
+
+export interface Scope {
+  entryOf(key: string): Entry | undefined
+  env: NodeJS.ProcessEnv
+  keys: string[]
+}
+
+const isSecret = (key: string): boolean => /pass|pwd|secret|token/i.test(key)
+
+/** Fills `${key}` and `${env.NAME}` as Ant does, where `$$` stands for one `$`. */
+export function expand(key: string, entry: Entry, scope: Scope, chain: string[] = []): string {
+  // A secret from a variable or the command line has passed the shell's quoting already, and is taken as it is.
+  if (isSecret(key) && entry.written === undefined) return entry.text
+  const path = [...chain, key]
+  return entry.text.replace(/\$\$|\$\{([^}]*)\}/g, (_, name: string | undefined) => {
+    if (name === undefined) return '$'
+    if (path.includes(name)) {
+      throw usageError('bad-setting', `settings refer to each other in a circle: ${[...path, name].join(' → ')}`, `change ${entry.origin}`)
+    }
+    const inner = scope.entryOf(name)
+    if (inner) return expand(name, inner, scope, path)
+    const variable = name.startsWith('env.') ? scope.env[name.slice(4)] : undefined
+    if (variable !== undefined) return variable
+    const unset = (what: string, hint: string): Error =>
+      usageError('unset-value', `${key} (${entry.origin}) uses ${what}, which is not set`, hint)
+    if (name.startsWith('env.')) throw unset(`\${${name}}`, `set the variable ${name.slice(4)}, in the environment or in .env`)
+    // What looks like a name may be part of the password itself.
+    if (isSecret(key) && entry.text !== `\${${name}}`) throw unset('a ${…}', 'write $$ for a plain $')
+    throw unset(`\${${name}}`, didYouMean(name, scope.keys, `set ${name}, or write $$ for a plain $`))
+  })
+}

@@ -1,0 +1,123 @@
+import os from 'node:os'
+import { usageError } from '../support/errors.js'
+import { nearest } from '../support/text.js'
+import { expand, type Scope } from './expand.js'
+import { hideUserInfo, Secret } from './secret.js'
+import { type Entry, readSources, type Request, type Sources } from './sources.js'
+import { type Definition, type Group, JASPER_OPTIONS, type Key, KEYS, SETTINGS } from './table.js'
+import * as is from './values.js'
+
+export type Value<K extends Key> = ReturnType<(typeof SETTINGS)[K]['parse']>
+
+export interface Explained {
+  key: string
+  value: string
+  origin: string
+}
+
+const PATH_PARSERS: is.Parser<unknown>[] = [is.file, is.files, is.overlays]
+
+/** The effective settings. A value is expanded and checked when it is asked for, so an unused one cannot fail. */
+export class Settings {
+  readonly basedir: string
+  readonly files: readonly string[]
+  readonly warnings: readonly string[]
+  readonly env: NodeJS.ProcessEnv
+  readonly #entries: Sources['entries']
+  readonly #scope: Scope
+
+  constructor(private readonly request: Request) {
+    const { basedir, files, entries, warnings } = readSources(request)
+    this.basedir = basedir
+    this.files = files
+    this.env = request.env
+    this.#entries = entries
+    this.#scope = { entryOf: (key) => this.#entryOf(key), env: request.env, keys: [...KEYS, ...entries.keys()] }
+    this.warnings = [...warnings, ...misspeltKeys(entries)]
+    Object.freeze(this)
+  }
+
+  get<K extends Key>(key: K): Value<K> {
+    const { parse }: Definition = SETTINGS[key]
+    const entry = this.#entryOf(key)
+    if (!entry) return undefined as Value<K>
+    if (PATH_PARSERS.includes(parse)) assertBackslashesSurvive(key, entry)
+    const expanded = expand(key, entry, this.#scope)
+    const text = parse === is.secret ? expanded : expanded.trim()
+    if (text === '' && SETTINGS[key].default === undefined) return undefined as Value<K>
+    try {
+      if (text === '' && parse === is.file) throw new Error('name a path, or remove the setting')
+      return parse(text, this.basedir) as Value<K>
+    } catch (error) {
+      const shown = key === 'url' && text.includes('@') ? '' : ` "${hideUserInfo(text)}"`
+      throw usageError('bad-setting', `${key}${shown} (${entry.origin}) is not valid`, (error as Error).message)
+    }
+  }
+
+  isSet(key: Key): boolean {
+    return this.#entries.has(key)
+  }
+
+  /** Fails now, before any work, if a setting of these groups cannot be used. */
+  require(...groups: Group[]): void {
+    for (const key of KEYS) if (groups.includes(SETTINGS[key].group)) this.get(key)
+    if (groups.includes('build')) this.jasperOptions()
+  }
+
+  jasperOptions(): Record<string, string> {
+    const options = [...this.#entries].filter(([key]) => key.startsWith('jasper.'))
+    return Object.fromEntries(options.map(([key, entry]) => [key.slice(7), expand(key, entry, this.#scope).trim()]).sort())
+  }
+
+  /** The same settings, read again, with some replaced. */
+  with(changes: Partial<Record<Key, string>>): Settings {
+    const given = Object.entries(changes).map(([key, text]): [string, Entry] => [key, literal(text)])
+    return new Settings({ ...this.request, given: new Map([...this.request.given, ...given]) })
+  }
+
+  /** Each setting that has a value, as it is safe to show. */
+  explain(): Explained[] {
+    const jasperKeys = [...this.#entries.keys()].filter((key) => key.startsWith('jasper.'))
+    return [...KEYS, ...jasperKeys].flatMap((key) => {
+      const entry = this.#entryOf(key)
+      return entry?.text ? [{ key, value: this.#show(key, entry), origin: entry.origin }] : []
+    })
+  }
+
+  #show(key: string, entry: Entry): string {
+    if (SETTINGS[key as Key]?.parse === is.secret) return String(new Secret(''))
+    try {
+      const text = expand(key, entry, this.#scope).trim()
+      return text.includes('://') ? hideUserInfo(text) : text
+    } catch {
+      return '(cannot be expanded)'
+    }
+  }
+
+  #entryOf(key: string): Entry | undefined {
+    if (key === 'basedir') return literal(this.basedir)
+    const fallback = Object.hasOwn(SETTINGS, key) ? SETTINGS[key as Key].default : undefined
+    if (this.#entries.has(key)) return this.#entries.get(key)
+    if (key === 'user.home') return literal(os.homedir())
+    return fallback === undefined ? undefined : { text: fallback, origin: 'default' }
+  }
+}
+
+const literal = (text: string): Entry => ({ text: text.replaceAll('$', '$$$$'), origin: 'tcd' })
+
+function assertBackslashesSurvive(key: string, { written = '', origin }: Entry): void {
+  if (!/(?<!\\)(\\\\)*\\(?!u[\da-f]{4})[\p{L}\p{N}_.$]/iu.test(written)) return
+  const message = `${key}=${written} (${origin}) loses its backslashes: in a properties file they start escapes`
+  throw usageError('bad-setting', message, `use forward slashes, ${key}=${written.replace(/\\+/g, '/')}, or double each backslash`)
+}
+
+function misspeltKeys(entries: Sources['entries']): string[] {
+  const known = [...KEYS, ...JASPER_OPTIONS.map((name) => `jasper.${name}`)]
+  const isReferredTo = (key: string): boolean => [...entries.values()].some(({ text }) => text.includes(`\${${key}}`))
+  return [...entries].flatMap(([key, { origin }]) => {
+    const meant = known.includes(key) || isReferredTo(key) ? undefined : nearest(key, known)
+    // Ant scripts often have keys of their own that extend a known one, such as build.dir or url2.
+    const isOwn = meant === undefined || new RegExp(`^${meant}[._\\d-]`).test(key)
+    return isOwn ? [] : [`"${key}" (${origin}) is not a setting: did you mean "${meant}"?`]
+  })
+}

@@ -1,0 +1,90 @@
+import { parseContextPath } from './context-path.js'
+import { parseManagerAddresses } from './manager-address.js'
+import * as is from './values.js'
+
+export type Group = 'application' | 'build' | 'toolchain' | 'server' | 'release'
+
+export interface Definition<T = unknown> {
+  group: Group
+  parse: is.Parser<T>
+  about: string
+  default?: string
+  example?: string
+}
+
+const withDefault = <T>(group: Group, parse: is.Parser<T>, fallback: string, about: string, example?: string): Definition<T> =>
+  ({ group, parse, default: fallback, about, example })
+
+const optional = <T>(group: Group, parse: is.Parser<T>, example: string, about: string): Definition<T | undefined> =>
+  ({ group, parse, example, about })
+
+const tomcatVersion = is.matching(/^(9(\.0(\.\d+)?)?|10(\.1(\.\d+)?)?|11(\.0(\.\d+)?)?)$/, 'write 9, 10.1, 11 or a release of one of them, such as 10.1.59')
+const appVersion = is.matching(/^(?!.*\.(war|xml)$)[\w.+~-]*\w$/i, 'use letters, digits and . _ + ~ -')
+const batchSize = is.matching(/^([1-9]\d*|([1-9]\d?|100)%)$/, 'write a number of servers, or a percentage such as 25%')
+
+/** The one list of settings. It drives parsing, `tcd doctor`, deployer.properties.example and docs/settings.md. */
+// prettier-ignore
+export const SETTINGS = {
+  'path': withDefault('application', parseContextPath, '/myapp', 'The context path: / for ROOT, /shop, /a/b.'),
+
+  'webapp': withDefault('build', is.file, 'myapp', 'The application: a folder, or a WAR that Maven or Gradle built.'),
+  'build': withDefault('build', is.file, '${basedir}/build', 'Where the WAR, the exploded application and the build cache go.'),
+  'sources': withDefault('build', is.files, '', 'Folders of Java sources and resources, besides WEB-INF/classes.', 'src/main/java,src/main/resources'),
+  'classpath': withDefault('build', is.files, '', 'Jars, or folders of jars or classes, that the server provides. They are not packed.', 'lib/provided'),
+  'provided': withDefault('build', is.list, '', 'Packages whose classes the server provides, for the checks.', 'com.example.sso,oracle.jdbc'),
+  'overlay': withDefault('build', is.overlays, '', 'Built folders to add to the WAR, each as FOLDER or FOLDER:/PLACE. Their files win.', 'dist:/app'),
+  'exclude': withDefault('build', is.list, '', 'Globs of files to leave out of the WAR. One without a slash matches at any depth.', '*.map,drafts/**'),
+  'precompile': withDefault('build', is.flag, 'true', 'Whether pages are compiled into the WAR.'),
+  'compile.release': optional('build', is.javaRelease, '17', "The Java release that sources are compiled for, and that no class may exceed. Default: the JDK's."),
+  'compile.encoding': withDefault('build', is.text, 'UTF-8', 'The encoding of Java sources.'),
+  'compile.debug': withDefault('build', is.flag, 'true', 'Whether classes from Java sources keep line numbers and variable names.'),
+  'compile.deprecation': withDefault('build', is.flag, 'false', 'Whether uses of deprecated Java APIs are warnings.'),
+  'compile.processors': withDefault('build', is.files, '', 'Jars of annotation processors to run. No other is ever run.', 'lib/lombok.jar'),
+  'compile.exclude': withDefault('build', is.list, '', 'Globs of pages that are packed but left to the server to compile.', 'legacy/**'),
+  'strict': withDefault('build', is.flag, 'false', 'Whether warnings fail the build.'),
+  'ignore': withDefault('build', is.findingIds, '', 'Ids of findings to silence.', 'element-order,unbound-resource'),
+
+  'java.home': optional('toolchain', is.file, '/usr/lib/jvm/java-17', 'The JDK. Default: JAVA_HOME, then PATH, then the usual places.'),
+  'tomcat.home': optional('toolchain', is.file, '/opt/tomcat', 'An installed Tomcat to compile pages with.'),
+  'tomcat.version': optional('toolchain', tomcatVersion, '10.1', 'The Tomcat to compile pages for: 9, 10.1, 11 or an exact release.'),
+  'tomcat.mirror': optional('toolchain', is.webAddress, 'https://mirror.example.com/apache/tomcat', "Where to download Tomcat when Maven is absent or lacks it. Default: Apache's archive."),
+  'cache': optional('toolchain', is.file, '.cache/tcd', "Where fetched Tomcats are kept. Default: the user's cache folder."),
+  'offline': withDefault('toolchain', is.flag, 'false', 'Whether fetching a Tomcat is forbidden.'),
+
+  'url': withDefault('server', parseManagerAddresses, 'http://localhost:8080/manager/text', "The Manager's address, or several with commas between."),
+  'username': withDefault('server', is.text, 'tomcat', 'A user with the role manager-script.'),
+  'password': optional('server', is.secret, '${env.TOMCAT_PASSWORD}', "That user's password. Best given as TCD_PASSWORD."),
+  'tls.ca': optional('server', is.file, 'certs/ca.pem', 'PEM certificates to trust, besides the public authorities.'),
+  'tls.cert': optional('server', is.file, 'certs/client.p12', 'A client certificate, as PEM or PKCS#12.'),
+  'tls.key': optional('server', is.file, 'certs/client.key', 'The PEM key of that certificate, if it is a file of its own.'),
+  'tls.passphrase': optional('server', is.secret, '${env.KEY_PASSPHRASE}', 'The passphrase of the key or the PKCS#12 file.'),
+  'insecure': withDefault('server', is.flag, 'false', "Whether the server's certificate goes unchecked."),
+  'timeout': withDefault('server', is.seconds, '60', 'Seconds to wait for the answer to a question.'),
+  'timeout.connect': withDefault('server', is.seconds, '15', 'Seconds to wait for a connection.'),
+  'timeout.start': withDefault('server', is.seconds, '600', 'Seconds to wait for a start or a stop. An upload may take longer, as long as it moves.'),
+  'app.version': optional('server', appVersion, '2.4.0', 'The version to deploy as, or to act on.'),
+
+  'strategy': withDefault('release', is.oneOf('replace', 'parallel'), 'replace', 'How a release takes over: replace or parallel.'),
+  'health': optional('release', is.healthTarget, '/ping', 'A path in the application, or a full address, that must answer 2xx after a deploy.'),
+  'health.timeout': withDefault('release', is.seconds, '60', 'Seconds that the health check may take to pass.'),
+  'keep': withDefault('release', is.wholeNumber, '1', 'How many older versions the parallel strategy leaves on the server.'),
+  'batch': withDefault('release', batchSize, '1', 'How many servers change at once after the first: a number or a percentage.'),
+  'history': withDefault('release', is.file, '${basedir}/.tcd/history', 'Where the last good WARs are kept.'),
+  'app.base': optional('release', is.file, '/var/lib/tomcat10/webapps', "A Host's appBase folder to deploy into, with no Manager."),
+}
+
+export type Key = keyof typeof SETTINGS
+
+export const KEYS = Object.keys(SETTINGS) as Key[]
+
+/** The options of Jasper that change what a page compiles to; `jasper.NAME` sets one. */
+// prettier-ignore
+export const JASPER_OPTIONS = [
+  'classdebuginfo', 'compilerSourceVM', 'compilerTargetVM', 'enablePooling', 'errorOnUseBeanInvalidClassAttribute',
+  'genStringAsCharArray', 'javaEncoding', 'jspServletBase', 'mappedfile', 'poolTagsWithExtends', 'quoteAttributeEL',
+  'serviceMethodName', 'strictGetProperty', 'strictQuoteEscaping', 'strictWhitespace', 'suppressSmap',
+  'tempVariableNamePrefix', 'trimSpaces', 'useInstanceManagerForTags', 'useNonstandardTagOptimizations',
+  'variableForExpressionFactory', 'variableForInstanceManager', 'xpoweredBy',
+]
+
+export const variableName = (key: string): string => `TCD_${key.toUpperCase().replace(/\W/g, '_')}`

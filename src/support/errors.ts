@@ -1,0 +1,54 @@
+export const EXIT = { application: 1, usage: 2, server: 3, interrupted: 130 } as const
+
+/** A failure that the user can act on. It is shown without a stack trace. */
+export class TcdError extends Error {
+  /** Fields that join the JSON output, such as the state of each server. */
+  details: object = {}
+
+  constructor(
+    readonly kind: keyof typeof EXIT,
+    readonly code: string,
+    message: string,
+    readonly hint?: string,
+  ) {
+    super(message)
+  }
+}
+
+export const usageError = (code: string, message: string, hint?: string): TcdError =>
+  new TcdError('usage', code, message, hint)
+
+export const applicationError = (code: string, message: string, hint?: string): TcdError =>
+  new TcdError('application', code, message, hint)
+
+export const serverError = (code: string, message: string, hint?: string): TcdError =>
+  new TcdError('server', code, message, hint)
+
+export const interruption = (message = 'interrupted', hint?: string): TcdError =>
+  new TcdError('interrupted', 'interrupted', message, hint)
+
+export const errorCode = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code
+
+const FILE_SYSTEM_HINTS: Record<string, string> = {
+  ENOSPC: 'the disk is full: free some space and run the command again',
+  EDQUOT: 'the disk quota is used up: free some space and run the command again',
+  EFBIG: 'the file is larger than this system allows: raise the limit or use another disk',
+  EACCES: 'check the permissions of that path',
+  EPERM: 'check the permissions of that path, and that no other program holds it open',
+  EBUSY: 'close the program that holds that path open',
+  EROFS: 'the file system is read-only: choose another folder',
+  ENOENT: 'check that the path exists',
+  ENOTDIR: 'a file stands where a folder is needed: move it or choose another path',
+  EEXIST: 'a file stands where a folder is needed: move it or choose another path',
+  EISDIR: 'a folder stands where a file is needed: move it or choose another path',
+  ENAMETOOLONG: 'choose a shorter path',
+}
+
+export function asTcdError(error: unknown): TcdError {
+  if (error instanceof TcdError) return error
+  if (error instanceof Error && error.name === 'AbortError') return interruption()
+  const message = error instanceof Error ? error.message : String(error)
+  const hint = FILE_SYSTEM_HINTS[errorCode(error) ?? '']
+  if (hint) return usageError('file-system', message, hint)
+  return usageError('unexpected', message, 'this looks like a fault in tcd: report it with the output of --verbose')
+}

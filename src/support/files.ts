@@ -1,0 +1,77 @@
+import { randomUUID } from 'node:crypto'
+import fs from 'node:fs'
+import os from 'node:os'
+import path from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+export const PACKAGE_ROOT = fileURLToPath(new URL('../..', import.meta.url))
+
+export function statOf(file: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(file, { throwIfNoEntry: false })
+  } catch {
+    return undefined
+  }
+}
+
+export const isFile = (file: string): boolean => statOf(file)?.isFile() ?? false
+
+export const isFolder = (file: string): boolean => statOf(file)?.isDirectory() ?? false
+
+export const namesIn = (folder: string): string[] => (isFolder(folder) ? fs.readdirSync(folder).sort() : [])
+
+/** The files below `folder`, as sorted relative paths with forward slashes. */
+export const filesBelow = (folder: string): string[] =>
+  fs
+    .readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => relativePath(folder, path.join(entry.parentPath, entry.name)))
+    .sort()
+
+export const relativePath = (from: string, to: string): string => path.relative(from, to).replaceAll(path.sep, '/')
+
+/** True when `inner` is `outer` or lies below it. */
+export function contains(outer: string, inner: string, paths: path.PlatformPath = path): boolean {
+  const relative = paths.relative(outer, inner)
+  return relative !== '..' && !relative.startsWith(`..${paths.sep}`) && !paths.isAbsolute(relative)
+}
+
+/** Resolves links and letter case in as much of the path as exists. */
+export function realPath(file: string): string {
+  if (fs.existsSync(file)) return fs.realpathSync.native(file)
+  const parent = path.dirname(file)
+  return parent === file ? file : path.join(realPath(parent), path.basename(file))
+}
+
+// The retries are for Windows, where a virus scanner or an exiting JVM holds files for a moment.
+export const remove = (file: string): void => fs.rmSync(file, { recursive: true, force: true, maxRetries: 5 })
+
+export function writeFile(file: string, content: string | Buffer): void {
+  fs.mkdirSync(path.dirname(file), { recursive: true })
+  fs.writeFileSync(file, content)
+}
+
+/** Lets `write` fill a file beside `file`, then renames it, so that no reader sees half of it. */
+export function replaceAtomically(file: string, write: (draft: string) => void): void {
+  const draft = path.join(path.dirname(file), `.${randomUUID()}.tmp`)
+  fs.mkdirSync(path.dirname(file), { recursive: true })
+  try {
+    write(draft)
+    fs.renameSync(draft, file)
+  } finally {
+    remove(draft)
+  }
+}
+
+export async function withTemporaryFolder<T>(work: (folder: string) => T | Promise<T>, parent = os.tmpdir()): Promise<T> {
+  fs.mkdirSync(parent, { recursive: true })
+  const folder = fs.mkdtempSync(path.join(parent, 'tcd-'))
+  const cleanUp = (): void => remove(folder)
+  process.once('exit', cleanUp)
+  try {
+    return await work(folder)
+  } finally {
+    process.off('exit', cleanUp)
+    cleanUp()
+  }
+}

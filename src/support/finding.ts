@@ -1,0 +1,75 @@
+export type Severity = 'error' | 'warning'
+
+/** Every finding's id and its usual severity. Ids are stable; docs/findings.md explains each. */
+export const FINDING_IDS = {
+  'xml-syntax': 'error',
+  'xml-encoding': 'error',
+  'xml-external-entity': 'error',
+  'xml-limit': 'error',
+  'wrong-root': 'warning',
+  'unknown-version': 'warning',
+  'unknown-element': 'warning',
+  'missing-element': 'warning',
+  'element-order': 'warning',
+  'repeated-element': 'warning',
+  'invalid-value': 'warning',
+  'misplaced-taglib': 'error',
+  'unknown-servlet': 'error',
+  'unknown-filter': 'error',
+  'incomplete-declaration': 'error',
+  'duplicate-name': 'error',
+  'duplicate-pattern': 'error',
+  'invalid-pattern': 'error',
+  'suspicious-pattern': 'warning',
+  'invalid-location': 'error',
+  'missing-page': 'error',
+  'missing-class': 'error',
+  'wrong-class-type': 'error',
+  'fragment-conflict': 'error',
+  'missing-attribute': 'error',
+  'unknown-attribute': 'warning',
+  'obsolete-attribute': 'warning',
+  'ignored-attribute': 'warning',
+  'unbound-resource': 'warning',
+  'wrong-servlet-api': 'error',
+  'class-too-new': 'error',
+  'bundled-servlet-api': 'warning',
+  'duplicate-library': 'warning',
+  'unreadable-file': 'error',
+  'java-error': 'error',
+  'java-deprecation': 'warning',
+  'page-error': 'error',
+  'page-too-large': 'error',
+  'custom-jsp-servlet': 'warning',
+} as const satisfies Record<string, Severity>
+
+export type FindingId = keyof typeof FINDING_IDS
+
+export interface Place {
+  /** The path inside the application; `x.jar!/entry` inside a jar. */
+  file: string
+  line?: number
+  /** The text of that line, with secrets masked. */
+  source?: string
+}
+
+export interface Finding extends Place {
+  id: FindingId
+  severity: Severity
+  message: string
+  hint: string
+  /** The file on disk, from the project's folder, for editors and CI annotations. */
+  path?: string
+}
+
+export function finding(
+  id: FindingId,
+  { file, line, source }: Place,
+  message: string,
+  hint: string,
+  severity: Severity = FINDING_IDS[id],
+): Finding {
+  return { id, severity, message, file, line, source, hint }
+}
+
+export const isError = (found: Finding): boolean => found.severity === 'error'

@@ -1,0 +1,54 @@
+import { randomUUID } from 'node:crypto'
+import fs from 'node:fs'
+import os from 'node:os'
+import path from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { errorCode } from './errors.js'
+import { namesIn, remove, statOf, writeFile } from './files.js'
+import { hashOf } from './hash.js'
+
+const HEARTBEAT_MS = 2_000
+const SILENCE_MS = { thisMachine: 120_000, otherMachine: 20_000 }
+
+const machine = hashOf(os.hostname()).slice(0, 12)
+
+/**
+ * Runs `work` alone among the processes that lock `folder`. Each contender adds a ticket and then looks for others,
+ * so the ticket of a killed process is passed over at once, with no race over who may break a stale lock.
+ */
+export async function withLock<T>(folder: string, onWait: () => void, work: () => T | Promise<T>): Promise<T> {
+  const ticket = path.join(folder, `${machine}.${process.pid}.${randomUUID()}`)
+  for (let attempt = 0; ; attempt++) {
+    writeFile(ticket, '')
+    const others = namesIn(folder).map((name) => path.join(folder, name)).filter((other) => other !== ticket)
+    if (!others.some(isHeld)) {
+      others.forEach(remove)
+      break
+    }
+    remove(ticket)
+    if (attempt === 3) onWait()
+    await sleep(30 + Math.random() * 120)
+  }
+  const heartbeat = setInterval(() => fs.utimes(ticket, new Date(), new Date(), () => {}), HEARTBEAT_MS)
+  try {
+    return await work()
+  } finally {
+    clearInterval(heartbeat)
+    remove(ticket)
+  }
+}
+
+function isHeld(ticket: string): boolean {
+  const [owner, pid] = path.basename(ticket).split('.')
+  const silence = Math.abs(Date.now() - (statOf(ticket)?.mtimeMs ?? 0))
+  if (owner !== machine) return silence < SILENCE_MS.otherMachine
+  return silence < SILENCE_MS.thisMachine && isRunning(Number(pid))
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0)
+  } catch (error) {
+    return errorCode(error) === 'EPERM'
+  }
+}

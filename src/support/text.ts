@@ -1,0 +1,54 @@
+import { distance } from 'fastest-levenshtein'
+
+/** Decodes a text file as editors save it: UTF-8 or UTF-16, with or without a mark, else Latin-1. */
+export function decodeText(bytes: Buffer): string {
+  try {
+    return new TextDecoder(utf16Of(bytes) ?? 'utf-8', { fatal: true }).decode(bytes)
+  } catch {
+    return bytes.toString('latin1')
+  }
+}
+
+export function utf16Of([first, second]: Buffer): 'utf-16le' | 'utf-16be' | undefined {
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le'
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be'
+  return undefined
+}
+
+export const splitLines = (text: string): string[] => text.split(/\r\n|\r|\n/)
+
+export const lineAt = (text: string, offset: number): number => splitLines(text.slice(0, offset)).length
+
+/** The candidate that `word` is most likely a slip for, if any is close. */
+export function nearest(word: string, candidates: Iterable<string>): string | undefined {
+  let best: string | undefined
+  let fewestEdits = Math.min(3, Math.max(1, Math.floor(word.length / 3))) + 1
+  const letters = [...word].sort().join()
+  for (const candidate of candidates) {
+    const edits = distance(word.toLowerCase(), candidate.toLowerCase())
+    // Two swapped letters are one slip of the fingers, though two edits.
+    const slips = edits === 2 && [...candidate].sort().join() === letters ? 1 : edits
+    if (slips < fewestEdits) [best, fewestEdits] = [candidate, slips]
+  }
+  return best
+}
+
+export function didYouMean(word: string, candidates: Iterable<string>, otherwise: string): string {
+  const near = nearest(word, candidates)
+  return near === undefined ? otherwise : `did you mean "${near}"?`
+}
+
+export const count = (amount: number, noun: string): string => `${amount} ${noun}${amount === 1 ? '' : 's'}`
+
+export const formatBytes = (bytes: number): string =>
+  bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`
+
+/** Orders by UTF-16 code unit, as Java does: the same in every locale. */
+export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0)
+
+export const escapeXml = (text: string): string =>
+  text.replace(/[^ -~]|[<>&"']/gu, (character) => `&#${character.codePointAt(0)};`)
+
+/** Removes what could steer a terminal; tabs and line feeds stay. */
+export const printable = (text: string): string =>
+  text.replace(/\r\n/g, '\n').replace(/(?![\t\n])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\ufffd')

@@ -1,0 +1,46 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { pipeline } from 'node:stream/promises'
+import { applicationError, type TcdError } from './errors.js'
+import { writeFile } from './files.js'
+import { Zip, ZipError } from './zip.js'
+
+const MAX_ENTRIES = 200_000
+const MAX_UNPACKED_GIB = 4
+const STREAM_ABOVE = 8 << 20
+
+export const damagedArchive = (file: string, error: ZipError): TcdError =>
+  applicationError('archive-damaged', `cannot read ${file}: ${error.message}`, 'build or download it again')
+
+export async function unzip(file: string, folder: string): Promise<void> {
+  let zip: Zip | undefined
+  try {
+    zip = new Zip(file)
+    assertHarmless(zip)
+    fs.mkdirSync(folder, { recursive: true })
+    for (const entry of zip.entries) {
+      const target = path.join(folder, entry.name.replaceAll('\\', '/'))
+      if (/[/\\]$/.test(entry.name)) fs.mkdirSync(target, { recursive: true })
+      else if (entry.size <= STREAM_ABOVE) writeFile(target, zip.read(entry))
+      else {
+        fs.mkdirSync(path.dirname(target), { recursive: true })
+        await pipeline(zip.stream(entry), fs.createWriteStream(target))
+      }
+    }
+  } catch (error) {
+    throw error instanceof ZipError ? damagedArchive(file, error) : error
+  } finally {
+    zip?.close()
+  }
+}
+
+function assertHarmless({ file, entries }: Zip): void {
+  const refuse = (code: string, reason: string): TcdError =>
+    applicationError(code, `${file} ${reason}`, 'check where it came from, and build it again')
+  if (entries.length > MAX_ENTRIES) throw refuse('archive-limit', `has more entries than the limit of ${MAX_ENTRIES}`)
+  if (entries.reduce((total, { size }) => total + size, 0) > MAX_UNPACKED_GIB * 2 ** 30) {
+    throw refuse('archive-limit', `unpacks to more than the limit of ${MAX_UNPACKED_GIB} GiB`)
+  }
+  const escaping = entries.find(({ name }) => /^[/\\].|^[a-z]:|(^|[/\\])\.\.([/\\]|$)|\0/i.test(name))
+  if (escaping) throw refuse('archive-escape', `has an entry that points outside its folder: ${escaping.name}`)
+}

@@ -1,0 +1,92 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { pipeline } from 'node:stream/promises'
+import { hideUserInfo } from '../settings/secret.js'
+import type { Settings } from '../settings/settings.js'
+import { TcdError, usageError } from '../support/errors.js'
+import type { Events } from '../support/events.js'
+import { namesIn, remove } from '../support/files.js'
+import { hashFile } from '../support/hash.js'
+import { withLock } from '../support/lock.js'
+import { unzip } from '../support/unzip.js'
+import { findOnPath, run } from './programs.js'
+import { type Tomcat, versionAt } from './tomcat.js'
+
+const APACHE_ARCHIVE = 'https://archive.apache.org/dist/tomcat'
+const MAVEN_COPY = 'org.apache.maven.plugins:maven-dependency-plugin:2.8:copy'
+
+export const isAtHand = (tomcat: Tomcat): boolean => !tomcat.managed || versionAt(tomcat.home) === tomcat.version
+
+/** Makes sure that `tomcat.home` holds the release, fetching it once for all processes. */
+export async function fetchTomcat(tomcat: Tomcat, settings: Settings, events: Events): Promise<void> {
+  if (isAtHand(tomcat)) return
+  const { version, home } = tomcat
+  if (settings.get('offline')) {
+    throw unavailable(version, 'it is not in the cache, and tcd is offline', 'run once without --offline')
+  }
+  const waiting = (): void => events.step(`Waiting for another tcd to fetch Tomcat ${version}`)
+  await withLock(`${home}.lock`, waiting, async () => {
+    if (isAtHand(tomcat)) return
+    const draft = `${home}.part`
+    remove(draft)
+    fs.mkdirSync(draft)
+    try {
+      await unzip(await fetchZip(version, draft, settings, events), path.join(draft, 'unpacked'))
+      const unpacked = path.join(draft, 'unpacked', namesIn(path.join(draft, 'unpacked'))[0] ?? '')
+      if (versionAt(unpacked) !== version) throw unavailable(version, 'the download holds something else', 'check the mirror')
+      remove(home)
+      fs.renameSync(unpacked, home)
+    } catch (error) {
+      throw error instanceof TcdError && error.kind === 'application' ? unavailable(version, error.message, 'check the mirror') : error
+    } finally {
+      remove(draft)
+    }
+  })
+}
+
+async function fetchZip(version: string, folder: string, settings: Settings, events: Events): Promise<string> {
+  const zip = path.join(folder, `tomcat-${version}.zip`)
+  const maven = findOnPath('mvn', settings.env)
+  const mirror = settings.get('tomcat.mirror')
+  if (maven) {
+    events.step(`Fetching Tomcat ${version} with Maven`)
+    const args = ['-B', '-q', '-C', MAVEN_COPY, `-Dartifact=org.apache.tomcat:tomcat:${version}:zip`, '-DoutputDirectory=.']
+    const { ok, output } = await run(maven, args, { cwd: folder, env: settings.env })
+    if (ok) return zip
+    events.detail(output)
+    // Whoever routes Maven through a mirror does not expect tcd to go round it.
+    if (!mirror) throw unavailable(version, 'Maven could not get it (--verbose shows why)', 'check the release, set tomcat.mirror')
+  }
+  const base = (mirror ?? APACHE_ARCHIVE).replace(/\/+$/, '')
+  events.step(`Downloading Tomcat ${version} from ${hideUserInfo(base)}`)
+  const url = `${base}/tomcat-${parseInt(version, 10)}/v${version}/bin/apache-tomcat-${version}.zip`
+  await download(version, `${url}.sha512`, `${zip}.sha512`, events)
+  await download(version, url, zip, events)
+  if (/[\da-f]{128}/.exec(fs.readFileSync(`${zip}.sha512`, 'utf8').toLowerCase())?.[0] !== hashFile(zip, 'sha512')) {
+    const message = `the download of Tomcat ${version} does not match its SHA-512 checksum, and was discarded`
+    throw usageError('checksum-mismatch', message, 'try again, or use another tomcat.mirror')
+  }
+  return zip
+}
+
+async function download(version: string, address: string, file: string, events: Events): Promise<void> {
+  const { EnvHttpProxyAgent, interceptors, request } = await import('undici')
+  const agent = new EnvHttpProxyAgent({ proxyTunnel: false, headersTimeout: 60_000, bodyTimeout: 60_000 })
+  const { username, password } = new URL(address)
+  const headers = username ? { authorization: `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}` } : {}
+  try {
+    const dispatcher = agent.compose(interceptors.redirect({ maxRedirections: 5 }))
+    const { statusCode, headers: reply, body } = await request(address, { dispatcher, headers })
+    if (statusCode !== 200) throw new Error(`HTTP ${statusCode}`)
+    const output = fs.createWriteStream(file)
+    output.on('drain', () => events.progress('Downloading', output.bytesWritten, Number(reply['content-length'] ?? 0), 'bytes'))
+    await pipeline(body, output)
+  } catch (error) {
+    throw unavailable(version, `${hideUserInfo(address)}: ${(error as Error).message}`, 'check the release and the network, set tomcat.mirror')
+  } finally {
+    await agent.destroy()
+  }
+}
+
+const unavailable = (version: string, reason: string, advice: string): TcdError =>
+  usageError('tomcat-unavailable', `cannot fetch Tomcat ${version}: ${reason}`, `${advice}, or point tomcat.home at an installed Tomcat`)

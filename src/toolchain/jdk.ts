@@ -1,0 +1,62 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { Settings } from '../settings/settings.js'
+import { usageError } from '../support/errors.js'
+import { isFile, realPath } from '../support/files.js'
+import { keyOf } from '../support/hash.js'
+import { findOnPath } from './programs.js'
+
+export interface Jdk {
+  home: string
+  origin: string
+  version: string
+  major: number
+  /** Differs between any two builds of a JDK, and not between two copies of one. */
+  identity: string
+}
+
+const GET_ONE =
+  'install a JDK (https://adoptium.net, "apt install default-jdk-headless", "brew install openjdk" or ' +
+  '"winget install EclipseAdoptium.Temurin.21.JDK"), and point JAVA_HOME or the setting java.home at it'
+
+export const jdkProgram = (home: string, name: string): string =>
+  path.join(home, 'bin', process.platform === 'win32' ? `${name}.exe` : name)
+
+/** Finds a JDK by its files alone, so that a build with nothing to do starts no JVM. */
+export async function findJdk(settings: Settings): Promise<Jdk> {
+  const configured = settings.get('java.home')
+  if (configured) {
+    const jdk = jdkAt(configured, 'java.home')
+    if (jdk) return jdk
+    throw usageError('no-jdk', `java.home ${configured} is not a JDK: it has no bin/javac and release file`, GET_ONE)
+  }
+  const javac = findOnPath('javac', settings.env)
+  const jdk =
+    jdkAt(settings.env.JAVA_HOME, 'JAVA_HOME') ??
+    jdkAt(javac && path.resolve(realPath(javac), '../..'), 'PATH') ??
+    (await newestInstalled())
+  if (!jdk) throw usageError('no-jdk', 'no JDK was found, and compiling needs one (a JRE is not enough)', GET_ONE)
+  return jdk
+}
+
+async function newestInstalled(): Promise<Jdk | undefined> {
+  const { findRuntimes } = await import('jdk-utils')
+  const jdks = (await findRuntimes()).flatMap(({ homedir }) => jdkAt(homedir, 'installed') ?? [])
+  return jdks.sort((a, b) => b.major - a.major)[0]
+}
+
+function jdkAt(home: string | undefined, origin: string): Jdk | undefined {
+  if (!home || !isFile(jdkProgram(home, 'javac'))) return undefined
+  const releaseFile = path.join(home, 'release')
+  // Debian's JDK 8 has no release file; only JDK 8 and older have tools.jar.
+  const withoutFile = isFile(path.join(home, 'lib/tools.jar')) ? 'JAVA_VERSION="1.8"' : ''
+  const release = isFile(releaseFile) ? fs.readFileSync(releaseFile, 'utf8') : withoutFile
+  const version = /^JAVA_VERSION="?([^"\s]+)/m.exec(release)?.[1]
+  return version ? { home, origin, version, major: javaMajor(version), identity: keyOf(release) } : undefined
+}
+
+export const javaMajor = (version: string): number => parseInt(version.replace(/^1\./, ''), 10)
+
+/** Under the POSIX locale, or a Latin one, a JVM on Linux cannot open files with other letters in their names. */
+export const jvmEnvironment = (env: NodeJS.ProcessEnv): NodeJS.ProcessEnv =>
+  process.platform === 'linux' ? { ...env, LC_ALL: 'C.UTF-8' } : env

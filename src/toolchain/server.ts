@@ -1,0 +1,89 @@
+import { randomBytes } from 'node:crypto'
+import { once } from 'node:events'
+import fs from 'node:fs'
+import path from 'node:path'
+import readline from 'node:readline'
+import { usageError } from '../support/errors.js'
+import { filesBelow, isFile, PACKAGE_ROOT, writeFile } from '../support/files.js'
+import { type Jdk, jdkProgram, jvmEnvironment } from './jdk.js'
+import { start } from './programs.js'
+import type { Tomcat } from './tomcat.js'
+
+export interface ServerOptions {
+  tomcat: Tomcat
+  jdk: Jdk
+  /** CATALINA_BASE, as `prepareBase` wrote it. */
+  base: string
+  /** 0 takes any free port. */
+  port: number
+  jvmOptions?: string[]
+  onLog?: (line: string) => void
+}
+
+export interface RunningTomcat {
+  origin: string
+  /** Settles when the process has ended, for whatever reason. */
+  ended: Promise<unknown>
+  stop(): Promise<void>
+}
+
+export const MANAGER_USER = 'tcd'
+const STOP_GRACE_MS = 5_000
+
+/** Writes a CATALINA_BASE with a Manager, and returns the Manager's generated password. */
+export function prepareBase(base: string, tomcat: Tomcat): string {
+  const template = path.join(PACKAGE_ROOT, 'jvm/server')
+  for (const name of filesBelow(template)) writeFile(path.join(base, name), fs.readFileSync(path.join(template, name)))
+  fs.mkdirSync(path.join(base, 'temp'), { recursive: true })
+  // Debian keeps the defaults apart from the program.
+  const webXml = ['conf/web.xml', 'etc/web.xml', `/etc/tomcat${parseInt(tomcat.line, 10)}/web.xml`]
+    .map((name) => path.resolve(tomcat.home, name))
+    .find(isFile)
+  if (!webXml) throw usageError('no-tomcat', `${tomcat.home} has no conf/web.xml, so it cannot be run`, 'use tomcat.version in place of tomcat.home')
+  writeFile(path.join(base, 'conf/web.xml'), fs.readFileSync(webXml))
+  const password = randomBytes(18).toString('hex')
+  const users = `<tomcat-users><user username="${MANAGER_USER}" password="${password}" roles="manager-script"/></tomcat-users>`
+  fs.writeFileSync(path.join(base, 'conf/tomcat-users.xml'), users, { mode: 0o600 })
+  return password
+}
+
+/** Runs a private Tomcat on loopback. `tcd dev`, the demo and the tests all start theirs here. */
+export async function startTomcat({ tomcat, jdk, base, port, jvmOptions = [], onLog }: ServerOptions): Promise<RunningTomcat> {
+  const classPath = ['bootstrap.jar', 'tomcat-juli.jar'].map((jar) => path.join(tomcat.home, 'bin', jar))
+  const opened = ['java.base/java.lang', 'java.base/java.io', 'java.base/java.util', 'java.base/java.util.concurrent', 'java.rmi/sun.rmi.transport']
+  const args = [
+    ...(jdk.major > 8 ? opened.map((name) => `--add-opens=${name}=ALL-UNNAMED`) : []),
+    ...['-XX:TieredStopAtLevel=1', '-Duser.language=en', '-Djava.util.logging.SimpleFormatter.format=%4$s: %5$s%6$s%n'],
+    ...[`-Dcatalina.home=${tomcat.home}`, `-Dcatalina.base=${base}`, `-Djava.io.tmpdir=${path.join(base, 'temp')}`, `-Dtcd.port=${port}`],
+    ...jvmOptions,
+    ...['-cp', classPath.join(path.delimiter), 'org.apache.catalina.startup.Bootstrap', 'start'],
+  ]
+  const child = start(jdkProgram(jdk.home, 'java'), args, { cwd: base, env: jvmEnvironment(process.env) })
+  const ended = once(child, 'close')
+  const log: string[] = []
+  const listening = new Promise<string>((resolve) => {
+    for (const input of [child.stdout, child.stderr]) {
+      readline.createInterface({ input }).on('line', (line) => {
+        if (log.length < 500) log.push(line)
+        onLog?.(line)
+        // The connector's name ends in its port, in every language.
+        const connector = /Starting ProtocolHandler \["http-.*-(\d+)"\]/.exec(line)
+        if (connector) resolve(`http://127.0.0.1:${connector[1]}`)
+      })
+    }
+  })
+  const origin = await Promise.race([listening, ended.then(() => undefined)])
+  if (!origin) {
+    if (log.some((line) => /BindException|Address already in use/.test(line))) {
+      throw usageError('port-in-use', `Tomcat could not start: a port is in use (it was asked for ${port})`, 'choose another with --port or --debug-port')
+    }
+    throw usageError('tomcat-failed', `Tomcat ${tomcat.version} could not start:\n${log.slice(-5).join('\n')}`, 'run "tcd doctor" to check the JDK and Tomcat')
+  }
+  const stop = async (): Promise<void> => {
+    const overdue = setTimeout(() => child.kill('SIGKILL'), STOP_GRACE_MS)
+    child.kill()
+    await ended
+    clearTimeout(overdue)
+  }
+  return { origin, ended, stop }
+}

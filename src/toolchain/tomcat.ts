@@ -1,0 +1,85 @@
+import os from 'node:os'
+import path from 'node:path'
+import type { Settings } from '../settings/settings.js'
+import { usageError } from '../support/errors.js'
+import { isFile, isFolder, namesIn } from '../support/files.js'
+import { withZip } from '../support/zip.js'
+import { type Line, lineOf, LINES, releaseIn } from './lines.js'
+
+export interface Tomcat {
+  version: string
+  line: Line
+  origin: string
+  home: string
+  /** True for a release in tcd's cache, which may still have to be fetched. */
+  managed: boolean
+}
+
+export function cacheFolder(settings: Settings, platform = process.platform): string {
+  const { LOCALAPPDATA, XDG_CACHE_HOME } = settings.env
+  const usual = platform === 'win32' ? 'AppData/Local' : platform === 'darwin' ? 'Library/Caches' : '.cache'
+  const stated = platform === 'win32' ? LOCALAPPDATA : XDG_CACHE_HOME
+  return settings.get('cache') ?? path.join(stated || path.join(os.homedir(), usual), 'tcd')
+}
+
+/** The Tomcat that settings, the server or the environment name; with none, the application decides. */
+export function namedTomcat(settings: Settings, serverRelease?: string): Tomcat | undefined {
+  const home = settings.get('tomcat.home')
+  if (home) return installedTomcat(home, 'tomcat.home')
+  const version = settings.get('tomcat.version')
+  if (version) return release(settings, version, 'tomcat.version')
+  if (serverRelease) return release(settings, serverRelease, 'the server')
+  return settings.env.CATALINA_HOME ? installedTomcat(settings.env.CATALINA_HOME, 'CATALINA_HOME') : undefined
+}
+
+/** A line's default release, or an exact one: installed already, or else in the cache. */
+export function release(settings: Settings, wanted: string, origin: string): Tomcat {
+  const line = supportedLine(wanted, origin)
+  const version = /^\d+\.\d+\.\d+$/.test(wanted) ? wanted : LINES[line].pinned
+  const installed = [settings.env.CATALINA_HOME, `/usr/share/tomcat${parseInt(line, 10)}`].find(
+    (home) => home && versionAt(home) === version,
+  )
+  return { version, line, origin, home: installed ?? path.join(cacheFolder(settings), 'tomcat', version), managed: !installed }
+}
+
+function installedTomcat(home: string, origin: string): Tomcat {
+  const version = versionAt(home)
+  if (!version) {
+    const hint = `point ${origin} at the folder that holds lib/catalina.jar, or use tomcat.version and let tcd fetch one`
+    throw usageError('no-tomcat', `${origin} ${home} is not a Tomcat`, hint)
+  }
+  return { version, line: supportedLine(version, origin), origin, home, managed: false }
+}
+
+function supportedLine(version: string, origin: string): Line {
+  const line = lineOf(version)
+  if (line) return line
+  const hint = 'tcd compiles for Tomcat 9, 10.1 and 11; to any other, push a ready WAR with "tcd deploy --war"'
+  throw usageError('unsupported-tomcat', `Tomcat ${version} (from ${origin}) is not supported`, hint)
+}
+
+export function versionAt(home: string): string | undefined {
+  try {
+    const info = withZip(path.join(home, 'lib/catalina.jar'), (jar) => jar.readNamed('org/apache/catalina/util/ServerInfo.properties'))
+    return releaseIn(String(info)) ?? /^server\.number=(\d+\.\d+\.\d+)/m.exec(String(info))?.[1]
+  } catch {
+    return undefined
+  }
+}
+
+export const jarsIn = (folder: string): string[] =>
+  namesIn(folder).filter((name) => /\.jar$/i.test(name)).map((name) => path.join(folder, name)).filter(isFile)
+
+/** What a Tomcat puts on every application's class path. */
+export const tomcatJars = ({ home }: Pick<Tomcat, 'home'>): string[] =>
+  [...jarsIn(path.join(home, 'lib')), path.join(home, 'bin/tomcat-juli.jar')].filter(isFile)
+
+/** Expands the entries of a class path setting: a jar, or a folder (`lib` or `lib/*`) of jars or classes. */
+export function classPathOf(settings: Settings, key: 'classpath' | 'compile.processors'): string[] {
+  return settings.get(key).flatMap((entry) => {
+    const location = entry.replace(/[/\\]\*(\.jar)?$/, '')
+    if (isFile(location)) return [location]
+    if (!isFolder(location)) throw usageError('bad-setting', `${key} names ${location}, which does not exist`, `correct ${key}`)
+    return jarsIn(location).length > 0 ? jarsIn(location) : [location]
+  })
+}
