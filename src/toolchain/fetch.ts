@@ -9,8 +9,9 @@ import { namesIn, remove } from '../support/files.js'
 import { hashFile } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
 import { unzip } from '../support/unzip.js'
+import { withZip } from '../support/zip.js'
 import { findOnPath, run } from './programs.js'
-import { type Tomcat, versionAt } from './tomcat.js'
+import { type Tomcat, tomcatJars, versionAt } from './tomcat.js'
 
 const APACHE_ARCHIVE = 'https://archive.apache.org/dist/tomcat'
 const MAVEN_COPY = 'org.apache.maven.plugins:maven-dependency-plugin:2.8:copy'
@@ -90,3 +91,13 @@ async function download(version: string, address: string, file: string, events: 
 
 const unavailable = (version: string, reason: string, advice: string): TcdError =>
   usageError('tomcat-unavailable', `cannot fetch Tomcat ${version}: ${reason}`, `${advice}, or point tomcat.home at an installed Tomcat`)
+
+/** Removes a fetched release whose jars no longer read, so that it is fetched again. */
+export function discardIfDamaged(tomcat: Tomcat): void {
+  if (!tomcat.managed) return
+  try {
+    for (const jar of tomcatJars(tomcat)) withZip(jar, (zip) => zip.entries.forEach((entry) => zip.read(entry)))
+  } catch {
+    remove(tomcat.home)
+  }
+}

@@ -4,6 +4,7 @@ import type { Settings } from '../settings/settings.js'
 import { usageError } from '../support/errors.js'
 import { isFile, realPath } from '../support/files.js'
 import { keyOf } from '../support/hash.js'
+import { type Line, LINES } from './lines.js'
 import { findOnPath } from './programs.js'
 
 export interface Jdk {
@@ -60,3 +61,8 @@ export const javaMajor = (version: string): number => parseInt(version.replace(/
 /** Under the POSIX locale, or a Latin one, a JVM on Linux cannot open files with other letters in their names. */
 export const jvmEnvironment = (env: NodeJS.ProcessEnv): NodeJS.ProcessEnv =>
   process.platform === 'linux' ? { ...env, LC_ALL: 'C.UTF-8' } : env
+
+export function assertRuns(jdk: Jdk, { line, version }: { line: Line; version: string }): void {
+  if (jdk.major >= LINES[line].java) return
+  throw usageError('old-jdk', `Tomcat ${version} needs Java ${LINES[line].java}, but the JDK in ${jdk.home} is ${jdk.version}`, GET_ONE)
+}

@@ -83,3 +83,11 @@ export function classPathOf(settings: Settings, key: 'classpath' | 'compile.proc
     return jarsIn(location).length > 0 ? jarsIn(location) : [location]
   })
 }
+
+const TOMCATS_OWN = /^(tomcat-|catalina|jasper|ecj-|jakartaee-migration|(annotations|el|jaspic|jsp|servlet|websocket(-client)?)-api\.jar)/
+
+/** What the server adds to Tomcat: the `classpath` setting, and jars that were put into an installed Tomcat's lib. */
+export const providedPaths = (settings: Settings, tomcat: Tomcat): string[] => [
+  ...classPathOf(settings, 'classpath'),
+  ...(tomcat.managed ? [] : tomcatJars(tomcat).filter((jar) => !TOMCATS_OWN.test(path.basename(jar)))),
+]

@@ -1,0 +1,135 @@
+package tcd.worker;
+
+import jakarta.servlet.ServletConfig;
+import jakarta.servlet.ServletContext;
+import jakarta.servlet.descriptor.JspConfigDescriptor;
+import java.io.File;
+import java.io.IOException;
+import java.io.StringReader;
+import java.io.UncheckedIOException;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.net.URL;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import org.apache.tomcat.Jar;
+import org.apache.tomcat.JarScanFilter;
+import org.apache.tomcat.JarScanType;
+import org.apache.tomcat.JarScanner;
+import org.apache.tomcat.JarScannerCallback;
+import org.apache.tomcat.util.descriptor.web.WebXml;
+import org.apache.tomcat.util.descriptor.web.WebXmlParser;
+import org.apache.tomcat.util.scan.JarFactory;
+import org.xml.sax.InputSource;
+
+/**
+ * The application as Jasper sees it: exactly the files that tcd lists, wherever they lie. It answers through a proxy
+ * because ServletContext has other methods in each version of Tomcat.
+ */
+final class Application implements JarScanner {
+    private final Wire job;
+    private final ClassLoader loader;
+    private final Map<String, String[]> resources = new HashMap<>();
+    private final Map<String, Set<String>> folders = new HashMap<>();
+    private final Map<String, Object> attributes = new ConcurrentHashMap<>();
+    private final Map<String, String> parameters;
+    private final JspConfigDescriptor jspConfig;
+    final ServletContext context = proxy(ServletContext.class, this::answerAsContext);
+
+    Application(Wire job, ClassLoader loader) {
+        this.job = job;
+        this.loader = loader;
+        parameters = job.pairs("parameter");
+        for (String[] resource : job.records("resource")) {
+            resources.put(resource[0], resource);
+            for (String path = resource[0]; path.length() > 1; ) {
+                String folder = path.substring(0, path.lastIndexOf('/', path.length() - 2) + 1);
+                path = folders.computeIfAbsent(folder, name -> new TreeSet<>()).add(path) ? folder : "";
+            }
+        }
+        WebXml webXml = new WebXml();
+        for (String descriptor : job.values("descriptor")) {
+            new WebXmlParser(false, false, true).parseWebXml(new InputSource(new StringReader(descriptor)), webXml, false);
+        }
+        jspConfig = webXml.getJspConfigDescriptor();
+        attributes.put(JarScanner.class.getName(), this);
+        attributes.put(ServletContext.TEMPDIR, new File(job.value("scratch")));
+    }
+
+    ServletConfig config(Map<String, String> options) {
+        return proxy(ServletConfig.class, (self, method, arguments) -> {
+            switch (method.getName()) {
+                case "getInitParameter": return options.get(arguments[0]);
+                case "getInitParameterNames": return Collections.enumeration(options.keySet());
+                case "getServletContext": return context;
+                default: return "jsp";
+            }
+        });
+    }
+
+    private Object answerAsContext(Object self, Method method, Object[] arguments) throws Exception {
+        String name = arguments == null ? null : String.valueOf(arguments[0]);
+        switch (method.getName()) {
+            case "getResource": return resource(name);
+            case "getResourceAsStream":
+                URL url = resource(name);
+                return url == null ? null : url.openStream();
+            case "getResourcePaths": return folders.get(name.endsWith("/") ? name : name + "/");
+            case "getAttribute": return attributes.get(name);
+            case "setAttribute": return attributes.put(name, arguments[1]);
+            case "getInitParameter": return parameters.get(name);
+            case "getJspConfigDescriptor": return jspConfig;
+            case "getClassLoader": return loader;
+            case "getEffectiveMajorVersion": return Integer.valueOf(job.value("version").split("\\.")[0]);
+            case "getEffectiveMinorVersion": return Integer.valueOf(job.value("version").split("\\.")[1]);
+            case "getServerInfo": return "tcd";
+            default: return method.getReturnType() == int.class ? (Object) 0 : method.getReturnType() == boolean.class ? (Object) false : null;
+        }
+    }
+
+    private URL resource(String asked) throws IOException, URISyntaxException {
+        String path = asked.contains("/.") || asked.contains("//") ? new URI(null, null, asked.replaceAll("/+", "/"), null).normalize().getPath() : asked;
+        Unit.noteRead(path);
+        String[] resource = resources.get(path);
+        if (resource == null) {
+            return null;
+        }
+        URI file = new File(resource[1]).toURI();
+        return resource.length == 2 ? file.toURL() : URI.create("jar:" + file + "!" + new URI(null, null, "/" + resource[2], null).toASCIIString()).toURL();
+    }
+
+    @Override
+    public void scan(JarScanType type, ServletContext scanned, JarScannerCallback callback) {
+        try {
+            for (String[] library : job.records("taglibs")) {
+                try (Jar jar = JarFactory.newInstance(new File(library[0]).toURI().toURL())) {
+                    callback.scan(jar, library.length > 1 ? library[1] : null, library.length > 1);
+                }
+            }
+            callback.scanWebInfClasses();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    @Override
+    public JarScanFilter getJarScanFilter() {
+        return null;
+    }
+
+    @Override
+    public void setJarScanFilter(JarScanFilter filter) {
+        // tcd has chosen the jars already.
+    }
+
+    static <T> T proxy(Class<T> type, InvocationHandler handler) {
+        return type.cast(Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] { type }, handler));
+    }
+}

@@ -1,0 +1,47 @@
+package tcd.worker;
+
+import java.io.File;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.charset.Charset;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Locale;
+import javax.tools.Diagnostic;
+import javax.tools.DiagnosticCollector;
+import javax.tools.JavaCompiler;
+import javax.tools.JavaFileObject;
+import javax.tools.StandardJavaFileManager;
+import javax.tools.StandardLocation;
+import javax.tools.ToolProvider;
+
+/** Compiles the application's Java sources with the JDK's javac. */
+final class Sources {
+    static void compile(Wire job) {
+        JavaCompiler javac = ToolProvider.getSystemJavaCompiler();
+        DiagnosticCollector<JavaFileObject> diagnostics = new DiagnosticCollector<>();
+        try (StandardJavaFileManager files = javac.getStandardFileManager(diagnostics, Locale.ROOT, Charset.forName(job.value("encoding")))) {
+            files.setLocation(StandardLocation.CLASS_PATH, filesOf(job.values("classpath")));
+            files.setLocation(StandardLocation.ANNOTATION_PROCESSOR_PATH, filesOf(job.values("processor")));
+            files.setLocation(StandardLocation.SOURCE_PATH, Collections.emptyList());
+            files.setLocation(StandardLocation.CLASS_OUTPUT, filesOf(job.values("output")));
+            files.setLocation(StandardLocation.SOURCE_OUTPUT, filesOf(job.values("scratch")));
+            javac.getTask(null, files, diagnostics, job.values("javac"), null, files.getJavaFileObjectsFromStrings(job.values("source"))).call();
+        } catch (IllegalArgumentException refused) {
+            Wire.send(Wire.record("refused", refused.getClass().getSimpleName(), refused.getMessage()));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        for (Diagnostic<? extends JavaFileObject> found : diagnostics.getDiagnostics()) {
+            String file = found.getSource() == null ? "" : found.getSource().getName();
+            Wire.send(Wire.record("diagnostic", found.getKind(), found.getCode(), file, found.getLineNumber(), found.getMessage(Locale.ROOT)));
+        }
+    }
+
+    private static List<File> filesOf(List<String> paths) {
+        List<File> files = new ArrayList<>();
+        paths.forEach(path -> files.add(new File(path)));
+        return files;
+    }
+}

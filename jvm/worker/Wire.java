@@ -1,0 +1,84 @@
+package tcd.worker;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** The link to tcd: one record a line, its fields parted by tabs. src/compiler/worker.ts is the other end. */
+final class Wire {
+    private static final PrintStream OUT = System.out;
+
+    private final Map<String, List<String[]>> job = new HashMap<>();
+
+    /** Reads the job, up to an empty line. From then on, the end of the input means that tcd is gone. */
+    Wire() throws IOException {
+        System.setOut(System.err);
+        BufferedReader input = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
+        for (String line; (line = input.readLine()) != null && !line.isEmpty(); ) {
+            String[] fields = line.split("\t", -1);
+            for (int i = 0; i < fields.length; i++) {
+                fields[i] = fields[i].indexOf('%') < 0 ? fields[i] : unescape(fields[i]);
+            }
+            job.computeIfAbsent(fields[0], kind -> new ArrayList<>()).add(Arrays.copyOfRange(fields, 1, fields.length));
+        }
+        Thread watchdog = new Thread(() -> {
+            try {
+                input.read();
+            } catch (IOException gone) {
+                // The same as the end of the input.
+            }
+            Runtime.getRuntime().halt(0);
+        });
+        watchdog.setDaemon(true);
+        watchdog.start();
+    }
+
+    List<String[]> records(String kind) {
+        return job.getOrDefault(kind, Collections.emptyList());
+    }
+
+    List<String> values(String kind) {
+        List<String> values = new ArrayList<>();
+        records(kind).forEach(record -> values.add(record[0]));
+        return values;
+    }
+
+    String value(String kind) {
+        return records(kind).get(0)[0];
+    }
+
+    Map<String, String> pairs(String kind) {
+        Map<String, String> pairs = new LinkedHashMap<>();
+        records(kind).forEach(record -> pairs.put(record[0], record[1]));
+        return pairs;
+    }
+
+    static String record(Object... fields) {
+        // The mark sets records apart from whatever the JVM itself prints.
+        StringBuilder line = new StringBuilder("\n@tcd");
+        for (Object field : fields) {
+            String text = String.valueOf(field);
+            line.append('\t').append(text.replace("%", "%25").replace("\t", "%09").replace("\n", "%0A").replace("\r", "%0D"));
+        }
+        return line.append('\n').toString();
+    }
+
+    static synchronized void send(CharSequence records) {
+        byte[] bytes = records.toString().getBytes(StandardCharsets.UTF_8);
+        OUT.write(bytes, 0, bytes.length);
+        OUT.flush();
+    }
+
+    private static String unescape(String field) {
+        return field.replace("%09", "\t").replace("%0A", "\n").replace("%0D", "\r").replace("%25", "%");
+    }
+}

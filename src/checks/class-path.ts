@@ -1,0 +1,59 @@
+import { type Api, LINES } from '../toolchain/lines.js'
+import type { Application } from '../webapp/application.js'
+import type { JavaClass } from '../webapp/class-file.js'
+import { PRECOMPILED_SERVLET } from '../webapp/pages.js'
+import { type TomcatClass, tomcatClasses } from './facts.js'
+import type { Target } from './target.js'
+
+const PLATFORM = /^(java|javax|jakarta|jdk|sun|com\.sun|org\.w3c|org\.xml|org\.ietf|org\.apache\.(catalina|tomcat|jasper|juli|coyote|naming|el))\./
+
+/** The classes that the application can load on the target. */
+export class ClassPath {
+  readonly tomcat: Map<string, TomcatClass>
+  readonly otherApi: Api
+  readonly #classes: Map<string, JavaClass>
+
+  constructor(
+    application: Pick<Application, 'classes' | 'libraries'>,
+    private readonly target: Target,
+  ) {
+    this.tomcat = tomcatClasses(target.line)
+    this.otherApi = LINES[target.line].api === 'javax' ? 'jakarta' : 'javax'
+    // What comes later in this list comes first for the class loader.
+    const all = [...target.provided.flatMap(({ classes }) => classes), ...application.libraries.toReversed().flatMap(({ classes }) => classes), ...application.classes]
+    this.#classes = new Map(all.map((type) => [type.name, type]))
+  }
+
+  get(name: string): JavaClass | undefined {
+    return this.#classes.get(name)
+  }
+
+  has(name: string): boolean {
+    const isProvided = (prefix: string): boolean => `${name}.`.startsWith(`${prefix.replace(/\.?\*?$/, '')}.`)
+    return this.#classes.has(name) || this.tomcat.has(name) || name === PRECOMPILED_SERVLET || this.target.providedPackages.some(isProvided)
+  }
+
+  names(): string[] {
+    return [...this.#classes.keys(), ...this.tomcat.keys()]
+  }
+
+  /** The class and all its supertypes; `isComplete` is false where some cannot be looked into. */
+  ancestry(name: string): { names: string[]; isComplete: boolean; missing?: string } {
+    const names = new Set([name])
+    let isComplete = true
+    for (const each of names) {
+      const supertypes = (this.#classes.get(each) ?? this.tomcat.get(each))?.supertypes
+      if (!supertypes && !each.startsWith('java.')) isComplete = false
+      for (const supertype of supertypes ?? []) names.add(supertype)
+    }
+    return { names: [...names], isComplete, missing: [...names].find((each) => !this.has(each) && !PLATFORM.test(each)) }
+  }
+
+  /** True for a class that extends or implements the API that the target lacks. */
+  isOfOtherApi(name: string): boolean {
+    const { names } = this.ancestry(name)
+    const type = this.#classes.get(name)
+    const isGuessed = type !== undefined && type.supertypes === undefined
+    return isGuessed ? type.apis.join() === this.otherApi : names.some((each) => each.startsWith(`${this.otherApi}.servlet.`) || each.startsWith(`${this.otherApi}.websocket.`))
+  }
+}

@@ -1,0 +1,99 @@
+import path from 'node:path'
+import { type Finding, finding, type Place, type Severity } from '../support/finding.js'
+import { type Line, LINES } from '../toolchain/lines.js'
+import { type Application, pluggedIn } from '../webapp/application.js'
+import type { JavaClass } from '../webapp/class-file.js'
+import { apisOffered } from '../webapp/generation.js'
+import { type Library, releaseOf } from '../webapp/library.js'
+import type { ClassPath } from './class-path.js'
+import { placeOfClass } from './declarations.js'
+import type { Target } from './target.js'
+
+/** Many libraries have a class or two for a Servlet API that they can do without. */
+const SHARE_THAT_MATTERS = 0.2
+
+export function wrongApi(place: Place, subject: string, line: Line, severity: Severity): Finding {
+  const [right, wrong] = LINES[line].api === 'jakarta' ? ['jakarta', 'javax'] : ['javax', 'jakarta']
+  const hint = `move the code and its libraries to ${right}.*, or deploy to Tomcat ${wrong === 'javax' ? '9' : '10.1 or 11'} (tomcat.version)`
+  return finding('wrong-servlet-api', place, `${subject} is written for ${wrong}.servlet, but Tomcat ${line} has ${right}.servlet`, hint, severity)
+}
+
+export function* checkCompatibility(application: Application, classPath: ClassPath, target: Target): Generator<Finding> {
+  for (const { name, damage } of application.libraries) {
+    if (damage) yield finding('unreadable-file', { file: name }, `the jar cannot be read: ${damage}`, 'build or download it again (with Git LFS, run "git lfs pull")')
+  }
+  yield* ownApi(application, classPath, target.line)
+  yield* librariesApi(application, classPath, target.line)
+  yield* tooNew(application, target.java ?? Infinity)
+  yield* duplicates(application.libraries)
+}
+
+const bundlesApi = ({ classes }: Library): JavaClass | undefined => classes.find(({ name }) => /^(javax|jakarta)\.servlet\.(Servlet|jsp\.JspPage)$/.test(name))
+
+function* ownApi({ classes, libraries }: Application, classPath: ClassPath, line: Line): Generator<Finding> {
+  const { otherApi } = classPath
+  const startedByOtherApi = new Set(libraries.filter((library) => apisOffered(library).join() === otherApi).flatMap((library) => library.classes.filter(({ apis }) => apis.includes(otherApi))))
+  const usesRightApi = classes.some(({ apis }) => apis.includes(LINES[line].api))
+  const isBundled = classPath.get(`${otherApi}.servlet.Servlet`) !== undefined
+  const files = new Set<string>()
+  for (const type of classes.filter(({ apis }) => !apis.includes(LINES[line].api))) {
+    const inherits = classPath.isOfOtherApi(type.name) || classPath.ancestry(type.name).names.some((name) => startedByOtherApi.has(classPath.get(name) as JavaClass))
+    const file = type.file.name.replace(/\$.*/, '.class')
+    if ((!type.apis.includes(otherApi) && !inherits) || files.has(file)) continue
+    files.add(file)
+    // Tomcat minds a stray class only when something loads it; a source has to compile.
+    const breaks = type.components.length > 0 || (type.file.name.endsWith('.java') && !isBundled) || (inherits && !usesRightApi)
+    yield wrongApi(placeOfClass(type, new RegExp(`\\b${otherApi}\\.(servlet|websocket|el)\\b`)), type.name, line, breaks ? 'error' : 'warning')
+  }
+}
+
+function* librariesApi(application: Application, { otherApi }: ClassPath, line: Line): Generator<Finding> {
+  const scanned = pluggedIn(application)
+  for (const library of application.libraries) {
+    const place = { file: library.name }
+    const bundled = bundlesApi(library)
+    if (bundled) {
+      yield finding('bundled-servlet-api', place, `the jar holds the ${bundled.name.replace(/\.\w+$/, '')} API, which is the server's to provide`, 'remove it from WEB-INF/lib (in Maven, give it the scope "provided")')
+      continue
+    }
+    const users = library.classes.filter(({ apis }) => apis.length > 0)
+    if (users.length === 0 || users.some(({ apis }) => apis.includes(LINES[line].api))) continue
+    if (scanned.includes(library) && users.some(({ components }) => components.length > 0)) yield wrongApi(place, 'the jar', line, 'error')
+    else if (apisOffered(library).includes(otherApi) || users.length / library.classes.length >= SHARE_THAT_MATTERS) yield wrongApi(place, 'the jar', line, 'warning')
+  }
+}
+
+function* tooNew({ classes, libraries }: Application, java: number): Generator<Finding> {
+  const hint = `build it for Java ${java}; or, if the server runs a newer Java, raise compile.release and use a JDK that new`
+  const newer = classes.filter(({ release = 0 }) => release > java)
+  const [first] = newer
+  if (first) {
+    const others = newer.length > 1 ? ` and ${newer.length - 1} more need` : ' needs'
+    yield finding('class-too-new', { file: first.file.name }, `${first.name}${others} Java ${first.release}, but the target is Java ${java}`, hint)
+  }
+  for (const library of libraries.filter((each) => releaseOf(each) > java)) {
+    yield finding('class-too-new', { file: library.name }, `the jar needs Java ${releaseOf(library)}, but the target is Java ${java}`, hint)
+  }
+}
+
+function* duplicates(libraries: Library[]): Generator<Finding> {
+  const identified = libraries.map((library) => {
+    const [, stem, version] = /^(.+?)-(\d[\d.]*\d|\d)(?:[.-].*)?\.jar$/.exec(path.basename(library.name)) ?? []
+    return { library, stem, version: library.coordinates?.version ?? version, id: library.coordinates?.id }
+  })
+  for (const [index, { library, stem, version, id }] of identified.entries()) {
+    const isSame = (other: (typeof identified)[number]): boolean =>
+      other.version !== version && (id && other.id ? id === other.id && overlap(library, other.library) : stem !== undefined && stem === other.stem && overlap(library, other.library))
+    const other = identified.slice(0, index).find(isSame)
+    if (!other) continue
+    const message = `${path.basename(other.library.name)} and ${path.basename(library.name)} are two versions of one library`
+    yield finding('duplicate-library', { file: library.name }, message, 'remove one: which of them Tomcat loads can differ from server to server')
+  }
+}
+
+/** Two libraries may share a name, as the two Jacksons' do, and nothing else. */
+function overlap(one: Library, other: Library): boolean {
+  const packageOf = ({ name }: JavaClass): string => name.replace(/\.?[^.]*$/, '')
+  const packages = new Set(one.classes.map(packageOf))
+  return packages.size === 0 || other.classes.length === 0 || other.classes.some((type) => packages.has(packageOf(type)))
+}

@@ -1,0 +1,64 @@
+import { type Finding, isError } from '../support/finding.js'
+import { LINES } from '../toolchain/lines.js'
+import { type Application, pluggedIn } from '../webapp/application.js'
+import type { XmlFile } from '../webapp/xml.js'
+import { ClassPath } from './class-path.js'
+import { checkDeclaredClasses, checkTldClasses } from './classes.js'
+import { checkCompatibility } from './compatibility.js'
+import { checkContext, checkResourceRefs } from './context.js'
+import { declarationsOf } from './declarations.js'
+import { checkEntities } from './entities.js'
+import { checkLocations } from './locations.js'
+import { checkMappings } from './mappings.js'
+import { checkRefusals } from './refusals.js'
+import { checkSchema } from './schema.js'
+import type { Target } from './target.js'
+
+export type { Target }
+
+/** An error is what Tomcat would refuse or break on; what it tolerates is at most a warning. */
+export function checkApplication(application: Application, target: Target): Finding[] {
+  const { webXml, contextXml, tlds, unreadable } = application
+  const { line } = target
+  const classPath = new ClassPath(application, target)
+  const declarations = declarationsOf(application, LINES[line].api)
+  const isSet = (attribute: string, value: string): boolean => contextXml?.root.attributes[attribute]?.toLowerCase() === value
+  const parsed = (descriptor: XmlFile, kind: string): Finding[] => [
+    ...(isSet('xmlBlockExternal', 'false') ? [] : checkEntities(descriptor)),
+    ...checkForm(descriptor, kind, target, isSet(kind === 'taglib' ? 'tldValidation' : 'xmlValidation', 'true')),
+  ]
+  const fragments = pluggedIn(application).flatMap((library) => application.fragments.get(library) ?? [])
+  const canAddInCode =
+    declarations.declared.some(({ kind }) => kind === 'listener') ||
+    [...application.tree.files.keys(), ...application.libraries.flatMap(({ metadata }) => metadata)].some((name) => name.endsWith('.ServletContainerInitializer'))
+  const isWhole = unreadable.every(({ file }) => !/web(-fragment)?\.xml$/.test(file))
+  return [
+    ...unreadable,
+    ...(webXml ? parsed(webXml, 'web-app') : []),
+    ...fragments.flatMap((fragment) => parsed(fragment, 'web-fragment')),
+    // Nobody can mend the style of a library's TLD.
+    ...tlds.flatMap((tld) => [...parsed(tld, 'taglib'), ...checkTldClasses(tld, classPath, line)].filter((found) => isError(found) || !tld.file.includes('!/'))),
+    ...(isWhole ? [...checkMappings(declarations, canAddInCode), ...checkLocations(application, declarations, canAddInCode)] : []),
+    ...checkDeclaredClasses(declarations, classPath, line),
+    ...(contextXml ? checkContext(contextXml, true, classPath, line) : []),
+    ...(unreadable.some(({ file }) => file.endsWith('context.xml')) ? [] : checkResourceRefs(declarations.roots, contextXml)),
+    ...checkCompatibility(application, classPath, target),
+  ]
+}
+
+/** Checks one file alone, so nothing that depends on the application's other files. */
+export function checkDescriptor(descriptor: XmlFile, target: Target, isPacked: boolean): Finding[] {
+  const { root, file } = descriptor
+  const byName = /\.tld$/.test(file) ? 'taglib' : /(^|[/\\])(web|web-fragment)\.xml$/.exec(file)?.[2]?.replace(/^web$/, 'web-app')
+  const kind = byName ?? (/^(web-app|web-fragment|taglib)$/.test(root.name) ? root.name : 'Context')
+  if (kind === 'Context') return [...checkContext(descriptor, isPacked, new ClassPath({ classes: [], libraries: [] }, target), target.line)]
+  const mappings = root.name === 'web-app' ? checkMappings(declarationsOf(undefined, LINES[target.line].api, [root]), false) : []
+  return [...checkEntities(descriptor), ...checkForm(descriptor, kind, target, false), ...mappings]
+}
+
+function checkForm(descriptor: XmlFile, kind: string, { line }: Target, serverValidates: boolean): Finding[] {
+  const refusals = kind !== 'taglib' && descriptor.root.name === kind ? [...checkRefusals(descriptor.root)] : []
+  const isNews = (found: Finding): boolean => !refusals.some((refusal) => isError(refusal) && refusal.line === found.line)
+  const schema = checkSchema(descriptor, kind, line).filter(isNews)
+  return [...refusals, ...schema.map((found): Finding => (serverValidates ? { ...found, severity: 'error' } : found))]
+}

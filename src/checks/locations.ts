@@ -1,0 +1,34 @@
+import { type Finding, finding, type Severity } from '../support/finding.js'
+import { didYouMean } from '../support/text.js'
+import { type Application, taglibPath, taglibsOf } from '../webapp/application.js'
+import { child, hasPlaceholder, placeOf, select } from '../webapp/elements.js'
+import { decodePattern, matchesPattern, servletName } from '../webapp/pages.js'
+import type { Element } from '../webapp/xml.js'
+import type { Declarations } from './declarations.js'
+
+/** The pages and files that descriptors point to must exist. */
+export function* checkLocations({ resources, tree }: Application, { roots, mappings }: Declarations, canAddInCode: boolean): Generator<Finding> {
+  const missing = (element: Element, path: string, what: string, severity: Severity): Finding[] =>
+    resources.has(path) || hasPlaceholder(element.text) || !path.startsWith('/')
+      ? []
+      : [finding('missing-page', placeOf(element), `${what} ${path} does not exist`, didYouMean(path, resources.keys(), 'add the file, or correct the path'), severity)]
+  const servlets = mappings.filter(({ kind, name }) => kind === 'servlet' && name !== 'default' && name !== 'jsp')
+
+  for (const servlet of select(roots, 'servlet')) {
+    const file = child(servlet, 'jsp-file')
+    const isMapped = servlets.some(({ name }) => name === servletName(servlet))
+    if (file) yield* missing(file, file.text, 'the page', isMapped ? 'error' : 'warning')
+  }
+  for (const location of ['error-page/location', 'login-config/form-login-config/form-login-page', 'login-config/form-login-config/form-error-page'].flatMap((path) => select(roots, path))) {
+    const path = decodePattern(location.text.replace(/[?;].*/, ''))
+    const isPage = /\.jspx?$/.test(path)
+    const isRouted = servlets.some(({ pattern }) => (pattern === '/' && !isPage) || hasPlaceholder(pattern) || matchesPattern(pattern, path))
+    const mayBeRouted = !isPage && !/\.html?$/.test(path) && (canAddInCode || mappings.some(({ kind }) => kind === 'filter'))
+    const isFolder = path === '/' || tree.folders.has(path.slice(1).replace(/\/?$/, '/'))
+    if (!isRouted && !mayBeRouted && !isFolder) yield* missing(location, path, location.name === 'location' ? 'the error page' : 'the page', 'warning')
+  }
+  for (const taglib of roots.flatMap(taglibsOf)) {
+    const location = child(taglib, 'taglib-location')
+    if (location) yield* missing(location, taglibPath(taglib), 'the tag library', 'warning')
+  }
+}

@@ -1,0 +1,26 @@
+import { type Shown, TcdCommand } from '../cli/command.js'
+import { buildFlags, serverFlags } from '../cli/flags.js'
+import { table } from '../report/format.js'
+import { TcdError } from '../support/errors.js'
+import { count } from '../support/text.js'
+import type { Context } from '../tasks/context.js'
+
+export default class Doctor extends TcdCommand<typeof Doctor> {
+  static override summary = 'Show the settings, the toolchain and each server.'
+  static override examples = ['tcd doctor', 'tcd doctor --env production --json']
+  static override flags = { ...buildFlags, ...serverFlags }
+
+  protected async execute(context: Context): Promise<Shown> {
+    const { doctor } = await import('../tasks/doctor.js')
+    const { diagnosis, problem } = await doctor(context)
+    const lines = [
+      ...table(['SETTING', 'VALUE', 'FROM'], diagnosis.settings.map(({ key, value, origin }) => [key, value, origin])),
+      '',
+      ...diagnosis.checks.flatMap(({ ok, subject, detail, hint }) => [`${ok ? 'ok    ' : 'FAILED'} ${subject}: ${detail}`, ...(hint ? [`       hint: ${hint}`] : [])]),
+    ]
+    if (!problem) return { data: diagnosis, lines }
+    this.reporter.result(lines)
+    const failures = diagnosis.checks.filter(({ ok }) => !ok).length
+    throw Object.assign(new TcdError(problem.kind, problem.code, `${count(failures, 'check')} failed`), { details: diagnosis })
+  }
+}

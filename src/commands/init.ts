@@ -1,0 +1,23 @@
+import { Flags } from '@oclif/core'
+import { type Shown, TcdCommand } from '../cli/command.js'
+import { pathFlag, serverFlags, webappFlag } from '../cli/flags.js'
+import type { Context } from '../tasks/context.js'
+
+export default class Init extends TcdCommand<typeof Init> {
+  static override summary = 'Write a deployer.properties for the project in this folder.'
+  static override examples = ['tcd init', 'tcd init --webapp site --path /shop']
+  static override flags = { ...webappFlag, ...pathFlag, url: serverFlags.url, username: serverFlags.username }
+
+  protected async execute(context: Context): Promise<Shown> {
+    const { init } = await import('../tasks/init.js')
+    const data = await init(context)
+    const sections = {
+      'Wrote deployer.properties:': Object.entries(data.settings).map((setting) => setting.join('=')),
+      'Add to package.json:': `"scripts": ${JSON.stringify(data.scripts, null, 2)}`.split('\n'),
+      "Add to the server's conf/tomcat-users.xml:": data.tomcatUsers,
+      'Put that password in .env, and keep .env and build/ out of version control:': ['TCD_PASSWORD="CHOOSE-ONE"'],
+    }
+    const lines = Object.entries(sections).flatMap(([heading, body]) => [heading, ...body.map((line) => `  ${line}`), ''])
+    return { data, lines: [...lines, 'Then "tcd dev" runs the application here, and "tcd doctor" checks the server.'] }
+  }
+}

@@ -1,0 +1,18 @@
+import { type Shown, TcdCommand } from '../../cli/command.js'
+import { applicationFlags } from '../../cli/flags.js'
+import { count } from '../../support/text.js'
+import { table } from '../../report/format.js'
+import { perServer } from '../../report/servers.js'
+import type { Context } from '../../tasks/context.js'
+
+export default class Sessions extends TcdCommand<typeof Sessions> {
+  static override summary = "Count the application's sessions by idle time."
+  static override examples = ['tcd manager sessions --path /shop']
+  static override flags = applicationFlags
+  static override hiddenAliases = ['sessions']
+
+  protected async execute(context: Context): Promise<Shown> {
+    const { sessions } = await import('../../tasks/ask.js')
+    return perServer(await sessions(context), ({ sessions: total, timeoutMinutes, idle }) => [`${count(total, 'session')}, ending after ${timeoutMinutes} idle minutes`, ...table(['IDLE MINUTES', 'SESSIONS'], idle.map((row) => [row.minutes, row.sessions]))])
+  }
+}

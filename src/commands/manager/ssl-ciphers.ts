@@ -1,0 +1,15 @@
+import { type Shown, TcdCommand } from '../../cli/command.js'
+import { serverFlags } from '../../cli/flags.js'
+import { connectorLines, perServer } from '../../report/servers.js'
+import type { Context } from '../../tasks/context.js'
+
+export default class SslCiphers extends TcdCommand<typeof SslCiphers> {
+  static override summary = 'List the ciphers of each TLS connector.'
+  static override examples = ['tcd manager ssl-ciphers']
+  static override flags = serverFlags
+
+  protected async execute(context: Context): Promise<Shown> {
+    const { tlsListing } = await import('../../tasks/ask.js')
+    return perServer(await tlsListing(context, 'sslConnectorCiphers'), connectorLines)
+  }
+}

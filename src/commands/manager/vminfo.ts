@@ -1,0 +1,16 @@
+import { type Shown, TcdCommand } from '../../cli/command.js'
+import { serverFlags } from '../../cli/flags.js'
+import { perServer } from '../../report/servers.js'
+import type { Context } from '../../tasks/context.js'
+
+export default class VmInfo extends TcdCommand<typeof VmInfo> {
+  static override summary = "Print the JVM's memory, arguments and properties."
+  static override examples = ['tcd manager vminfo --json']
+  static override flags = serverFlags
+  static override hiddenAliases = ['vminfo']
+
+  protected async execute(context: Context): Promise<Shown> {
+    const { vmInfo } = await import('../../tasks/ask.js')
+    return perServer(await vmInfo(context), ({ text }) => [text])
+  }
+}

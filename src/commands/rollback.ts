@@ -1,0 +1,17 @@
+import { type Shown, TcdCommand } from '../cli/command.js'
+import { applicationFlags, releaseFlags } from '../cli/flags.js'
+import { releaseLines } from '../report/servers.js'
+import type { Context } from '../tasks/context.js'
+
+export default class Rollback extends TcdCommand<typeof Rollback> {
+  static override summary = 'Return to the previous release.'
+  static override description = 'The server decides how: to an older version that it still holds, or else to the WAR in the history.'
+  static override examples = ['tcd rollback', 'tcd rollback --env production --health /ping']
+  static override flags = { ...applicationFlags, ...releaseFlags }
+
+  protected async execute(context: Context): Promise<Shown> {
+    const { rollback } = await import('../tasks/rollback.js')
+    const data = await rollback(context, this.flags['dry-run'])
+    return { data, lines: releaseLines('Rolled back to the previous release of', data.servers) }
+  }
+}

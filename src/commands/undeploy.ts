@@ -1,0 +1,21 @@
+import { type Shown, TcdCommand } from '../cli/command.js'
+import { appBaseFlag, applicationFlags } from '../cli/flags.js'
+import { controlLines } from '../report/servers.js'
+import type { Context } from '../tasks/context.js'
+
+export default class Undeploy extends TcdCommand<typeof Undeploy> {
+  static override summary = 'Remove the application (all its versions).'
+  static override examples = ['tcd undeploy', 'tcd undeploy --app-version 2.4.0', 'tcd undeploy --app-base /var/lib/tomcat10/webapps']
+  static override flags = { ...applicationFlags, ...appBaseFlag }
+
+  protected async execute(context: Context): Promise<Shown> {
+    const appBase = context.settings.get('app.base')
+    if (appBase) {
+      const data = (await import('../tasks/app-base.js')).undeployFromAppBase(context, appBase)
+      return { data, lines: data.removed.map((war) => `Removed ${war}`) }
+    }
+    const { control } = await import('../tasks/control.js')
+    const data = await control(context, 'undeploy')
+    return { data, lines: controlLines('Undeployed', data.servers) }
+  }
+}

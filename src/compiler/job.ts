@@ -1,0 +1,90 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { Settings } from '../settings/settings.js'
+import { writeFile } from '../support/files.js'
+import type { Jdk } from '../toolchain/jdk.js'
+import { classPathOf, type Tomcat, tomcatJars } from '../toolchain/tomcat.js'
+import { type Application, descriptorsOf } from '../webapp/application.js'
+import { parametersOf } from '../webapp/elements.js'
+import { effectiveVersion } from '../webapp/generation.js'
+import { isTldEntry, type Library } from '../webapp/library.js'
+import type { JspSetup } from '../webapp/pages.js'
+import { CLASSES } from '../webapp/tree.js'
+import { jspConfigOf } from './web-xml.js'
+import type { WireRecord } from './worker.js'
+
+export interface Subject {
+  application: Application
+  /** The jars and folders that the server provides, besides Tomcat's own. */
+  provided: Library[]
+  setup: JspSetup
+  settings: Settings
+  tomcat: Tomcat
+  jdk: Jdk
+}
+
+export interface Folders {
+  /** Jasper's Java and classes. */
+  generated: string
+  /** What javac writes. */
+  compiled: string
+  /** A copy of WEB-INF/classes: the original may hold excluded files, and lack overlaid ones. */
+  classes: string
+}
+
+const each = (kind: string, values: string[]): WireRecord[] => values.map((value) => [kind, value])
+
+export function foldersIn(scratch: string, { tree }: Application): Folders {
+  const [generated, compiled, classes] = ['generated', 'compiled', 'classes'].map((name) => path.join(scratch, name)) as [string, string, string]
+  for (const folder of [generated, compiled, classes]) fs.mkdirSync(folder, { recursive: true })
+  for (const file of tree.files.values()) {
+    if (file.name.startsWith(CLASSES)) writeFile(path.join(classes, file.name.slice(CLASSES.length)), fs.readFileSync(file.path))
+  }
+  return { generated, compiled, classes }
+}
+
+export function commonJob({ application, provided, tomcat }: Subject, folders: Folders): WireRecord[] {
+  const jars = [...application.libraries, ...provided].filter(({ damage }) => !damage).map((library) => library.path)
+  // Tomcat hides a Servlet API that the application bundles, so its own comes first.
+  const apis = tomcatJars(tomcat).filter((jar) => /(servlet|jsp|el|websocket(-client)?)-api\.jar$/.test(jar))
+  return [['scratch', folders.generated], ...each('classpath', [...new Set([...apis, folders.compiled, folders.classes, ...jars, ...tomcatJars(tomcat)])])]
+}
+
+export function sourcesJob({ application, settings, jdk }: Subject, folders: Folders): WireRecord[] {
+  const release = settings.get('compile.release')
+  const processors = classPathOf(settings, 'compile.processors')
+  const options = [
+    ...['-parameters', '-implicit:none', '-Xmaxerrs', '10000', '-Xmaxwarns', '10000'],
+    // Without these, javac stops before it has looked at every class.
+    ...['-XDshould-stop.ifError=FLOW', '-XDshouldStopPolicyIfError=FLOW'],
+    settings.get('compile.debug') ? '-g' : '-g:none',
+    ...(settings.get('compile.deprecation') ? ['-deprecation'] : []),
+    ...(processors.length === 0 ? ['-proc:none'] : []),
+    ...(release === undefined ? [] : jdk.major > 8 ? ['--release', `${release}`] : ['-source', `${release}`, '-target', `${release}`]),
+  ]
+  const sources = application.tree.sources.filter(({ name }) => !name.endsWith('module-info.java'))
+  return [
+    ['encoding', settings.get('compile.encoding')],
+    ['output', folders.compiled],
+    ...each('javac', options),
+    ...each('processor', processors),
+    ...each('source', sources.map((source) => source.path)),
+  ]
+}
+
+export function pagesJob({ application, provided, setup, settings, tomcat }: Subject, pages: string[]): WireRecord[] {
+  const roots = descriptorsOf(application)
+  // These would have Jasper write elsewhere.
+  const options = Object.entries({ ...settings.jasperOptions(), ...setup.options }).filter(([name]) => !/^(scratchdir|dumpSmap)$/.test(name))
+  const hasTlds = ({ metadata }: Library): boolean => metadata.some(isTldEntry)
+  return [
+    ['version', effectiveVersion(application.webXml, tomcat.line)],
+    ...each('descriptor', roots.map(jspConfigOf).filter(Boolean).map((config) => `<web-app><jsp-config>${config}</jsp-config></web-app>`)),
+    ...Object.entries(parametersOf(roots, 'context-param')).filter(([name]) => /^org\.apache\.jasper\.compiler\./.test(name)).map((pair): WireRecord => ['parameter', ...pair]),
+    ...options.map((pair): WireRecord => ['option', ...pair]),
+    ...application.libraries.filter(hasTlds).map((library): WireRecord => ['taglibs', library.path, `/${library.name}`]),
+    ...provided.filter(hasTlds).map((library): WireRecord => ['taglibs', library.path]),
+    ...[...application.resources].map(([served, { path: file, entry }]): WireRecord => ['resource', served, file, ...(entry ? [entry] : [])]),
+    ...each('page', pages),
+  ]
+}

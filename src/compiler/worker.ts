@@ -1,0 +1,52 @@
+import { once } from 'node:events'
+import readline from 'node:readline'
+import { type Jdk, jdkProgram, jvmEnvironment } from '../toolchain/jdk.js'
+import { start } from '../toolchain/programs.js'
+
+/** A kind and its fields; jvm/worker/Wire.java is the other end. */
+export type WireRecord = [kind: string, ...fields: string[]]
+
+export interface Worker {
+  jdk: Jdk
+  /** The JVM's arguments, up to the main class. */
+  launch: string[]
+  /** Holds the worker, ECJ and the runtime servlet. */
+  jar: string
+}
+
+export class WorkerCrash extends Error {}
+
+// A build is too short for the optimising compiler to pay, and small young spaces keep the peak low at little cost.
+const TUNING = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-Xms96m', '-Xmn48m', '-XX:MaxRAMPercentage=70', '-XX:-UsePerfData', '-Xshare:auto']
+// Jasper's messages are parsed, and its output must not depend on the machine.
+const NEUTRAL = ['-Duser.language=en', '-Duser.country=US', '-Dfile.encoding=UTF-8', '-Dline.separator=\n', '-Djava.awt.headless=true']
+
+const escape = (field: string): string => field.replace(/[%\t\n\r]/g, encodeURIComponent)
+
+/** Runs one job in one JVM. The job goes through stdin, which no command-line limit or code page touches. */
+export async function runWorker({ jdk, launch }: Worker, job: WireRecord[], onRecord: (record: WireRecord) => void, signal?: AbortSignal): Promise<void> {
+  const args = ['-XX:+IgnoreUnrecognizedVMOptions', ...TUNING, ...NEUTRAL, ...launch, 'tcd.worker.Main']
+  const child = start(jdkProgram(jdk.home, 'java'), args, { env: jvmEnvironment(process.env) })
+  const kill = (): void => void child.kill('SIGKILL')
+  const closed = once(child, 'close')
+  signal?.addEventListener('abort', kill)
+  child.stdin.write(`${job.map((record) => record.map(escape).join('\t')).join('\n')}\n\n`)
+  let [log, done] = ['', false]
+  const keep = (text: string): void => void (log = (log + text).slice(-20_000))
+  child.stderr.on('data', (piece: Buffer) => keep(piece.toString()))
+  try {
+    for await (const line of readline.createInterface({ input: child.stdout })) {
+      if (line === '@tcd\tdone') done = true
+      else if (line.startsWith('@tcd\t')) onRecord(line.split('\t').slice(1).map(decodeURIComponent) as WireRecord)
+      else if (line) keep(`${line}\n`)
+    }
+  } catch (error) {
+    kill()
+    throw error
+  } finally {
+    await closed
+    signal?.removeEventListener('abort', kill)
+  }
+  signal?.throwIfAborted()
+  if (!done) throw new WorkerCrash(log.trim() || 'it was killed, perhaps for want of memory')
+}

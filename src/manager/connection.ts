@@ -1,0 +1,117 @@
+import fs from 'node:fs'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Dispatcher, request } from 'undici'
+import { serverError } from '../support/errors.js'
+import { printable } from '../support/text.js'
+import { type Authorizer, authorizerFor, type Credentials, isStale } from './authentication.js'
+import { isPassing, networkFailure, notAManager, statusFailure } from './failures.js'
+
+export interface Reply {
+  ok: boolean
+  /** The first line, without its OK or FAIL. */
+  message: string
+  lines: string[]
+}
+
+export interface Call {
+  command: string
+  query?: Record<string, string | undefined>
+  /** A question changes nothing, so it may be asked again; an order is sent once, and may take long. */
+  kind: 'question' | 'order'
+  upload?: { file: string; onProgress(sent: number, total: number): void }
+  signal?: AbortSignal
+}
+
+export interface ConnectionOptions {
+  url: string
+  credentials: Credentials
+  dispatcher: Dispatcher
+  seconds: Record<Call['kind'], number>
+  log(text: string): void
+}
+
+const RETRY_DELAYS_MS = [300, 900]
+const LARGEST_REPLY = 16 << 20
+const ENTITIES: Record<string, string> = { lt: '<', gt: '>', quot: '"', amp: '&', '#39': "'", '#47': '/' }
+
+/** Requests to one Manager: authentication, retries and the shape of a reply. */
+export class Connection {
+  #authorize?: Authorizer
+
+  constructor(private readonly options: ConnectionOptions) {}
+
+  async call(call: Call): Promise<Reply> {
+    for (let attempt = 0; ; attempt++) {
+      try {
+        return await this.#exchange(call)
+      } catch (error) {
+        const failure = networkFailure(error, this.options.url, call.kind === 'order' ? 'timeout.start' : 'timeout')
+        if (call.kind === 'order' || !isPassing(failure) || attempt === RETRY_DELAYS_MS.length) throw failure
+        await sleep(RETRY_DELAYS_MS[attempt])
+      }
+    }
+  }
+
+  /** The first request has no credentials, so that a password goes out only in the form that the server asks for. */
+  async #exchange(call: Call, mayRenew = true): Promise<Reply> {
+    const { url, credentials } = this.options
+    const hadCredentials = this.#authorize !== undefined
+    const { statusCode, headers, body } = await this.#send(call)
+    this.options.log(`${call.upload ? 'PUT' : 'GET'} ${url}/${call.command}: HTTP ${statusCode}`)
+    if (statusCode === 200) return this.#parse(await this.#read(body, call), String(headers['content-type']))
+    body.on('error', () => {}).destroy()
+    const challenge = String(headers['www-authenticate'] ?? '')
+    if (statusCode === 401 && (!hadCredentials || (mayRenew && isStale(challenge)))) {
+      this.#authorize = authorizerFor(challenge, credentials)
+      if (this.#authorize) return this.#exchange(call, !hadCredentials)
+    }
+    throw statusFailure(statusCode, headers, url, credentials.username)
+  }
+
+  #send({ command, query = {}, kind, upload, signal }: Call): Promise<Dispatcher.ResponseData> {
+    const pairs = Object.entries(query).flatMap(([name, value]) => (value ? `${name}=${encodeURIComponent(value)}` : []))
+    const address = new URL(`${this.options.url}/${command}${pairs.length > 0 ? '?' : ''}${pairs.join('&')}`)
+    const method = upload ? 'PUT' : 'GET'
+    const size = upload ? fs.statSync(upload.file).size : 0
+    const headers = {
+      'accept-language': 'en',
+      'user-agent': 'tcd',
+      ...(this.#authorize && { authorization: this.#authorize(method, address.pathname + address.search) }),
+      ...(upload && { 'content-length': String(size), 'content-type': 'application/octet-stream' }),
+    }
+    // undici starts this clock anew whenever an upload moves.
+    const timeout = this.options.seconds[kind] * 1000
+    const body = upload && (piecesOf(upload, size) as unknown as Dispatcher.DispatchOptions['body'])
+    return request(address, { method, headers, body, signal, dispatcher: this.options.dispatcher, headersTimeout: timeout, bodyTimeout: timeout })
+  }
+
+  async #read(body: Dispatcher.ResponseData['body'], { kind }: Call): Promise<string> {
+    const pieces: Buffer[] = []
+    const deadline = Date.now() + this.options.seconds[kind] * 1000
+    let size = 0
+    for await (const piece of body as AsyncIterable<Buffer>) {
+      if ((size += piece.length) > LARGEST_REPLY) throw notAManager(this.options.url, `its reply is larger than ${LARGEST_REPLY >> 20} MB`)
+      if (Date.now() > deadline) throw serverError('timeout', `${this.options.url} timed out: its reply does not end`, 'check the address and the server, or raise timeout')
+      pieces.push(piece)
+    }
+    return Buffer.concat(pieces).toString()
+  }
+
+  #parse(text: string, type: string): Reply {
+    const { url, credentials } = this.options
+    const [first = '', ...lines] = printable(text).trimEnd().split('\n')
+    // Only "OK -" is the same in every language; a failure is any other short word and a dash.
+    const [, word, message = ''] = /^([^\s<{]{1,20}?)\s*[-–—－]\s*(.*)/.exec(first) ?? []
+    if (!word || /html|json/.test(type) || (word === 'OK' && !first.startsWith('OK -'))) throw notAManager(url, 'its reply is not "OK" or "FAIL"')
+    const plain = message.slice(0, 1000).replace(/&(lt|gt|quot|amp|#39|#47);/g, (_, name: string) => ENTITIES[name] ?? '')
+    return { ok: word === 'OK', message: word === 'OK' ? plain : (credentials.password?.hideIn(plain) ?? plain), lines }
+  }
+}
+
+async function* piecesOf(upload: NonNullable<Call['upload']>, size: number): AsyncGenerator<Buffer> {
+  let sent = 0
+  for await (const piece of fs.createReadStream(upload.file, { highWaterMark: 256 << 10 }) as AsyncIterable<Buffer>) {
+    upload.onProgress((sent += piece.length), size)
+    yield piece
+  }
+}

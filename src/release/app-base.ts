@@ -1,0 +1,52 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Settings } from '../settings/settings.js'
+import { serverError, usageError } from '../support/errors.js'
+import { isFolder, namesIn, replaceAtomically, statOf } from '../support/files.js'
+
+// Tomcat looks for changes every ten seconds, and leaves a file alone for its first second.
+const AUTO_DEPLOY_MS = 12_000
+
+export interface AppBase {
+  folder: string
+  /** The WAR that a deploy writes. */
+  war: string
+  /** The application's WARs that are there, of every version, lowest first. */
+  present: { file: string; version: string }[]
+}
+
+export function appBaseOf(settings: Settings, folder: string): AppBase {
+  if (!isFolder(folder)) throw usageError('bad-setting', `the appBase ${folder} is not a folder`, "point --app-base at the Host's folder, such as Tomcat's webapps")
+  const { baseName } = settings.get('path')
+  const version = settings.get('app.version')
+  const names = namesIn(folder).filter((name) => name === `${baseName}.war` || (name.startsWith(`${baseName}##`) && name.endsWith('.war')))
+  const present = names.map((name) => ({ file: path.join(folder, name), version: name.slice(baseName.length + 2, -4) }))
+  return { folder, war: path.join(folder, `${baseName}${version ? `##${version}` : ''}.war`), present: present.sort((a, b) => (a.version < b.version ? -1 : 1)) }
+}
+
+/** The draft's name does not end in .war, so autoDeploy sees the whole file or none. */
+export function placeWar(source: string, target: string): void {
+  const before = statOf(target)
+  replaceAtomically(target, (draft) => {
+    fs.copyFileSync(source, draft)
+    fs.chmodSync(draft, before?.mode ?? 0o644)
+    fs.utimesSync(draft, new Date(), new Date())
+    const descriptor = fs.openSync(draft, 'r+')
+    fs.fsyncSync(descriptor)
+    fs.closeSync(descriptor)
+  })
+}
+
+/** Tomcat gives this file of an unpacked WAR the time of the WAR. */
+export const trackerOf = (war: string): string => path.join(war.slice(0, -4), 'META-INF/war-tracker')
+
+/** Waits until Tomcat has let go of the old release, so that a health check cannot be answered by it. */
+export async function waitForTakeOver(war: string, isUnpacked: boolean, seconds: number, signal?: AbortSignal): Promise<void> {
+  const deadline = Date.now() + AUTO_DEPLOY_MS + (isUnpacked ? seconds * 1000 : 0)
+  while (Math.abs((statOf(trackerOf(war))?.mtimeMs ?? 0) - fs.statSync(war).mtimeMs) >= 1) {
+    if (Date.now() > deadline && !isUnpacked) return
+    if (Date.now() > deadline) throw serverError('not-picked-up', `${war} is in place, but Tomcat has not picked it up`, 'check that Tomcat is running, with autoDeploy="true" on that Host')
+    await sleep(200, undefined, { signal })
+  }
+}

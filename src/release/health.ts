@@ -1,0 +1,48 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Dispatcher, request } from 'undici'
+import { networkFailure } from '../manager/failures.js'
+import type { Network } from '../manager/network.js'
+import { encodePath } from '../settings/context-path.js'
+import { hideUserInfo } from '../settings/secret.js'
+import type { Settings } from '../settings/settings.js'
+
+const POLL_MS = 250
+
+export function healthAddress(settings: Settings, managerUrl?: string): string | undefined {
+  const health = settings.get('health')
+  if (!health?.startsWith('/') || !managerUrl) return health
+  return new URL(managerUrl).origin + encodePath(settings.get('path').path).replace(/\/$/, '') + health
+}
+
+/** An address as it may be shown: its query may hold a token. */
+export const shownAddress = (address: string): string => hideUserInfo(address.replace(/\?.*/, ''))
+
+/** Polls the `health` address until it answers 2xx. Gives the reason if it never does. No credential of the Manager's is sent. */
+export async function whyUnhealthy(settings: Settings, network: Network, managerUrl?: string, signal?: AbortSignal): Promise<string | undefined> {
+  const address = healthAddress(settings, managerUrl)
+  if (!address) return undefined
+  const dispatcher = network.dispatcher({ isManager: managerUrl !== undefined && new URL(address).origin === new URL(managerUrl).origin })
+  const seconds = settings.get('health.timeout')
+  const deadline = AbortSignal.timeout(Math.ceil(seconds * 1000))
+  let last = 'no answer'
+  while (!deadline.aborted) {
+    const problem = await probe(address, dispatcher, signal ? AbortSignal.any([deadline, signal]) : deadline)
+    signal?.throwIfAborted()
+    if (problem === undefined) return undefined
+    if (!deadline.aborted) last = problem
+    await sleep(POLL_MS, undefined, { signal })
+  }
+  return `${shownAddress(address)} did not answer 2xx within ${seconds} s (last: ${last})`
+}
+
+async function probe(address: string, dispatcher: Dispatcher, signal: AbortSignal): Promise<string | undefined> {
+  const { username, password } = new URL(address)
+  const own = username ? { authorization: `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}` } : {}
+  try {
+    const { statusCode, body } = await request(address, { dispatcher, signal, headers: { 'user-agent': 'tcd', 'cache-control': 'no-cache', ...own } })
+    body.on('error', () => {}).destroy()
+    return statusCode >= 200 && statusCode < 300 ? undefined : `HTTP ${statusCode}`
+  } catch (error) {
+    return networkFailure(error, shownAddress(address).replace(/\*+@/, ''), 'health.timeout').message
+  }
+}

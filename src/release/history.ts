@@ -1,0 +1,123 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { usageError } from '../support/errors.js'
+import { isFile, namesIn, remove, replaceAtomically, statOf, writeFile } from '../support/files.js'
+import { hashFile, keyOf } from '../support/hash.js'
+
+export interface Release {
+  sha256: string
+  deployedAt: string
+}
+
+/** releases.json. Users keep these files: a change to the shape needs a new `format` and a migration. */
+interface Stored {
+  format: 1
+  url: string
+  path: string
+  /** True from the start of an upload until a release is known to be good. */
+  unconfirmed: boolean
+  /** Oldest first. */
+  releases: Release[]
+}
+
+const KEPT = 5
+
+// A fleet's histories are hard links to the same few files.
+const hashes = new Map<string, string>()
+
+/** The last good WARs of one path on one server. */
+export class History {
+  readonly #folder: string
+  readonly #stored: Stored
+
+  constructor(
+    private readonly root: string,
+    url: string,
+    contextPath: string,
+  ) {
+    this.#folder = path.join(root, `${new URL(url).host.replace(/[^\w.-]/g, '_')}-${keyOf(url, contextPath).slice(0, 12)}`)
+    this.#stored = read(path.join(this.#folder, 'releases.json')) ?? { format: 1, url, path: contextPath, unconfirmed: false, releases: [] }
+  }
+
+  warOf({ sha256 }: Release): string {
+    return path.join(this.#folder, `${sha256}.war`)
+  }
+
+  lastGood(): Release | undefined {
+    return this.#stored.releases.findLast((release) => this.#isIntact(release))
+  }
+
+  /** The release before the one that is live. */
+  previous(): Release | undefined {
+    const { releases, unconfirmed } = this.#stored
+    return (unconfirmed ? releases : releases.slice(0, -1)).findLast((release) => this.#isIntact(release))
+  }
+
+  /** Notes that what is live may no longer be the last good release. The result takes the note back. */
+  markUnconfirmed(): () => void {
+    const { unconfirmed } = this.#stored
+    this.#save({ unconfirmed: true })
+    return () => this.#save({ unconfirmed })
+  }
+
+  /** `war` must be a file that nobody will change. */
+  add(war: string, sha256: string): void {
+    const release = { sha256, deployedAt: new Date().toISOString() }
+    if (!this.#isIntact(release)) replaceAtomically(this.warOf(release), (draft) => linkOrCopy(war, draft))
+    const earlier = this.#stored.releases.at(-1)?.sha256 === sha256 ? this.#stored.releases.slice(0, -1) : this.#stored.releases
+    this.#save({ unconfirmed: false, releases: [...earlier, release].slice(-KEPT) })
+  }
+
+  /** Notes that `release` is live again, and forgets those after it. */
+  returnTo(release: Release): void {
+    const { releases } = this.#stored
+    this.#save({ unconfirmed: false, releases: releases.slice(0, releases.findLastIndex(({ sha256 }) => sha256 === release.sha256) + 1) })
+  }
+
+  forgetAll(): void {
+    this.#save({ unconfirmed: false, releases: [] })
+  }
+
+  #isIntact(release: Release): boolean {
+    const stats = statOf(this.warOf(release))
+    if (!stats) return false
+    const file = `${release.sha256} ${stats.dev} ${stats.ino} ${stats.mtimeMs}`
+    if (!hashes.has(file)) hashes.set(file, hashFile(this.warOf(release)))
+    return hashes.get(file) === release.sha256
+  }
+
+  #save(changes: Partial<Stored>): void {
+    Object.assign(this.#stored, changes)
+    ignoreInGit(this.root)
+    replaceAtomically(path.join(this.#folder, 'releases.json'), (draft) => fs.writeFileSync(draft, `${JSON.stringify(this.#stored, null, 2)}\n`))
+    const wanted = this.#stored.releases.map(({ sha256 }) => `${sha256}.war`)
+    for (const name of namesIn(this.#folder)) if (/^[\da-f]{64}\.war$/.test(name) && !wanted.includes(name)) remove(path.join(this.#folder, name))
+  }
+}
+
+/** Only in the folder that tcd names itself: one that the user chose may hold more than the history. */
+function ignoreInGit(root: string): void {
+  const marker = path.join(root, '.gitignore')
+  if (path.basename(path.dirname(root)) === '.tcd' && !isFile(marker)) writeFile(marker, '*\n')
+}
+
+function read(file: string): Stored | undefined {
+  if (!isFile(file)) return undefined
+  let stored: Partial<Omit<Stored, 'format'> & { format: number }> | undefined
+  try {
+    stored = JSON.parse(fs.readFileSync(file, 'utf8')) as typeof stored
+  } catch {
+    // Reported below.
+  }
+  if (Number(stored?.format) > 1) throw usageError('history-format', `${file} was written by a newer tcd`, 'upgrade tcd, or set history to another folder')
+  if (stored?.format === 1 && Array.isArray(stored.releases) && stored.releases.every((release) => /^[\da-f]{64}$/.test(release?.sha256))) return stored as Stored
+  throw usageError('history-damaged', `the release history ${file} is damaged`, 'restore it, or move its folder away to start a new history')
+}
+
+function linkOrCopy(from: string, to: string): void {
+  try {
+    fs.linkSync(from, to)
+  } catch {
+    fs.copyFileSync(from, to, fs.constants.COPYFILE_FICLONE)
+  }
+}

@@ -1,0 +1,62 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { hasSources } from '../build/inputs.js'
+import { layoutOf } from '../build/layout.js'
+import type { Artifact } from '../release/change.js'
+import { TcdError, usageError } from '../support/errors.js'
+import { isFile, relativePath } from '../support/files.js'
+import { hashFile } from '../support/hash.js'
+import { lineOf, LINES } from '../toolchain/lines.js'
+import { namedTomcat } from '../toolchain/tomcat.js'
+import { readRecord } from '../war/record.js'
+import { compile } from './compile.js'
+import type { Context } from './context.js'
+
+export interface Prepared extends Artifact {
+  /** Where the user finds the WAR. */
+  source: string
+  built: boolean
+}
+
+/** The WAR that is pushed as it is, if nothing is to be built. Fails now if settings are wrong. */
+export function readyWar({ settings, events }: Context, given?: string): string | undefined {
+  if (given !== undefined) {
+    if (!isFile(given)) throw usageError('no-war', `${given} is not a file`, 'give --war the path of a WAR; a folder goes in the setting webapp')
+    return path.resolve(given)
+  }
+  const { war } = layoutOf(settings)
+  if (hasSources(settings) || !isFile(war)) return void settings.require('build', 'toolchain')
+  events.step(`The sources are absent: pushing the WAR that was built before, ${relativePath(settings.basedir, war)}`)
+  return war
+}
+
+/** Gets a private copy of the WAR for a server of this release, so that no other build can change it during the deploy. */
+export async function prepareArtifact(context: Context, ready: string | undefined, file: string, serverRelease?: string): Promise<Prepared> {
+  if (!ready) {
+    const { war, sha256, needs } = await buildFor(context, file, serverRelease)
+    return { file, sha256, needs, source: war, built: true }
+  }
+  // What tcd built was checked then, against a `classpath` that a later stage may not have.
+  const needs = readRecord(ready) ?? (await checkForeign(context, ready, serverRelease))
+  fs.copyFileSync(ready, file, fs.constants.COPYFILE_FICLONE)
+  return { file, sha256: hashFile(file), needs, source: ready, built: false }
+}
+
+async function checkForeign(context: Context, war: string, serverRelease?: string): Promise<Artifact['needs']> {
+  const { validate } = await import('./validate.js')
+  const { needs } = await validate(context, war, serverRelease && lineOf(serverRelease) ? serverRelease : undefined)
+  // Whether the API fits is the checks' to say: they know which classes Tomcat loads.
+  return { java: needs?.java }
+}
+
+async function buildFor(context: Context, copyTo: string, serverRelease?: string): ReturnType<typeof compile> {
+  try {
+    return await compile(context, { serverRelease, copyTo })
+  } catch (error) {
+    const line = lineOf(serverRelease ?? '')
+    const isServersChoice = error instanceof TcdError && error.code === 'tomcat-unavailable' && namedTomcat(context.settings, serverRelease)?.origin === 'the server'
+    if (!isServersChoice || !line || LINES[line].pinned === serverRelease) throw error
+    context.events.warn(`${error.message}; using ${LINES[line].pinned} in its place`)
+    return compile(context, { serverRelease: LINES[line].pinned, copyTo })
+  }
+}

@@ -1,0 +1,134 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { Assembled } from '../build/assemble.js'
+import { Exploded } from '../build/exploded.js'
+import { Fingerprints } from '../build/fingerprints.js'
+import { assertWebappExists, type Inputs, surveyInputs, toolchainOf } from '../build/inputs.js'
+import { assertSafe, type Layout, layoutOf } from '../build/layout.js'
+import { load, save } from '../build/store.js'
+import { judge } from '../build/verdict.js'
+import { applicationError } from '../support/errors.js'
+import { remove } from '../support/files.js'
+import { hashFile } from '../support/hash.js'
+import { withLock } from '../support/lock.js'
+import { namedTomcat, release, type Tomcat } from '../toolchain/tomcat.js'
+import type { Needs } from '../war/record.js'
+import type { Entry } from '../war/write.js'
+import type { Context } from './context.js'
+
+export interface Build {
+  war: string
+  exploded: string
+  bytes: number
+  sha256: string
+  needs: Needs
+  pages: number
+  compiledPages: number
+  upToDate: boolean
+}
+
+export interface CompileOptions {
+  /** The release that the server reports, for when no setting names one. */
+  serverRelease?: string
+  /** Gets a copy of the WAR that no other build can replace. */
+  copyTo?: string
+}
+
+/** The last good build, as kept for the next. */
+interface Last extends Omit<Assembled, 'toolchain'> {
+  keys: { inputs: string; toolchain: string; war: string; exploded: string }
+  usedJdk: boolean
+}
+
+interface Run extends Context {
+  layout: Layout
+  fingerprints: Fingerprints
+  inputs: Inputs
+  tomcat?: Tomcat
+}
+
+const ATTEMPTS = 3
+
+export async function compile(context: Context, { serverRelease, copyTo }: CompileOptions = {}): Promise<Build> {
+  const { settings, events } = context
+  settings.require('application', 'build', 'toolchain')
+  assertWebappExists(settings)
+  const layout = layoutOf(settings)
+  assertSafe(layout, settings)
+  const waiting = (): void => events.step('Waiting for another build in this folder')
+  return withLock(path.join(layout.work, 'lock'), waiting, async () => {
+    const fingerprints = new Fingerprints(path.join(layout.work, 'fingerprints'))
+    try {
+      const build = await bringUpToDate({ ...context, layout, fingerprints, tomcat: namedTomcat(settings, serverRelease) })
+      if (copyTo) fs.copyFileSync(layout.war, copyTo, fs.constants.COPYFILE_FICLONE)
+      fingerprints.save()
+      return build
+    } catch (error) {
+      remove(layout.war)
+      throw error
+    }
+  })
+}
+
+async function bringUpToDate(base: Omit<Run, 'inputs'>): Promise<Build> {
+  const { settings, events, layout, fingerprints } = base
+  for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
+    const run = { ...base, inputs: await surveyInputs(settings, fingerprints) }
+    const current = await lastIfCurrent(run)
+    if (current) judge(current.findings, run.inputs.tree, settings, events)
+    const last = current ?? (await rebuild(run))
+    if (!last) continue
+    const { needs, pages, keys } = last
+    const bytes = fs.statSync(layout.war).size
+    return { war: layout.war, exploded: layout.exploded, bytes, sha256: keys.war, needs, pages, compiledPages: current ? 0 : last.compiledPages, upToDate: Boolean(current) }
+  }
+  throw applicationError('unsettled', "the application's files keep changing while it is built", 'wait for whatever writes them, or name them in exclude')
+}
+
+async function lastIfCurrent({ settings, layout, fingerprints, inputs, tomcat: named }: Run): Promise<Last | undefined> {
+  const last = load<Last>(path.join(layout.work, 'last'), inputs.program)
+  if (last?.keys.inputs !== inputs.key || !fs.existsSync(layout.war)) return undefined
+  const tomcat = named ?? (last.defaultLine && release(settings, last.defaultLine, 'default'))
+  const isCurrent =
+    tomcat &&
+    last.keys.toolchain === (await toolchainOf(tomcat, last.usedJdk, settings, inputs)).key &&
+    last.keys.war === fingerprints.of(layout.war) &&
+    last.keys.exploded === new Exploded(layout.exploded, fingerprints).digest()
+  return isCurrent ? last : undefined
+}
+
+/** Undefined when a file changed meanwhile, so that the result may mix old and new. */
+async function rebuild(run: Run): Promise<Last | undefined> {
+  const { settings, events, layout, fingerprints, inputs } = run
+  const scratch = path.join(layout.work, 'scratch')
+  const draft = path.join(scratch, 'draft.war')
+  // From here on a kill leaves no WAR at all, rather than one of older sources.
+  remove(layout.war)
+  remove(scratch)
+  fs.mkdirSync(scratch)
+  try {
+    const exploded = new Exploded(layout.exploded, fingerprints)
+    async function* alsoExploded(entries: AsyncIterable<Entry>): AsyncGenerator<Entry> {
+      for await (const entry of entries) {
+        run.signal.throwIfAborted()
+        exploded.put(entry)
+        yield entry
+      }
+    }
+    const consume = async (entries: AsyncIterable<Entry>): Promise<void> => (await import('../war/write.js')).writeArchive(draft, alsoExploded(entries))
+    const { assemble } = await import('../build/assemble.js')
+    const { toolchain, ...assembled } = await assemble({ ...run, work: layout.work, scratch, consume })
+    if (!inputs.areUnchanged()) return undefined
+    exploded.removeOthers()
+    judge(assembled.findings, inputs.tree, settings, events)
+
+    const keys = { inputs: inputs.key, toolchain: toolchain.key, war: hashFile(draft), exploded: exploded.digest() }
+    const last: Last = { ...assembled, keys, usedJdk: toolchain.jdk !== undefined }
+    save(path.join(layout.work, 'last'), last, inputs.program)
+    fs.renameSync(draft, layout.war)
+    fingerprints.note(layout.war, keys.war)
+    return last
+  } finally {
+    remove(scratch)
+  }
+}

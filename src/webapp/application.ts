@@ -1,0 +1,140 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { Finding } from '../support/finding.js'
+import { decodeText } from '../support/text.js'
+import { withZip } from '../support/zip.js'
+import { type JavaClass, readClassFile } from './class-file.js'
+import { child, select, textOf } from './elements.js'
+import { readJavaSource } from './java-source.js'
+import { FRAGMENT, isTldEntry, type JarMemo, type Library, libraryOf, RESOURCES } from './library.js'
+import { type AppFile, CLASSES, type Tree } from './tree.js'
+import { type Element, readXml, tooLarge, XML_LIMITS, type XmlFile } from './xml.js'
+
+export const WEB_XML = 'WEB-INF/web.xml'
+export const CONTEXT_XML = 'META-INF/context.xml'
+
+/** A class of the application's own, with the class file or source that it comes from. */
+export interface OwnClass extends JavaClass {
+  file: AppFile
+}
+
+/** Something that the application serves by a path: a file, or an entry of a jar's META-INF/resources. */
+export interface Resource {
+  /** As findings name it. */
+  file: string
+  path: string
+  entry?: string
+}
+
+export interface Application {
+  tree: Tree
+  libraries: Library[]
+  classes: OwnClass[]
+  /** By path, with its leading slash. */
+  resources: Map<string, Resource>
+  webXml?: XmlFile
+  contextXml?: XmlFile
+  fragments: Map<Library, XmlFile>
+  tlds: XmlFile[]
+  /** A finding for each descriptor that could not be read. */
+  unreadable: Finding[]
+}
+
+/** Reads the application's descriptors, classes and jars, each once. */
+export function readApplication(tree: Tree, memo?: JarMemo): Application {
+  const files = [...tree.files.values()]
+  const libraries = files.filter(({ name }) => /^WEB-INF\/lib\/[^/]+\.jar$/.test(name)).map((jar) => libraryOf(jar.name, jar.path, memo))
+  const unreadable: Finding[] = []
+  const kept = (result: XmlFile | Finding): XmlFile[] => ('root' in result ? [result] : (unreadable.push(result), []))
+  const fromTree = (name: string): XmlFile[] => (tree.files.has(name) ? kept(readDescriptor(name, tree)) : [])
+  const fromJar = ({ name, descriptors }: Library, entry: string): XmlFile[] => {
+    const bytes = descriptors.get(entry)
+    return descriptors.has(entry) ? kept(bytes ? readXml(`${name}!/${entry}`, bytes) : tooLarge(`${name}!/${entry}`)) : []
+  }
+  const [webXml] = fromTree(WEB_XML)
+  const declaredTlds = taglibsOf(webXml?.root).map((taglib) => taglibPath(taglib).slice(1)).filter((name) => !name.endsWith('.jar'))
+  const ownTlds = new Set([...files.map(({ name }) => name).filter(isScannedTld), ...declaredTlds])
+  return {
+    tree,
+    libraries,
+    classes: ownClasses(tree),
+    resources: resourcesOf(files, libraries),
+    webXml,
+    contextXml: fromTree(CONTEXT_XML)[0],
+    fragments: new Map(libraries.flatMap((library) => fromJar(library, FRAGMENT).map((fragment) => [library, fragment]))),
+    tlds: [...[...ownTlds].flatMap(fromTree), ...libraries.flatMap((library) => library.metadata.filter(isTldEntry).flatMap((entry) => fromJar(library, entry)))],
+    unreadable,
+  }
+}
+
+function readDescriptor(name: string, { files }: Tree): XmlFile | Finding {
+  const bytesOf = (inside: string): Buffer | undefined => {
+    const file = files.get(inside)
+    return file && file.stats.size <= XML_LIMITS.bytes ? fs.readFileSync(file.path) : undefined
+  }
+  const bytes = bytesOf(name)
+  return bytes ? readXml(name, bytes, (systemId) => bytesOf(path.posix.join(path.posix.dirname(name), systemId))) : tooLarge(name)
+}
+
+const isScannedTld = (name: string): boolean =>
+  /^WEB-INF\/(classes\/META-INF\/[^/]+\.tld|tags\/(.*\/)?implicit\.tld|(?!(classes|lib|tags)\/).*\.tld)$/.test(name)
+
+export const taglibsOf = (root: Element | undefined): Element[] => [...select(root, 'taglib'), ...select(root, 'jsp-config/taglib')]
+
+export const taglibPath = (taglib: Element): string => path.posix.resolve('/WEB-INF', textOf(taglib, 'taglib-location') ?? '')
+
+function ownClasses({ files, sources }: Tree): OwnClass[] {
+  const compiled = [...files.values()].flatMap((file) => {
+    const isClass = file.name.startsWith(CLASSES) && file.name.endsWith('.class') && !/\/META-INF\/|module-info/.test(file.name)
+    const type = isClass ? readClassFile(fs.readFileSync(file.path)) : undefined
+    // The class loader finds a class only at the path of its name.
+    return type && file.name === `${CLASSES}${type.name.replaceAll('.', '/')}.class` ? [{ ...type, file }] : []
+  })
+  const written = sources.flatMap((file) => readJavaSource(decodeText(fs.readFileSync(file.path))).map((type) => ({ ...type, file })))
+  return [...new Map([...compiled, ...written].map((type) => [type.name, type])).values()]
+}
+
+/** The application with what javac made of its sources in place of what was guessed from them. */
+export function withCompiled(application: Application, classFiles: Iterable<Buffer>): Application {
+  const classes = new Map(application.classes.map((type) => [type.name, type]))
+  for (const bytes of classFiles) {
+    const type = readClassFile(bytes)
+    const file = type && (classes.get(type.name) ?? classes.get(type.name.replace(/\$.*/, '')) ?? application.classes[0])?.file
+    if (type && file) classes.set(type.name, { ...type, file })
+  }
+  return { ...application, classes: [...classes.values()] }
+}
+
+function resourcesOf(files: AppFile[], libraries: Library[]): Map<string, Resource> {
+  const resources = new Map<string, Resource>(files.map(({ name, path }) => [`/${name}`, { file: name, path }]))
+  for (const library of libraries) {
+    for (const entry of library.metadata.filter((name) => name.startsWith(RESOURCES))) {
+      const served = entry.slice(RESOURCES.length - 1)
+      if (!resources.has(served)) resources.set(served, { file: `${library.name}!/${entry}`, path: library.path, entry })
+    }
+  }
+  return resources
+}
+
+export function textOfResource({ path, entry }: Resource): string {
+  return decodeText(entry === undefined ? fs.readFileSync(path) : (withZip(path, (jar) => jar.readNamed(entry)) ?? Buffer.alloc(0)))
+}
+
+/** The jars whose fragments and annotations Tomcat takes in. */
+export function pluggedIn({ webXml, libraries, fragments }: Application): Library[] {
+  if (isMetadataComplete(webXml)) return []
+  const ordering = child(webXml?.root, 'absolute-ordering')
+  if (!ordering || child(ordering, 'others')) return libraries
+  const named = select(ordering, 'name').map(({ text }) => text)
+  return libraries.filter((library) => named.includes(textOf(fragments.get(library)?.root, 'name') ?? path.basename(library.name)))
+}
+
+export const isMetadataComplete = (descriptor: XmlFile | undefined): boolean =>
+  descriptor?.root.attributes['metadata-complete']?.toLowerCase() === 'true'
+
+/** The root elements that make up the effective web.xml, the application's own first. */
+export function descriptorsOf(application: Application): Element[] {
+  const fragments = pluggedIn(application).flatMap((library) => application.fragments.get(library)?.root ?? [])
+  const own = application.webXml?.root
+  return [...(own?.name === 'web-app' ? [own] : []), ...fragments.filter(({ name }) => name === 'web-fragment')]
+}

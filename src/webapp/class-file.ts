@@ -1,0 +1,136 @@
+import type { Api } from '../toolchain/lines.js'
+
+/** A servlet, filter or listener that an annotation declares. */
+export interface Component {
+  kind: 'servlet' | 'filter' | 'listener'
+  api: Api
+  name: string
+  patterns: string[]
+}
+
+/** What the checks need to know of a class, from its class file or, roughly, from its source. */
+export interface JavaClass {
+  name: string
+  /** Undefined where they cannot be told, as from a source. */
+  supertypes?: string[]
+  /** The Java release that its class file needs. */
+  release?: number
+  apis: Api[]
+  components: Component[]
+}
+
+export interface ClassFile extends JavaClass {
+  supertypes: string[]
+  release: number
+  references: string[]
+}
+
+type Annotation = { type: string; values: Map<string, string[]> }
+
+const WEB_API = /(javax|jakarta)\/(?:servlet|websocket|el)\//g
+const COMPONENT = /^L(javax|jakarta)\/servlet\/annotation\/Web(Servlet|Filter|Listener);$/
+const CONSTANT_SIZES = [0, 0, 0, 4, 4, 8, 8, 2, 2, 4, 4, 4, 4, 0, 0, 3, 2, 4, 4, 2, 2]
+
+export const javaReleaseOf = (classFile: Buffer): number => classFile.readUInt16BE(6) - 44
+
+/** Undefined for bytes that are no class file. */
+export function readClassFile(bytes: Buffer): ClassFile | undefined {
+  try {
+    return bytes.readUInt32BE(0) === 0xcafebabe ? new ClassReader(bytes).read() : undefined
+  } catch (error) {
+    if (error instanceof RangeError) return undefined
+    throw error
+  }
+}
+
+class ClassReader {
+  #at = 8
+  readonly #offsets: number[] = []
+
+  constructor(private readonly bytes: Buffer) {}
+
+  read(): ClassFile {
+    const { classes, apis } = this.#constants()
+    this.#at += 2
+    const [name = '', ...parent] = [this.#u2(), this.#u2()].filter(Boolean).map((index) => this.#className(index))
+    const supertypes = [...parent, ...this.#repeat(() => this.#className(this.#u2()))]
+    const components = apis.length === 0 ? [] : this.#classAnnotations().flatMap((annotation) => componentOf(annotation, name))
+    const references = classes.map((index) => this.#className(index))
+    return { name, supertypes, release: javaReleaseOf(this.bytes), apis, components, references }
+  }
+
+  #constants(): { classes: number[]; apis: Api[] } {
+    const classes: number[] = []
+    const literals = new Set<number>()
+    const mentions: number[] = []
+    for (let index = 1, count = this.#u2(); index < count; index++) {
+      const tag = this.bytes.readUInt8(this.#at++)
+      this.#offsets[index] = this.#at
+      if (tag === 7) classes.push(index)
+      if (tag === 8) literals.add(this.bytes.readUInt16BE(this.#at))
+      if (tag === 1) mentions.push(index)
+      this.#at += tag === 1 ? 2 + this.bytes.readUInt16BE(this.#at) : (CONSTANT_SIZES[tag] ?? 0)
+      if (tag === 5 || tag === 6) index++
+    }
+    const mayUseApi = this.bytes.includes('javax/') || this.bytes.includes('jakarta/')
+    const types = mayUseApi ? mentions.filter((index) => !literals.has(index)).map((index) => this.#text(index)).join() : ''
+    return { classes, apis: [...new Set(Array.from(types.matchAll(WEB_API), ([, api]) => api as Api))] }
+  }
+
+  #classAnnotations(): Annotation[] {
+    const skipMember = (): unknown => ((this.#at += 6), this.#attributes())
+    this.#repeat(skipMember)
+    this.#repeat(skipMember)
+    const visible = this.#attributes().find(({ name }) => this.#text(name) === 'RuntimeVisibleAnnotations')
+    if (!visible) return []
+    this.#at = visible.start
+    return this.#repeat(() => this.#annotation())
+  }
+
+  #attributes(): { name: number; start: number }[] {
+    return this.#repeat(() => {
+      const attribute = { name: this.#u2(), start: this.#at + 4 }
+      this.#at += 4 + this.bytes.readUInt32BE(this.#at)
+      return attribute
+    })
+  }
+
+  #annotation(): Annotation {
+    return { type: this.#text(this.#u2()), values: new Map(this.#repeat(() => [this.#text(this.#u2()), this.#strings()])) }
+  }
+
+  /** Reads one annotation value, keeping only its strings. */
+  #strings(): string[] {
+    const tag = String.fromCharCode(this.bytes.readUInt8(this.#at++))
+    if (tag === 's') return [this.#text(this.#u2())]
+    if (tag === '[') return this.#repeat(() => this.#strings()).flat()
+    if (tag === '@') this.#annotation()
+    else this.#at += tag === 'e' ? 4 : 2
+    return []
+  }
+
+  #repeat<T>(read: () => T): T[] {
+    return Array.from({ length: this.#u2() }, read)
+  }
+
+  #u2(): number {
+    return this.bytes.readUInt16BE((this.#at += 2) - 2)
+  }
+
+  #text(index: number): string {
+    const offset = this.#offsets[index] ?? -1
+    return this.bytes.toString('utf8', offset + 2, offset + 2 + this.bytes.readUInt16BE(offset))
+  }
+
+  #className(index: number): string {
+    return this.#text(this.bytes.readUInt16BE(this.#offsets[index] ?? -1)).replaceAll('/', '.')
+  }
+}
+
+function componentOf({ type, values }: Annotation, className: string): Component[] {
+  const [, api, kind] = COMPONENT.exec(type) ?? []
+  if (!kind) return []
+  const name = (values.get('name') ?? values.get('filterName'))?.[0] || className
+  const patterns = kind === 'Listener' ? [] : [...(values.get('value') ?? []), ...(values.get('urlPatterns') ?? [])]
+  return [{ kind: kind.toLowerCase() as Component['kind'], api: api as Api, name, patterns }]
+}

@@ -1,0 +1,11 @@
+import type { Settings } from '../settings/settings.js'
+import { isFile } from '../support/files.js'
+import { unzip } from '../support/unzip.js'
+import { readTree, type Tree } from './tree.js'
+
+/** The files of a folder or a WAR. A WAR is unpacked into `scratch`, which must last as long as the tree is used. */
+export async function openTree(webapp: string | undefined, settings: Settings, scratch: string): Promise<Tree> {
+  if (!webapp || !isFile(webapp)) return readTree(webapp, settings)
+  await unzip(webapp, scratch)
+  return readTree(scratch, settings, true)
+}

@@ -1,0 +1,167 @@
+import { parseXml, XmlDocumentType, XmlElement, XmlError, XmlText } from '@rgrove/parse-xml'
+import { type Finding, finding, type FindingId, type Place } from '../support/finding.js'
+import { lineAt } from '../support/text.js'
+import { sourceLine } from './source-line.js'
+import { type Decoded, decodeXml, EncodingError } from './xml-encoding.js'
+
+export const XML_LIMITS = { bytes: 10_000_000, depth: 200, expansion: 10_000_000, references: 64_000 }
+
+export interface Element {
+  name: string
+  attributes: Record<string, string>
+  /** Its own text, trimmed. */
+  text: string
+  children: Element[]
+  document: XmlFile
+  /** Offsets into the document's text. What an entity brought in has those of the element that refers to it. */
+  start: number
+  end: number
+  fromEntity: boolean
+}
+
+export interface XmlFile extends Decoded {
+  file: string
+  root: Element
+  doctype?: { publicId?: string; systemId?: string; start: number }
+  /** The external entities that the document uses, with where it first does. */
+  externals: Map<string, number>
+}
+
+/** Gives the bytes of an external entity, if it lies inside the application. */
+export type EntityReader = (systemId: string) => Buffer | undefined
+
+class Refusal extends Error {
+  constructor(
+    readonly id: FindingId,
+    message: string,
+    readonly hint: string,
+  ) {
+    super(message)
+  }
+}
+
+const overLimit = (what: string): Refusal =>
+  new Refusal('xml-limit', `the file passes tcd's limit of ${what}`, 'no real descriptor comes near it: check where the file came from')
+
+export const tooLarge = (file: string): Finding => refusalAt({ file }, overLimit(`${XML_LIMITS.bytes} bytes`))
+
+const refusalAt = (place: Place, { id, message, hint }: Refusal): Finding => finding(id, place, message, hint)
+
+/** Parses a descriptor. It never opens a file or a connection itself. */
+export function readXml(file: string, bytes: Buffer, readEntity: EntityReader = () => undefined): XmlFile | Finding {
+  if (bytes.length > XML_LIMITS.bytes) return tooLarge(file)
+  let text = ''
+  try {
+    const document = { file, externals: new Map(), ...decodeXml(bytes) } as XmlFile
+    text = document.text
+    document.root = new Reader(document, readEntity).read()
+    return document
+  } catch (error) {
+    if (error instanceof EncodingError) {
+      const hint = 'save it as UTF-8, or name its real encoding in <?xml version="1.0" encoding="…"?>'
+      return finding('xml-encoding', { file, line: error.line, source: sourceLine(bytes.toString().replaceAll('\0', ''), error.line, true) }, error.message, hint)
+    }
+    if (error instanceof XmlError) return syntaxFinding(file, text, error)
+    if (error instanceof RangeError) return refusalAt({ file }, overLimit(`${XML_LIMITS.depth} nested elements`))
+    if (error instanceof Refusal) return refusalAt({ file }, error)
+    throw error
+  }
+}
+
+const SYNTAX_ADVICE: [RegExp, string, string][] = [
+  [/reference|entity/i, 'a "&" that starts no known entity', 'write &amp; for a plain &, and a number such as &#160; for other entities'],
+  [/declaration isn't allowed/, 'something stands before <?xml', 'remove the blank lines, spaces or comments before it'],
+  [/Unescaped `<`/, 'a "<" inside an attribute value', 'write &lt; for it, or close the quotes before it'],
+]
+
+function syntaxFinding(file: string, text: string, error: XmlError): Finding {
+  // The parser's own message goes on to quote the file, secrets and all.
+  const reason = error.message.replace(/ \(line \d+, column \d+\)[^]*/, '')
+  const [, message = reason, hint = 'mend the markup here or just before; Tomcat cannot read the file either'] =
+    SYNTAX_ADVICE.find(([pattern]) => pattern.test(reason)) ?? []
+  const offset = [...text].slice(0, error.pos).join('').length
+  return finding('xml-syntax', placeAt({ file, text }, offset), `the XML is not well-formed: ${message}`, hint)
+}
+
+// Characters that XML forbids, so no document can forge a reference.
+const reference = (name: string): string => `\x01${name}\x02`
+
+class Reader {
+  readonly #entities = new Map<string, { value?: string; systemId?: string }>()
+  #expanded = { characters: 0, references: 0 }
+
+  constructor(
+    private readonly document: XmlFile,
+    private readonly readEntity: EntityReader,
+  ) {}
+
+  read(): Element {
+    const declarations = /<!ENTITY\s+(%\s+)?(\S+)\s+(?:(SYSTEM|PUBLIC\s+(?:"[^"]*"|'[^']*'))\s+)?(?:"([^"]*)"|'([^']*)')/g
+    const { text } = this.document
+    const subset = text.includes('<!ENTITY') ? text.replace(/<!--[^]*?(-->|$)/g, '') : ''
+    for (const [, isParameter, name = '', external, double, single] of subset.matchAll(declarations)) {
+      const literal = double ?? single ?? ''
+      if (isParameter && external && subset.includes(`%${name};`)) this.document.externals.set(literal, text.indexOf(`%${name};`))
+      else if (!this.#entities.has(name)) this.#entities.set(name, external ? { systemId: literal } : { value: literal })
+    }
+    const parsed = this.#parse(text)
+    const doctype = parsed.children.find((node) => node instanceof XmlDocumentType)
+    if (doctype) this.document.doctype = { publicId: doctype.publicId ?? undefined, systemId: doctype.systemId ?? undefined, start: doctype.start }
+    return this.#convert(parsed.root as XmlElement, 1)
+  }
+
+  #parse(text: string): ReturnType<typeof parseXml> {
+    const resolveUndefinedEntity = (entity: string): string | undefined =>
+      this.#entities.has(entity.slice(1, -1)) ? reference(entity.slice(1, -1)) : undefined
+    return parseXml(text, { includeOffsets: true, preserveDocumentType: true, resolveUndefinedEntity })
+  }
+
+  #convert(node: XmlElement, depth: number, host?: Element): Element {
+    if (depth > XML_LIMITS.depth) throw overLimit(`${XML_LIMITS.depth} nested elements or entities`)
+    const { start, end } = host ?? node
+    const element: Element = { name: node.name, attributes: {}, text: '', children: [], document: this.document, start, end, fromEntity: Boolean(host) }
+    for (const [name, value] of Object.entries(node.attributes)) element.attributes[name] = this.#expand(value, element, depth)
+    for (const child of node.children) {
+      if (child instanceof XmlElement) element.children.push(this.#convert(child, depth + 1, host))
+      else if (child instanceof XmlText) element.text += this.#expand(child.text, element, depth)
+    }
+    if (node.name !== ENTITY) element.text = element.text.trim()
+    return element
+  }
+
+  #expand(text: string, host: Element, depth: number): string {
+    // eslint-disable-next-line no-control-regex
+    return text.replace(/\x01(.*?)\x02/g, (_, name: string) => {
+      const { value, systemId } = this.#entities.get(name) ?? {}
+      const replacement = value ?? this.#external(systemId ?? '', name)
+      if ((this.#expanded.characters += replacement.length) > XML_LIMITS.expansion || ++this.#expanded.references > XML_LIMITS.references) {
+        throw overLimit(`${XML_LIMITS.references} entity expansions or ${XML_LIMITS.expansion} expanded characters`)
+      }
+      const content = this.#convert(this.#parseEntity(name, replacement), depth + 1, host)
+      host.children.push(...content.children)
+      return content.text
+    })
+  }
+
+  #external(systemId: string, name: string): string {
+    if (!this.document.externals.has(systemId)) this.document.externals.set(systemId, this.document.text.indexOf(`&${name};`))
+    const bytes = this.readEntity(systemId)
+    return bytes ? decodeXml(bytes).text.replace(/^<\?xml[^>]*>/, '') : ''
+  }
+
+  #parseEntity(name: string, replacement: string): XmlElement {
+    try {
+      return this.#parse(`<${ENTITY}>${replacement}</${ENTITY}>`).root as XmlElement
+    } catch (error) {
+      if (!(error instanceof XmlError)) throw error
+      throw new Refusal('xml-syntax', `the entity "${name}" is not well-formed XML`, 'mend the markup that it stands for')
+    }
+  }
+}
+
+const ENTITY = 'tcd.entity'
+
+export function placeAt({ file, text }: Pick<XmlFile, 'file' | 'text'>, offset: number): Place {
+  const line = lineAt(text, Math.max(0, offset))
+  return { file, line, source: sourceLine(text, line, true) }
+}
