@@ -1,7 +1,11 @@
 // Fetched Tomcats and private servers for the demo, the benchmark and the tests, from the built tcd.
+import fs from 'node:fs'
+import os from 'node:os'
+import path from 'node:path'
 import { Settings } from '../dist/settings/settings.js'
 import { fetchTomcat } from '../dist/toolchain/fetch.js'
 import { findJdk } from '../dist/toolchain/jdk.js'
+import { MANAGER_USER, prepareBase, startTomcat } from '../dist/toolchain/server.js'
 import { release } from '../dist/toolchain/tomcat.js'
 
 const settings = new Settings({ given: new Map(), cwd: import.meta.dirname, env: process.env })
@@ -12,4 +16,18 @@ export async function getTomcat(version) {
   const tomcat = release(settings, version, 'a script')
   await fetchTomcat(tomcat, settings, { step: console.error, detail: console.error, progress() {} })
   return tomcat
+}
+
+/** Starts a Tomcat with a Manager on a free loopback port. `configure(base, tomcat)` may change its files first. */
+export async function startServer(version, { configure, ...options } = {}) {
+  const tomcat = await getTomcat(version)
+  const base = fs.mkdtempSync(path.join(os.tmpdir(), 'tcd-server-'))
+  const password = prepareBase(base, tomcat)
+  await configure?.(base, tomcat)
+  const { origin, stop } = await startTomcat({ tomcat, jdk, base, port: 0, ...options })
+  const close = async () => {
+    await stop()
+    fs.rmSync(base, { recursive: true, force: true })
+  }
+  return { tomcat, base, origin, url: `${origin}/manager/text`, username: MANAGER_USER, password, close }
 }

@@ -3,7 +3,9 @@ package tcd.worker;
 import jakarta.servlet.ServletConfig;
 import jakarta.servlet.ServletContext;
 import jakarta.servlet.descriptor.JspConfigDescriptor;
+import java.io.BufferedInputStream;
 import java.io.File;
+import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.StringReader;
 import java.io.UncheckedIOException;
@@ -77,10 +79,10 @@ final class Application implements JarScanner {
     private Object answerAsContext(Object self, Method method, Object[] arguments) throws Exception {
         String name = arguments == null ? null : String.valueOf(arguments[0]);
         switch (method.getName()) {
-            case "getResource": return resource(name);
+            case "getResource": return urlOf(find(name));
             case "getResourceAsStream":
-                URL url = resource(name);
-                return url == null ? null : url.openStream();
+                String[] found = find(name);
+                return found == null ? null : found.length == 2 ? new BufferedInputStream(new FileInputStream(found[1])) : urlOf(found).openStream();
             case "getResourcePaths": return folders.get(name.endsWith("/") ? name : name + "/");
             case "getAttribute": return attributes.get(name);
             case "setAttribute": return attributes.put(name, arguments[1]);
@@ -94,10 +96,14 @@ final class Application implements JarScanner {
         }
     }
 
-    private URL resource(String asked) throws IOException, URISyntaxException {
+    /** The resource's path, its file, and its entry if the file is a jar. */
+    private String[] find(String asked) throws URISyntaxException {
         String path = asked.contains("/.") || asked.contains("//") ? new URI(null, null, asked.replaceAll("/+", "/"), null).normalize().getPath() : asked;
         Unit.noteRead(path);
-        String[] resource = resources.get(path);
+        return resources.get(path);
+    }
+
+    private static URL urlOf(String[] resource) throws IOException, URISyntaxException {
         if (resource == null) {
             return null;
         }

@@ -53,7 +53,7 @@ final class Ecj {
             return;
         }
         for (ClassFile compiled : result.getClassFiles()) {
-            unit.classes.put(new String(compiled.fileName()), compiled.getBytes());
+            unit.addClass(compiled);
         }
     }
 

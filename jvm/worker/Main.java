@@ -28,9 +28,6 @@ public final class Main {
         }
         sourcesCompiled.join();
         Wire.send(Wire.record("done"));
-        if (job.values("training").isEmpty()) {
-            Runtime.getRuntime().halt(0);
-        }
         System.exit(0);
     }
 

@@ -19,6 +19,7 @@ import org.apache.jasper.compiler.TagPluginManager;
 import org.apache.jasper.compiler.TldCache;
 import org.apache.jasper.runtime.JspFactoryImpl;
 import org.apache.jasper.servlet.TldScanner;
+import org.apache.tomcat.Jar;
 
 /** Sets Jasper up as a server would, and puts the pages through it on several threads. */
 final class Pages {
@@ -69,13 +70,23 @@ final class Pages {
         while (!waiting.isEmpty()) {
             List<Unit> batch = new ArrayList<>();
             for (String page; batch.size() < BATCH_SIZE && (page = waiting.poll()) != null; ) {
-                batch.add((Unit) new JspCompilationContext(page, options, context, null, runtime).createCompiler());
+                batch.add((Unit) contextOf(page).createCompiler());
                 batch.get(batch.size() - 1).translate();
             }
             Ecj.compile(batch, options, loader);
             batch.forEach(Unit::report);
             runtime.getSmaps().clear();
         }
+    }
+
+    private JspCompilationContext contextOf(String page) {
+        return new JspCompilationContext(page, options, context, null, runtime) {
+            /** Times are of no use here, and Jasper asks for them often. */
+            @Override
+            public Long getLastModified(String resource, Jar jar) {
+                return 0L;
+            }
+        };
     }
 
     /**

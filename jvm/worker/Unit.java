@@ -2,9 +2,9 @@ package tcd.worker;
 
 import java.io.File;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.util.ArrayList;
+import java.util.Base64;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -16,7 +16,7 @@ import org.apache.jasper.compiler.Compiler;
 import org.apache.jasper.compiler.ErrorDispatcher;
 import org.apache.jasper.compiler.JavacErrorDetail;
 import org.apache.jasper.compiler.SmapStratum;
-import org.apache.jasper.compiler.SmapUtil;
+import org.eclipse.jdt.internal.compiler.ClassFile;
 
 /** One page or tag file on its way through Jasper, with the files that it read and what came of it. */
 public final class Unit extends Compiler {
@@ -63,14 +63,16 @@ public final class Unit extends Compiler {
     }
 
     @Override
-    protected void generateClass(Map<String, SmapStratum> smaps) throws JasperException {
+    protected void generateClass(Map<String, SmapStratum> smaps) throws JasperException, IOException {
         Ecj.compile(Collections.singletonList(this), options, ctxt.getClassLoader());
         if (!problems.isEmpty()) {
             throw new TagFailure(new ArrayList<>(problems));
         }
-        if (ctxt.isPrototypeMode()) {
-            writeClasses();
-        } else {
+        // Jasper loads a tag's class from its folder.
+        for (Map.Entry<String, byte[]> compiled : classes.entrySet()) {
+            Files.write(new File(options.getScratchDir(), compiled.getKey()).toPath(), compiled.getValue());
+        }
+        if (!ctxt.isPrototypeMode()) {
             report();
         }
     }
@@ -104,6 +106,12 @@ public final class Unit extends Compiler {
         return ctxt.getFQCN();
     }
 
+    void addClass(ClassFile compiled) {
+        String name = new String(compiled.fileName());
+        SmapStratum lineMap = lineMaps == null ? null : lineMaps.get(name.replace('/', '.').replace(className() + '$', className() + '.'));
+        classes.put(name + ".class", lineMap == null ? compiled.getBytes() : LineMap.addTo(compiled, lineMap.getSmapString()));
+    }
+
     boolean hasProblems() {
         return !problems.isEmpty();
     }
@@ -134,22 +142,8 @@ public final class Unit extends Compiler {
         StringBuilder records = new StringBuilder();
         problems.forEach(records::append);
         reads.forEach(path -> records.append(Wire.record("read", path)));
-        if (problems.isEmpty()) {
-            writeClasses();
-            classes.keySet().forEach(name -> records.append(Wire.record("class", name)));
-        }
+        classes.forEach((name, bytes) -> records.append(Wire.record("class", name, Base64.getEncoder().encodeToString(bytes))));
         Wire.send(records.append(ctxt.isTagFile() ? Wire.record("tag", className()) : Wire.record("page", ctxt.getJspFile())));
-    }
-
-    private void writeClasses() {
-        try {
-            for (Map.Entry<String, byte[]> compiled : classes.entrySet()) {
-                Files.write(new File(options.getScratchDir(), compiled.getKey() + ".class").toPath(), compiled.getValue());
-            }
-            SmapUtil.installSmap(lineMaps);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
     }
 
     /** Carries a tag file's problems out through Jasper to the page that uses the tag. */

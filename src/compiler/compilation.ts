@@ -9,7 +9,7 @@ import { keyOf } from '../support/hash.js'
 import { count } from '../support/text.js'
 import { withZip } from '../support/zip.js'
 import { discardIfDamaged } from '../toolchain/fetch.js'
-import { readClassFile } from '../webapp/class-file.js'
+import { referencedClasses } from '../webapp/class-file.js'
 import type { Page } from '../webapp/pages.js'
 import { pageFinding, refusal, sourceFinding } from './findings.js'
 import { commonJob, type Folders, foldersIn, pagesJob, sourcesJob, type Subject } from './job.js'
@@ -159,9 +159,9 @@ export class Compilation {
       else if (kind === 'diagnostic') this.sources.findings.push(...sourceFinding(fields, this.subject))
       else if (kind === 'problem') unit.problems.push({ file: name, line: Number(line), message, cause })
       else if (kind === 'read') unit.reads.set(name, this.#hashOfPath(name))
-      else if (kind === 'class') unit.classes.set(`${name}.class`, fs.readFileSync(path.join(folders.generated, `${name}.class`)))
+      else if (kind === 'class') unit.classes.set(name, Buffer.from(fields[1] ?? '', 'base64'))
       else {
-        unit.tags = [...unit.classes.values()].flatMap((bytes) => readClassFile(bytes)?.references ?? []).filter((type) => /_tagx?$/.test(type))
+        unit.tags = [...unit.classes.values()].flatMap(referencedClasses).filter((type) => /_tagx?$/.test(type))
         this.#cache.units.set(name, unit)
         unit = newUnit()
         if (this.#waiting.delete(name)) events.progress('Compiling', this.stalePages - this.#waiting.size, this.stalePages, 'pages')

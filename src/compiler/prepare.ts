@@ -12,7 +12,7 @@ import { assertRuns, type Jdk, jdkProgram, jvmEnvironment } from '../toolchain/j
 import { LINES } from '../toolchain/lines.js'
 import { run } from '../toolchain/programs.js'
 import { cacheFolder, type Tomcat, tomcatJars } from '../toolchain/tomcat.js'
-import { type Entry, writeArchive } from '../war/write.js'
+import type { Entry } from '../war/write.js'
 import { runWorker, type WireRecord, type Worker } from './worker.js'
 
 const JVM_SOURCES = path.join(PACKAGE_ROOT, 'jvm')
@@ -60,7 +60,8 @@ async function buildJar(jar: string, scratch: string, jdk: Jdk, tomcat: Tomcat):
   fs.mkdirSync(classes)
   const level = jdk.major > 8 ? ['--release', String(java)] : []
   const classPath = [path.join(tomcat.home, 'lib', '*'), path.join(tomcat.home, 'bin/tomcat-juli.jar'), ecj].join(path.delimiter)
-  const args = ['-J-XX:TieredStopAtLevel=1', '-nowarn', '-proc:none', ...level, '-cp', classPath, '-d', 'classes', ...sources]
+  // Joining strings the newer way costs a cold JVM a tenth of a second.
+  const args = ['-J-XX:TieredStopAtLevel=1', '-nowarn', '-XDstringConcat=inline', '-proc:none', ...level, '-cp', classPath, '-d', 'classes', ...sources]
   const { ok, output } = await run(jdkProgram(jdk.home, 'javac'), args, { cwd: scratch, env: jvmEnvironment(process.env) })
   if (!ok) {
     const message = `the page compiler cannot be built on Tomcat ${tomcat.version} with JDK ${jdk.version}: ${output.split('\n')[0]}`
@@ -69,6 +70,7 @@ async function buildJar(jar: string, scratch: string, jdk: Jdk, tomcat: Tomcat):
   // ECJ goes in without its signature: checking that is slow, and the JVM archives no signed class.
   const compiler = withZip(ecj, (zip) => zip.entries.filter(({ name }) => /^org\/.*[^/]$/.test(name)).map((entry): Entry => ({ name: entry.name, content: zip.read(entry) })))
   const own = filesBelow(classes).map((name): Entry => ({ name, content: fs.readFileSync(path.join(classes, name)) }))
+  const { writeArchive } = await import('../war/write.js')
   await writeArchive(jar, [...own, ...compiler], { compress: false })
 }
 

@@ -17,7 +17,7 @@ export interface Worker {
 export class WorkerCrash extends Error {}
 
 // A build is too short for the optimising compiler to pay, and small young spaces keep the peak low at little cost.
-const TUNING = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-Xms96m', '-Xmn48m', '-XX:MaxRAMPercentage=70', '-XX:-UsePerfData', '-Xshare:auto']
+const TUNING = ['-XX:TieredStopAtLevel=1', '-XX:C1MaxInlineSize=10', '-XX:C1MaxInlineLevel=3', '-XX:+UseSerialGC', '-Xms96m', '-Xmn48m', '-XX:MaxRAMPercentage=70', '-XX:-UsePerfData', '-Xshare:auto']
 // Jasper's messages are parsed, and its output must not depend on the machine.
 const NEUTRAL = ['-Duser.language=en', '-Duser.country=US', '-Dfile.encoding=UTF-8', '-Dline.separator=\n', '-Djava.awt.headless=true']
 
@@ -36,8 +36,11 @@ export async function runWorker({ jdk, launch }: Worker, job: WireRecord[], onRe
   child.stderr.on('data', (piece: Buffer) => keep(piece.toString()))
   try {
     for await (const line of readline.createInterface({ input: child.stdout })) {
-      if (line === '@tcd\tdone') done = true
-      else if (line.startsWith('@tcd\t')) onRecord(line.split('\t').slice(1).map(decodeURIComponent) as WireRecord)
+      if (line === '@tcd\tdone') {
+        done = true
+        // On its own, a JVM waits 300 ms for the thread that reads its input.
+        if (!job.some(([kind]) => kind === 'training')) kill()
+      } else if (line.startsWith('@tcd\t')) onRecord(line.split('\t').slice(1).map((field) => (field.includes('%') ? decodeURIComponent(field) : field)) as WireRecord)
       else if (line) keep(`${line}\n`)
     }
   } catch (error) {

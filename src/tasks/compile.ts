@@ -9,7 +9,6 @@ import { load, save } from '../build/store.js'
 import { judge } from '../build/verdict.js'
 import { applicationError } from '../support/errors.js'
 import { remove } from '../support/files.js'
-import { hashFile } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
 import { namedTomcat, release, type Tomcat } from '../toolchain/tomcat.js'
 import type { Needs } from '../war/record.js'
@@ -115,14 +114,18 @@ async function rebuild(run: Run): Promise<Last | undefined> {
         yield entry
       }
     }
-    const consume = async (entries: AsyncIterable<Entry>): Promise<void> => (await import('../war/write.js')).writeArchive(draft, alsoExploded(entries))
+    let war = ''
+    const consume = async (entries: AsyncIterable<Entry>): Promise<void> => {
+      const { writeArchive } = await import('../war/write.js')
+      war = await writeArchive(draft, alsoExploded(entries))
+    }
     const { assemble } = await import('../build/assemble.js')
     const { toolchain, ...assembled } = await assemble({ ...run, work: layout.work, scratch, consume })
     if (!inputs.areUnchanged()) return undefined
     exploded.removeOthers()
     judge(assembled.findings, inputs.tree, settings, events)
 
-    const keys = { inputs: inputs.key, toolchain: toolchain.key, war: hashFile(draft), exploded: exploded.digest() }
+    const keys = { inputs: inputs.key, toolchain: toolchain.key, war, exploded: exploded.digest() }
     const last: Last = { ...assembled, keys, usedJdk: toolchain.jdk !== undefined }
     save(path.join(layout.work, 'last'), last, inputs.program)
     fs.renameSync(draft, layout.war)

@@ -1,7 +1,9 @@
-import { once } from 'node:events'
+import { createHash } from 'node:crypto'
 import fs from 'node:fs'
+import { Writable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { ZipArchive } from 'archiver'
+import { packBuffersAtOnce } from './engine.js'
 
 export type Entry = { name: string } & ({ content: Buffer } | { path: string; size: number } | { folder: true })
 
@@ -13,30 +15,49 @@ const STREAM_ABOVE = 16 << 20
 /**
  * Writes the entries in the order given, one at a time, so that memory stays flat and equal entries give equal bytes.
  * Java's ZipInputStream refuses a stored entry that archiver took from a stream, so what is too large to hold is
- * streamed as deflated, at level 0 if there is nothing to gain.
+ * streamed as deflated, at level 0 if there is nothing to gain. Gives the archive's SHA-256.
  */
-export async function writeArchive(file: string, entries: AsyncIterable<Entry> | Iterable<Entry>, { compress = true } = {}): Promise<void> {
-  const zlib = { level: 1 }
+export async function writeArchive(file: string, entries: AsyncIterable<Entry> | Iterable<Entry>, { compress = true } = {}): Promise<string> {
+  const zlib = { level: 1, chunkSize: 1 << 20 }
   const archive = new ZipArchive({ zlib })
-  const written = pipeline(archive, fs.createWriteStream(file, { highWaterMark: 1 << 20 }))
-  const failed = new AbortController()
-  written.catch((error: unknown) => failed.abort(error))
+  packBuffersAtOnce(archive)
+  const hash = createHash('sha256')
+  const output = fs.openSync(file, 'w')
+  let appended: { resolve: () => void; reject: (error: unknown) => void } | undefined
+  // Writing at once keeps no more than one entry in memory, and spares thousands of trips to the thread pool.
+  const sink = new Writable({ write: (chunk: Buffer, _, done) => done(attempt(() => (hash.update(chunk), fs.writeFileSync(output, chunk)))) })
+  const written = pipeline(archive, sink)
+  written.catch((error: unknown) => appended?.reject(error))
+  archive.on('entry', () => appended?.resolve())
   try {
     for await (const entry of entries) {
+      if (archive.destroyed) await written
       const store = !compress || PACKED_ALREADY.test(entry.name)
-      const streamed = 'path' in entry && entry.size > STREAM_ABOVE
+      const source = sourceOf(entry)
       zlib.level = store ? 0 : 1
-      const source = 'content' in entry ? entry.content : 'folder' in entry ? Buffer.alloc(0) : streamed ? fs.createReadStream(entry.path) : fs.readFileSync(entry.path)
-      const appended = once(archive, 'entry', { signal: failed.signal })
-      archive.append(source, { name: entry.name, date: ENTRY_TIME, store: store && !streamed })
-      await appended
-      while (archive.writableNeedDrain) await once(archive, 'drain', { signal: failed.signal })
+      await new Promise<void>((resolve, reject) => {
+        appended = { resolve, reject }
+        archive.append(source, { name: entry.name, date: ENTRY_TIME, store: store && Buffer.isBuffer(source) })
+      })
     }
     await Promise.all([archive.finalize(), written])
-  } catch (error) {
-    const cause: unknown = failed.signal.aborted ? failed.signal.reason : error
+    return hash.digest('hex')
+  } finally {
     archive.destroy()
-    await written.catch(() => {})
-    throw cause
+    fs.closeSync(output)
+  }
+}
+
+function sourceOf(entry: Entry): Buffer | fs.ReadStream {
+  if ('content' in entry) return entry.content
+  if ('folder' in entry) return Buffer.alloc(0)
+  return entry.size > STREAM_ABOVE ? fs.createReadStream(entry.path, { highWaterMark: 1 << 20 }) : fs.readFileSync(entry.path)
+}
+
+function attempt(work: () => void): Error | undefined {
+  try {
+    return void work()
+  } catch (error) {
+    return error as Error
   }
 }

@@ -19,12 +19,6 @@ export interface JavaClass {
   components: Component[]
 }
 
-export interface ClassFile extends JavaClass {
-  supertypes: string[]
-  release: number
-  references: string[]
-}
-
 type Annotation = { type: string; values: Map<string, string[]> }
 
 const WEB_API = /(javax|jakarta)\/(?:servlet|websocket|el)\//g
@@ -34,7 +28,7 @@ const CONSTANT_SIZES = [0, 0, 0, 4, 4, 8, 8, 2, 2, 4, 4, 4, 4, 0, 0, 3, 2, 4, 4,
 export const javaReleaseOf = (classFile: Buffer): number => classFile.readUInt16BE(6) - 44
 
 /** Undefined for bytes that are no class file. */
-export function readClassFile(bytes: Buffer): ClassFile | undefined {
+export function readClassFile(bytes: Buffer): JavaClass | undefined {
   try {
     return bytes.readUInt32BE(0) === 0xcafebabe ? new ClassReader(bytes).read() : undefined
   } catch (error) {
@@ -43,23 +37,32 @@ export function readClassFile(bytes: Buffer): ClassFile | undefined {
   }
 }
 
+export const referencedClasses = (classFile: Buffer): string[] => new ClassReader(classFile).references()
+
 class ClassReader {
   #at = 8
   readonly #offsets: number[] = []
 
   constructor(private readonly bytes: Buffer) {}
 
-  read(): ClassFile {
-    const { classes, apis } = this.#constants()
+  references(): string[] {
+    return this.#constants().classes.map((index) => this.#className(index))
+  }
+
+  read(): JavaClass {
+    const { texts } = this.#constants()
+    const mayUseApi = this.bytes.includes('javax/') || this.bytes.includes('jakarta/')
+    const types = mayUseApi ? texts().map((index) => this.#text(index)).join() : ''
+    const apis = [...new Set(Array.from(types.matchAll(WEB_API), ([, api]) => api as Api))]
     this.#at += 2
     const [name = '', ...parent] = [this.#u2(), this.#u2()].filter(Boolean).map((index) => this.#className(index))
     const supertypes = [...parent, ...this.#repeat(() => this.#className(this.#u2()))]
     const components = apis.length === 0 ? [] : this.#classAnnotations().flatMap((annotation) => componentOf(annotation, name))
-    const references = classes.map((index) => this.#className(index))
-    return { name, supertypes, release: javaReleaseOf(this.bytes), apis, components, references }
+    return { name, supertypes, release: javaReleaseOf(this.bytes), apis, components }
   }
 
-  #constants(): { classes: number[]; apis: Api[] } {
+  /** The indices of the classes, and of the texts that are not string literals. */
+  #constants(): { classes: number[]; texts: () => number[] } {
     const classes: number[] = []
     const literals = new Set<number>()
     const mentions: number[] = []
@@ -72,9 +75,7 @@ class ClassReader {
       this.#at += tag === 1 ? 2 + this.bytes.readUInt16BE(this.#at) : (CONSTANT_SIZES[tag] ?? 0)
       if (tag === 5 || tag === 6) index++
     }
-    const mayUseApi = this.bytes.includes('javax/') || this.bytes.includes('jakarta/')
-    const types = mayUseApi ? mentions.filter((index) => !literals.has(index)).map((index) => this.#text(index)).join() : ''
-    return { classes, apis: [...new Set(Array.from(types.matchAll(WEB_API), ([, api]) => api as Api))] }
+    return { classes, texts: () => mentions.filter((index) => !literals.has(index)) }
   }
 
   #classAnnotations(): Annotation[] {

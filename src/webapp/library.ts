@@ -37,7 +37,7 @@ const isClassEntry = (name: string): boolean => name.endsWith('.class') && !/^ME
 export function libraryOf(name: string, file: string, memo: JarMemo = (_jar, _topic, read) => read()): Library {
   const nothing: Listing = { metadata: [], descriptors: new Map() }
   if (isFolder(file)) {
-    const classes = filesBelow(file).filter(isClassEntry).flatMap((entry) => summaryOf(fs.readFileSync(path.join(file, entry))))
+    const classes = filesBelow(file).filter(isClassEntry).flatMap((entry) => readClassFile(fs.readFileSync(path.join(file, entry))) ?? [])
     return { ...nothing, name, path: file, classes }
   }
   let classes: JavaClass[] | undefined
@@ -73,12 +73,7 @@ function listingOf(jar: Zip): Listing {
   }
 }
 
-const classesOf = (jar: Zip): JavaClass[] => jar.entries.filter(({ name }) => isClassEntry(name)).flatMap((entry) => summaryOf(jar.read(entry)))
-
-function summaryOf(bytes: Buffer): JavaClass[] {
-  const type = readClassFile(bytes)
-  return type ? [{ name: type.name, supertypes: type.supertypes, release: type.release, apis: type.apis, components: type.components }] : []
-}
+const classesOf = (jar: Zip): JavaClass[] => jar.entries.filter(({ name }) => isClassEntry(name)).flatMap((entry) => readClassFile(jar.read(entry)) ?? [])
 
 /** The Java that most of a jar's classes need: many jars carry a few optional classes for a newer one. */
 export function releaseOf({ classes }: Library): number {
