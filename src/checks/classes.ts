@@ -1,6 +1,7 @@
 import { type Finding, finding, type Place, type Severity } from '../support/finding.js'
 import { nearest } from '../support/text.js'
-import type { Line } from '../toolchain/lines.js'
+import { type Line, LINES } from '../toolchain/lines.js'
+import type { Application } from '../webapp/application.js'
 import { child, hasPlaceholder, placeOf, select, textOf } from '../webapp/elements.js'
 import type { XmlFile } from '../webapp/xml.js'
 import type { ClassPath } from './class-path.js'
@@ -39,7 +40,17 @@ export function* checkTldClasses({ root, file }: XmlFile, classPath: ClassPath, 
   }
 }
 
-export function* checkClass(name: string, place: () => Place, severity: Severity, classPath: ClassPath, line: Line, role?: keyof typeof ROLES): Generator<Finding> {
+/** Tomcat loads every initializer that a jar lists. */
+export function* checkInitializers({ libraries, webXml }: Application, classPath: ClassPath, line: Line): Generator<Finding> {
+  if (child(webXml?.root, 'absolute-ordering')) return
+  const list = `META-INF/services/${LINES[line].api}.servlet.ServletContainerInitializer`
+  for (const { name, descriptors } of libraries) {
+    const types = String(descriptors.get(list) ?? '').replace(/#.*/g, '').split(/\s+/).filter(Boolean)
+    for (const type of types) yield* checkClass(type, () => ({ file: `${name}!/${list}` }), 'error', classPath, line)
+  }
+}
+
+function* checkClass(name: string, place: () => Place, severity: Severity, classPath: ClassPath, line: Line, role?: keyof typeof ROLES): Generator<Finding> {
   if (hasPlaceholder(name)) return
   if (!classPath.has(name)) {
     const meant = nearest(name, classPath.names().filter((other) => Math.abs(other.length - name.length) < 4))

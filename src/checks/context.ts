@@ -1,4 +1,4 @@
-import { type Finding, finding } from '../support/finding.js'
+import { type Finding, finding, type Severity } from '../support/finding.js'
 import { didYouMean, nearest } from '../support/text.js'
 import type { Line } from '../toolchain/lines.js'
 import { hasPlaceholder, placeOf, select, textOf } from '../webapp/elements.js'
@@ -23,7 +23,7 @@ function* checkElement(element: Element, classPath: ClassPath, line: Line): Gene
   if (!rule) return
   for (const name of (rule.required ?? []).filter((each) => !(each in element.attributes))) {
     const misspelt = nearest(name, Object.keys(element.attributes))
-    yield finding('missing-attribute', placeOf(element), `<${element.name}> lacks the attribute ${name}`, misspelt ? `write ${name} in place of ${misspelt}` : 'add it', severityWithout(element, name))
+    yield finding('missing-attribute', placeOf(element), `<${element.name}> lacks the attribute ${name}`, misspelt ? `write ${name} in place of ${misspelt}` : 'add it', severityWithout(element, name, line))
   }
   const className = element.attributes.className ?? rule.defaultClass
   if (className && /^org\.apache\.(catalina|tomcat\.util)\./.test(className) && !hasPlaceholder(className) && !classPath.has(className) && element.name !== 'CacheStrategy') {
@@ -37,9 +37,9 @@ function* checkElement(element: Element, classPath: ClassPath, line: Line): Gene
 }
 
 /** Tomcat starts without some attributes, though the element is then of no use. */
-function severityWithout({ name, attributes }: Element, attribute: string): 'error' | 'warning' {
-  if (name === 'Environment') return 'warning'
-  return (name === 'Resource' && attribute === 'type' && 'factory' in attributes) ? 'warning' : 'error'
+function severityWithout({ name }: Element, attribute: string, line: Line): Severity {
+  const tolerated = ['Resource type', 'Parameter value', ...(line === '9.0' ? ['ResourceLink global'] : [])]
+  return tolerated.includes(`${name} ${attribute}`) ? 'warning' : 'error'
 }
 
 /** Undefined where any attribute may be right, as for a class that is not Tomcat's. */

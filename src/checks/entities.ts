@@ -2,13 +2,12 @@ import { type Finding, finding } from '../support/finding.js'
 import { placeAt, type XmlFile } from '../webapp/xml.js'
 
 const KNOWN_DTDS = /^-\/\/Sun Microsystems, Inc\.\/\/DTD (Web Application 2\.[23]|JSP Tag Library 1\.[12])\/\/EN$/
-const KNOWN_ADDRESSES = /^http:\/\/java\.sun\.com\/(j2ee\/)?dtds?\/(web-app_2_[23]|web-jsptaglibrary_1_[12])\.dtd$/
 
 /** Tomcat loads no DTD but the standard ones, and no external entity, unless its Context allows it. */
 export function* checkEntities(descriptor: XmlFile): Generator<Finding> {
   const { doctype, externals } = descriptor
   const allow = 'or set xmlBlockExternal="false" on the <Context>'
-  if (doctype?.systemId !== undefined && !KNOWN_DTDS.test(doctype.publicId?.replace(/\s+/g, ' ').trim() ?? '') && !KNOWN_ADDRESSES.test(doctype.systemId)) {
+  if (doctype?.systemId !== undefined && !KNOWN_DTDS.test(doctype.publicId?.replace(/\s+/g, ' ').trim() ?? '')) {
     yield finding('xml-external-entity', placeAt(descriptor, doctype.start), 'Tomcat does not know this DTD, and refuses to load it', `correct or remove the DOCTYPE, ${allow}`)
   }
   for (const offset of externals.values()) {

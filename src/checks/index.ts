@@ -1,13 +1,15 @@
 import { type Finding, isError } from '../support/finding.js'
 import { LINES } from '../toolchain/lines.js'
 import { type Application, pluggedIn } from '../webapp/application.js'
+import { child } from '../webapp/elements.js'
 import type { XmlFile } from '../webapp/xml.js'
 import { ClassPath } from './class-path.js'
-import { checkDeclaredClasses, checkTldClasses } from './classes.js'
+import { checkDeclaredClasses, checkInitializers, checkTldClasses } from './classes.js'
 import { checkCompatibility } from './compatibility.js'
 import { checkContext, checkResourceRefs } from './context.js'
 import { declarationsOf } from './declarations.js'
 import { checkEntities } from './entities.js'
+import { checkFragments } from './fragments.js'
 import { checkLocations } from './locations.js'
 import { checkMappings } from './mappings.js'
 import { checkRefusals } from './refusals.js'
@@ -25,7 +27,7 @@ export function checkApplication(application: Application, target: Target): Find
   const isSet = (attribute: string, value: string): boolean => contextXml?.root.attributes[attribute]?.toLowerCase() === value
   const parsed = (descriptor: XmlFile, kind: string): Finding[] => [
     ...(isSet('xmlBlockExternal', 'false') ? [] : checkEntities(descriptor)),
-    ...checkForm(descriptor, kind, target, isSet(kind === 'taglib' ? 'tldValidation' : 'xmlValidation', 'true')),
+    ...checkForm(descriptor, kind, target, { validates: isSet(kind === 'taglib' ? 'tldValidation' : 'xmlValidation', 'true'), hasValve: child(contextXml?.root, 'Valve') !== undefined }),
   ]
   const fragments = pluggedIn(application).flatMap((library) => application.fragments.get(library) ?? [])
   const canAddInCode =
@@ -38,8 +40,9 @@ export function checkApplication(application: Application, target: Target): Find
     ...fragments.flatMap((fragment) => parsed(fragment, 'web-fragment')),
     // Nobody can mend the style of a library's TLD.
     ...tlds.flatMap((tld) => [...parsed(tld, 'taglib'), ...checkTldClasses(tld, classPath, line)].filter((found) => isError(found) || !tld.file.includes('!/'))),
-    ...(isWhole ? [...checkMappings(declarations, canAddInCode), ...checkLocations(application, declarations, canAddInCode)] : []),
+    ...(isWhole ? [...checkMappings(declarations, canAddInCode), ...checkFragments(declarations), ...checkLocations(application, declarations, canAddInCode)] : []),
     ...checkDeclaredClasses(declarations, classPath, line),
+    ...checkInitializers(application, classPath, line),
     ...(contextXml ? checkContext(contextXml, true, classPath, line) : []),
     ...(unreadable.some(({ file }) => file.endsWith('context.xml')) ? [] : checkResourceRefs(declarations.roots, contextXml)),
     ...checkCompatibility(application, classPath, target),
@@ -53,12 +56,12 @@ export function checkDescriptor(descriptor: XmlFile, target: Target, isPacked: b
   const kind = byName ?? (/^(web-app|web-fragment|taglib)$/.test(root.name) ? root.name : 'Context')
   if (kind === 'Context') return [...checkContext(descriptor, isPacked, new ClassPath({ classes: [], libraries: [] }, target), target.line)]
   const mappings = root.name === 'web-app' ? checkMappings(declarationsOf(undefined, LINES[target.line].api, [root]), false) : []
-  return [...checkEntities(descriptor), ...checkForm(descriptor, kind, target, false), ...mappings]
+  return [...checkEntities(descriptor), ...checkForm(descriptor, kind, target, { validates: false, hasValve: true }), ...mappings]
 }
 
-function checkForm(descriptor: XmlFile, kind: string, { line }: Target, serverValidates: boolean): Finding[] {
-  const refusals = kind !== 'taglib' && descriptor.root.name === kind ? [...checkRefusals(descriptor.root)] : []
+function checkForm(descriptor: XmlFile, kind: string, { line }: Target, context: { validates: boolean; hasValve: boolean }): Finding[] {
+  const refusals = kind !== 'taglib' && descriptor.root.name === kind ? [...checkRefusals(descriptor.root, context.hasValve)] : []
   const isNews = (found: Finding): boolean => !refusals.some((refusal) => isError(refusal) && refusal.line === found.line)
   const schema = checkSchema(descriptor, kind, line).filter(isNews)
-  return [...refusals, ...schema.map((found): Finding => (serverValidates ? { ...found, severity: 'error' } : found))]
+  return [...refusals, ...schema.map((found): Finding => (context.validates ? { ...found, severity: 'error' } : found))]
 }

@@ -52,6 +52,7 @@ export function readApplication(tree: Tree, memo?: JarMemo): Application {
     return descriptors.has(entry) ? kept(bytes ? readXml(`${name}!/${entry}`, bytes) : tooLarge(`${name}!/${entry}`)) : []
   }
   const [webXml] = fromTree(WEB_XML)
+  const ignoresFragments = child(webXml?.root, 'absolute-ordering')?.children.length === 0
   const declaredTlds = taglibsOf(webXml?.root).map((taglib) => taglibPath(taglib).slice(1)).filter((name) => !name.endsWith('.jar'))
   const ownTlds = new Set([...files.map(({ name }) => name).filter(isScannedTld), ...declaredTlds])
   return {
@@ -61,7 +62,7 @@ export function readApplication(tree: Tree, memo?: JarMemo): Application {
     resources: resourcesOf(files, libraries),
     webXml,
     contextXml: fromTree(CONTEXT_XML)[0],
-    fragments: new Map(libraries.flatMap((library) => fromJar(library, FRAGMENT).map((fragment) => [library, fragment]))),
+    fragments: new Map((ignoresFragments ? [] : libraries).flatMap((library) => fromJar(library, FRAGMENT).map((fragment) => [library, fragment]))),
     tlds: [...[...ownTlds].flatMap(fromTree), ...libraries.flatMap((library) => library.metadata.filter(isTldEntry).flatMap((entry) => fromJar(library, entry)))],
     unreadable,
   }

@@ -13,7 +13,7 @@ interface Listing {
   damage?: string
   /** The names of its entries below META-INF. */
   metadata: string[]
-  /** Its fragment and TLDs; undefined for one that is too large. */
+  /** Its fragment, TLDs and list of initializers; undefined for one that is too large. */
   descriptors: Map<string, Buffer | undefined>
   /** Maven's `group:artifact` and version. */
   coordinates?: { id: string; version: string }
@@ -62,7 +62,7 @@ function fromJar<T>(file: string, read: (jar: Zip) => T, ifDamaged: (reason: str
 
 function listingOf(jar: Zip): Listing {
   const metadata = jar.entries.filter(({ name }) => name.startsWith('META-INF/') && !name.endsWith('/'))
-  const descriptors = metadata.filter(({ name }) => name === FRAGMENT || isTldEntry(name))
+  const descriptors = metadata.filter(({ name }) => name === FRAGMENT || isTldEntry(name) || name.endsWith('.ServletContainerInitializer'))
   const poms = metadata.filter(({ name }) => name.endsWith('/pom.properties'))
   const pom = poms.length === 1 && poms[0] ? jar.read(poms[0]).toString() : ''
   const [group, artifact, version] = ['groupId', 'artifactId', 'version'].map((key) => new RegExp(`^${key}=(.+)`, 'm').exec(pom)?.[1])

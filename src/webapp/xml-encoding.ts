@@ -29,6 +29,10 @@ const EBCDIC =
   " \xa0âäàáãåçñ¢.<(+|&éêëèíîïìß!$*);¬-/ÂÄÀÁÃÅÇÑ¦,%_>?øÉÊËÈÍÎÏÌ`:#@'=\"Øabcdefghi«»ðýþ±°jklmnopqrªºæ¸Æ¤" +
   "µ~stuvwxyz¡¿ÐÝÞ®^£¥·©§¶¼½¾[]¯¨´×{ABCDEFGHI\xadôöòóõ}JKLMNOPQR¹ûüùúÿ\\÷STUVWXYZ²ÔÖÒÓÕ0123456789³ÛÜÙÚ"
 
+const commonName = (name: string): string => JAVA_NAMES.reduce((known, [java, common]) => known.replace(java, common), name)
+
+export const isKnownEncoding = (name: string): boolean => iconv.encodingExists(commonName(name)) || /^(x-|iso-?2022|ibm|cp\d)/i.test(name)
+
 /** Decodes XML as Java's parser does: by the byte-order mark or first bytes, else by the declaration, else as UTF-8. */
 export function decodeXml(bytes: Buffer): Decoded {
   const start = bytes.toString('hex', 0, 4)
@@ -44,7 +48,7 @@ export function decodeXml(bytes: Buffer): Decoded {
   if (declared && Boolean(wide) !== /^(utf-?(16|32)|unicode|iso-10646)/i.test(declared)) {
     throw new EncodingError(`the file is ${wide ? '' : 'not '}saved as ${wide?.toUpperCase() ?? declared}, but declares ${declared}`)
   }
-  const name = wide ?? JAVA_NAMES.reduce((known, [java, common]) => known.replace(java, common), declared ?? 'utf-8')
+  const name = wide ?? commonName(declared ?? 'utf-8')
   if (!iconv.encodingExists(name)) return decodeRare(body, name)
   const text = iconv.decode(body, name, { stripBOM: false })
   if (/^(utf-?8|us-ascii)$/i.test(name) && !iconv.encode(text, name).equals(body)) {

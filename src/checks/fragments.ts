@@ -1,0 +1,55 @@
+import { type Finding, finding } from '../support/finding.js'
+import { child, placeOf, select, textOf } from '../webapp/elements.js'
+import type { Element } from '../webapp/xml.js'
+import type { Declarations } from './declarations.js'
+
+/** What Tomcat cannot merge. */
+export function* checkFragments({ declared, roots }: Declarations): Generator<Finding> {
+  const named = declared.filter(({ kind, className }) => kind !== 'listener' && className)
+  for (const [index, declaration] of named.entries()) {
+    const same = named.filter(({ kind, name }) => kind === declaration.kind && name === declaration.name)
+    const other = same.find((each) => named.indexOf(each) < index && each.jar !== declaration.jar && each.className !== declaration.className)
+    if (!other || same.some(({ jar }) => jar === '')) continue
+    const message = `${other.jar} and ${declaration.jar} declare the ${declaration.kind} "${declaration.name}" with different classes`
+    yield finding('fragment-conflict', declaration.place(), message, 'remove one of the jars, or declare it in web.xml, which wins')
+  }
+  yield* parameterConflicts(roots)
+  if (roots.some((root) => child(root, 'absolute-ordering') && root.name === 'web-app')) return
+  const names = roots.filter(({ name }) => name === 'web-fragment').flatMap((root) => child(root, 'name') ?? [])
+  for (const name of names) {
+    const first = names.find(({ text }) => text === name.text)
+    if (!first || first === name) continue
+    const hint = `remove this jar or ${first.document.file.replace(/!.*/, '')}, or add <absolute-ordering> to web.xml`
+    yield finding('duplicate-name', placeOf(name), `two fragments are named "${name.text}"`, hint)
+  }
+  yield* orderingCircles(roots.filter((root) => root.name === 'web-fragment' && textOf(root, 'name')))
+}
+
+function* orderingCircles(fragments: Element[]): Generator<Finding> {
+  const nameOf = (root: Element): string => textOf(root, 'name') ?? ''
+  const mentions = (root: Element, side: string, other: Element): boolean => select(root, `ordering/${side}/name`).some(({ text }) => text === nameOf(other))
+  for (const fragment of fragments) {
+    const later = new Set<Element>()
+    const follow = (from: Element): void => {
+      for (const next of fragments.filter((other) => !later.has(other) && (mentions(from, 'before', other) || mentions(other, 'after', from)))) follow((later.add(next), next))
+    }
+    follow(fragment)
+    if (!later.has(fragment)) continue
+    const message = `the fragment "${nameOf(fragment)}" is ordered both before and after another`
+    return yield finding('fragment-conflict', placeOf(child(fragment, 'ordering') ?? fragment), message, 'settle the order with <absolute-ordering> in web.xml')
+  }
+}
+
+/** Two fragments may not give one thing different values, unless web.xml settles it. */
+function* parameterConflicts(roots: Element[]): Generator<Finding> {
+  const settings = [['context-param', 'param-name', 'param-value'], ['mime-mapping', 'extension', 'mime-type'], ['error-page', 'error-code', 'location'], ['session-config', '', 'session-timeout']]
+  for (const [kind = '', key = '', value = ''] of settings) {
+    const first = new Map<string | undefined, Element>()
+    for (const element of select(roots, kind).filter((each) => child(each, value) && (!key || child(each, key)))) {
+      const earlier = first.get(textOf(element, key)) ?? element
+      first.set(textOf(element, key), earlier)
+      if (earlier.document === element.document || earlier.document.root.name === 'web-app' || textOf(earlier, value) === textOf(element, value)) continue
+      yield finding('fragment-conflict', placeOf(element), `${earlier.document.file} has another <${value}> for this <${kind}>`, 'remove one of the jars, or declare it in web.xml, which wins')
+    }
+  }
+}

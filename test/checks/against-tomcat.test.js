@@ -1,0 +1,46 @@
+import { randomUUID } from 'node:crypto'
+import { describe, expect, test } from 'vitest'
+import { checkApplication } from '../../src/checks/index.js'
+import { readApplication } from '../../src/webapp/application.js'
+import { readTree } from '../../src/webapp/tree.js'
+import { LINES, manager, servers, zipOf } from '../support/java.js'
+import { get, settingsIn, temporaryFolder, writeFiles } from '../support/project.js'
+import { casesFor } from './cases.js'
+import { FULL_WEB_XML, mutationsOf } from './mutations.js'
+
+async function breaksOn(server, files, probe = '/index.html') {
+  const path = `/case-${randomUUID()}`
+  const started = (await manager(server, `deploy?path=${path}`, await zipOf(files))).startsWith('OK')
+  const works = started && (await get(server.origin + path + probe)).status === 200
+  await manager(server, `undeploy?path=${path}`)
+  return !works
+}
+
+async function findingsFor(line, files) {
+  const folder = writeFiles(temporaryFolder(), files)
+  return checkApplication(readApplication(await readTree(folder, settingsIn(folder))), { line, provided: [], providedPackages: [] })
+}
+
+for (const line of LINES) {
+  const cases = await casesFor(line)
+  describe(`an error is what Tomcat ${line} refuses or breaks on`, () => {
+    test.each(cases)('$what', async ({ files, findings, probe }) => {
+      const found = await findingsFor(line, files)
+      expect({
+        findings: found.map(({ id, severity }) => id + (severity === 'error' ? '!' : '')).sort(),
+        tomcatBreaks: await breaksOn(servers[line], files, probe),
+      }).toEqual({ findings, tomcatBreaks: findings.some((id) => id.endsWith('!')) })
+    })
+
+    test('for every small change to a full web.xml', async () => {
+      const disagreements = []
+      for (const { what, text } of mutationsOf(FULL_WEB_XML)) {
+        const files = { ...cases[0].files, 'WEB-INF/web.xml': text }
+        const hasError = (await findingsFor(line, files)).some(({ severity }) => severity === 'error')
+        const probe = text.includes('<url-pattern>/hi<') ? '/hi' : undefined
+        if (hasError !== (await breaksOn(servers[line], files, probe))) disagreements.push(`${what}: ${hasError ? 'a false error' : 'missed'}`)
+      }
+      expect(disagreements).toEqual([])
+    })
+  })
+}
