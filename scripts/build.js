@@ -6,10 +6,19 @@ import { fileURLToPath } from 'node:url'
 import { Plugin, settings } from '@oclif/core'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
-for (const output of ['dist', 'oclif.manifest.json']) fs.rmSync(path.join(root, output), { recursive: true, force: true })
-execFileSync(process.execPath, [fileURLToPath(import.meta.resolve('typescript/bin/tsc')), '-p', root], { stdio: 'inherit' })
+for (const output of ['dist', 'oclif.manifest.json'])
+  fs.rmSync(path.join(root, output), { recursive: true, force: true })
+execFileSync(process.execPath, [fileURLToPath(import.meta.resolve('typescript/bin/tsc')), '-p', root], {
+  stdio: 'inherit',
+})
 
 settings.enableAutoTranspile = false
-const plugin = new Plugin({ root, type: 'core', ignoreManifest: true, errorOnManifestCreate: true, respectNoCacheDefault: true })
+const plugin = new Plugin({
+  root,
+  type: 'core',
+  ignoreManifest: true,
+  errorOnManifestCreate: true,
+  respectNoCacheDefault: true,
+})
 await plugin.load()
 fs.writeFileSync(path.join(root, 'oclif.manifest.json'), JSON.stringify(plugin.manifest))

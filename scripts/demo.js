@@ -8,10 +8,22 @@ const root = path.dirname(import.meta.dirname)
 const server = await startServer('10.1')
 try {
   console.log(`Tomcat ${server.tomcat.version} is running at ${server.origin}\n\n$ tcd deploy`)
-  const env = { ...process.env, TCD_URL: server.url, TCD_USERNAME: server.username, TCD_PASSWORD: server.password, TCD_HISTORY: path.join(server.base, 'history'), no_proxy: '127.0.0.1' }
-  const tcd = spawn(process.execPath, [path.join(root, 'bin/run.js'), 'deploy'], { cwd: path.join(root, 'example'), env, stdio: 'inherit' })
+  const env = {
+    ...process.env,
+    TCD_URL: server.url,
+    TCD_USERNAME: server.username,
+    TCD_PASSWORD: server.password,
+    TCD_HISTORY: path.join(server.base, 'history'),
+    no_proxy: '127.0.0.1',
+  }
+  const tcd = spawn(process.execPath, [path.join(root, 'bin/run.js'), 'deploy'], {
+    cwd: path.join(root, 'example'),
+    env,
+    stdio: 'inherit',
+  })
   ;[process.exitCode] = await once(tcd, 'exit')
-  if (process.exitCode === 0) console.log(`\n$ curl ${server.origin}/shop/\n${await (await fetch(`${server.origin}/shop/`)).text()}`)
+  if (process.exitCode === 0)
+    console.log(`\n$ curl ${server.origin}/shop/\n${await (await fetch(`${server.origin}/shop/`)).text()}`)
 } finally {
   await server.close()
 }

@@ -9,25 +9,48 @@ const WEB_ROLE = /^(javax|jakarta)\.servlet\.(Servlet|Filter|(http\.)?\w+Listene
 const CONTEXT_ROLE =
   /^org\.apache\.(catalina\.(Context|Valve|Realm|Manager|Store|Loader|LifecycleListener|CredentialHandler|SessionIdGenerator|WebResourceRoot|WebResourceSet)|tomcat\.(JarScanner|JarScanFilter|util\.http\.CookieProcessor))$/
 const POOLS = ['org.apache.tomcat.dbcp.dbcp2.BasicDataSource', 'org.apache.tomcat.jdbc.pool.PoolProperties']
-const SETTER = /^ {2}public .*\bset([A-Z]\w*)\((?:boolean|int|long|java\.lang\.String|java\.net\.InetAddress|(java\.lang\.String, java\.lang\.String))\)/gm
+const SETTER =
+  /^ {2}public .*\bset([A-Z]\w*)\((?:boolean|int|long|java\.lang\.String|java\.net\.InetAddress|(java\.lang\.String, java\.lang\.String))\)/gm
 
 /** `{ class: "supertypes; attributes" }` for one line; the attribute `*` stands for any. */
 function classesOf(tomcat, jdk) {
-  const all = new Map(tomcatJars(tomcat).flatMap((jar) => libraryOf(jar, jar).classes).map((type) => [type.name, type]))
+  const all = new Map(
+    tomcatJars(tomcat)
+      .flatMap((jar) => libraryOf(jar, jar).classes)
+      .map((type) => [type.name, type]),
+  )
   const ancestry = (name) => [name, ...(all.get(name)?.supertypes ?? []).flatMap(ancestry)]
-  const plays = (role) => [...all.keys()].filter((name) => !name.includes('$') && ancestry(name).some((type) => role.test(type)))
-  const parentOf = (name) => all.get(name).supertypes.slice(0, 1).filter((parent) => all.has(parent))
+  const plays = (role) =>
+    [...all.keys()].filter((name) => !name.includes('$') && ancestry(name).some((type) => role.test(type)))
+  const parentOf = (name) =>
+    all
+      .get(name)
+      .supertypes.slice(0, 1)
+      .filter((parent) => all.has(parent))
   const withParents = (name) => [name, ...parentOf(name).flatMap(withParents)]
   const configurable = [...new Set([...plays(CONTEXT_ROLE), ...POOLS].flatMap(withParents))]
-  const listing = execFileSync(jdkProgram(jdk.home, 'javap'), ['-public', '-cp', tomcatJars(tomcat).join(path.delimiter), ...configurable], { encoding: 'utf8', maxBuffer: 1e8 })
+  const listing = execFileSync(
+    jdkProgram(jdk.home, 'javap'),
+    ['-public', '-cp', tomcatJars(tomcat).join(path.delimiter), ...configurable],
+    { encoding: 'utf8', maxBuffer: 1e8 },
+  )
   const attributes = new Map(
-    listing.split(/^}$/m).slice(0, -1).map((text, index) => {
-      const names = [...text.matchAll(SETTER)].flatMap(([, name, pair]) => (pair ? (name === 'Property' ? '*' : []) : name.replace(/^[A-Z](?![A-Z]{2})/, (first) => first.toLowerCase())))
-      return [configurable[index], [...new Set(names)].sort()]
-    }),
+    listing
+      .split(/^}$/m)
+      .slice(0, -1)
+      .map((text, index) => {
+        const names = [...text.matchAll(SETTER)].flatMap(([, name, pair]) =>
+          pair ? (name === 'Property' ? '*' : []) : name.replace(/^[A-Z](?![A-Z]{2})/, (first) => first.toLowerCase()),
+        )
+        return [configurable[index], [...new Set(names)].sort()]
+      }),
   )
   const names = new Set([...configurable, ...plays(WEB_ROLE)])
-  const describe = (name) => `${all.get(name).supertypes.filter((type) => names.has(type)).join(' ')}; ${(attributes.get(name) ?? []).join(' ')}`.trim()
+  const describe = (name) =>
+    `${all
+      .get(name)
+      .supertypes.filter((type) => names.has(type))
+      .join(' ')}; ${(attributes.get(name) ?? []).join(' ')}`.trim()
   return Object.fromEntries([...names].sort().map((name) => [name, describe(name)]))
 }
 

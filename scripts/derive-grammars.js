@@ -9,11 +9,17 @@ const local = (name) => name?.replace(/.*:/, '')
 /** `{ root: { version: { element: rule } } }`, where each version lists only what differs from the one before. */
 export function deriveGrammars(tomcat) {
   const files = withZip(path.join(tomcat.home, 'lib/servlet-api.jar'), (jar) =>
-    Object.fromEntries(jar.entries.filter(({ name }) => /\.(xsd|dtd)$/.test(name)).map((entry) => [path.basename(entry.name), jar.read(entry)])),
+    Object.fromEntries(
+      jar.entries
+        .filter(({ name }) => /\.(xsd|dtd)$/.test(name))
+        .map((entry) => [path.basename(entry.name), jar.read(entry)]),
+    ),
   )
   const grammarsOf = (root) => {
     let before = {}
-    const names = Object.keys(files).filter((name) => name.startsWith(`${FILE_NAMES[root]}_`)).sort()
+    const names = Object.keys(files)
+      .filter((name) => name.startsWith(`${FILE_NAMES[root]}_`))
+      .sort()
     return names.map((name) => {
       const rules = name.endsWith('.dtd') ? rulesOfDtd(files[name]) : rulesOfSchema(name, files, root)
       const keys = [...new Set([...Object.keys(before), ...Object.keys(rules)])].sort()
@@ -26,8 +32,15 @@ export function deriveGrammars(tomcat) {
 }
 
 function rulesOfDtd(bytes) {
-  const declarations = bytes.toString().replace(/<!--[^]*?-->/g, '').matchAll(/<!ELEMENT\s+(\S+)\s+([^>]+)>/g)
-  return Object.fromEntries([...declarations].filter(([, , model]) => !/PCDATA|EMPTY/.test(model)).map(([, name, model]) => [name, model.replace(/\s/g, '')]))
+  const declarations = bytes
+    .toString()
+    .replace(/<!--[^]*?-->/g, '')
+    .matchAll(/<!ELEMENT\s+(\S+)\s+([^>]+)>/g)
+  return Object.fromEntries(
+    [...declarations]
+      .filter(([, , model]) => !/PCDATA|EMPTY/.test(model))
+      .map(([, name, model]) => [name, model.replace(/\s/g, '')]),
+  )
 }
 
 function rulesOfSchema(fileName, files, rootName) {
@@ -46,8 +59,10 @@ function rulesOfSchema(fileName, files, rootName) {
     const { name, ref, minOccurs = '1', maxOccurs = '1' } = particle.attributes
     const kind = local(particle.name)
     const repeat = maxOccurs === '1' ? (minOccurs === '0' ? '?' : '') : minOccurs === '0' ? '*' : '+'
-    if (kind === 'element') return onElement(particle), name + repeat
-    const inner = parts(ref ? named.get(`group ${local(ref)}`) : particle, /^(element|group|sequence|choice)$/).map((part) => modelOf(part, onElement))
+    if (kind === 'element') return (onElement(particle), name + repeat)
+    const inner = parts(ref ? named.get(`group ${local(ref)}`) : particle, /^(element|group|sequence|choice)$/).map(
+      (part) => modelOf(part, onElement),
+    )
     return `(${inner.join(kind === 'choice' ? '|' : ',')})${repeat}`
   }
   const valueRuleOf = (node) => {
@@ -73,5 +88,9 @@ function rulesOfSchema(fileName, files, rootName) {
 
   // The parent is named only where an element's rule depends on it.
   const rulesNamed = (name) => new Set([...byPath].filter(([key]) => key.endsWith(`/${name}`)).map(([, rule]) => rule))
-  return Object.fromEntries([...byPath].filter(([, rule]) => rule).map(([key, rule]) => [rulesNamed(key.split('/')[1]).size > 1 ? key : key.split('/')[1], rule]))
+  return Object.fromEntries(
+    [...byPath]
+      .filter(([, rule]) => rule)
+      .map(([key, rule]) => [rulesNamed(key.split('/')[1]).size > 1 ? key : key.split('/')[1], rule]),
+  )
 }

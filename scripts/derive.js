@@ -6,7 +6,8 @@ import { deriveGrammars } from './derive-grammars.js'
 import { getTomcat, jdk } from './tomcats.js'
 
 const tomcats = await Promise.all(Object.keys(LINES).map(getTomcat))
-const write = (name, data) => fs.writeFileSync(new URL(`../data/${name}`, import.meta.url), `${JSON.stringify(data, null, 2)}\n`)
+const write = (name, data) =>
+  fs.writeFileSync(new URL(`../data/${name}`, import.meta.url), `${JSON.stringify(data, null, 2)}\n`)
 
 write('grammars.json', deriveGrammars(tomcats.at(-1)))
 write('tomcat-classes.json', deriveClasses(tomcats, jdk))

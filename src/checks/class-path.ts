@@ -5,7 +5,8 @@ import { PRECOMPILED_SERVLET } from '../webapp/pages.js'
 import { type TomcatClass, tomcatClasses } from './facts.js'
 import type { Target } from './target.js'
 
-const PLATFORM = /^(java|javax|jakarta|jdk|sun|com\.sun|org\.w3c|org\.xml|org\.ietf|org\.apache\.(catalina|tomcat|jasper|juli|coyote|naming|el))\./
+const PLATFORM =
+  /^(java|javax|jakarta|jdk|sun|com\.sun|org\.w3c|org\.xml|org\.ietf|org\.apache\.(catalina|tomcat|jasper|juli|coyote|naming|el))\./
 
 /** The classes that the application can load on the target. */
 export class ClassPath {
@@ -20,7 +21,11 @@ export class ClassPath {
     this.tomcat = tomcatClasses(target.line)
     this.otherApi = LINES[target.line].api === 'javax' ? 'jakarta' : 'javax'
     // What comes later in this list comes first for the class loader.
-    const all = [...target.provided.flatMap(({ classes }) => classes), ...application.libraries.toReversed().flatMap(({ classes }) => classes), ...application.classes]
+    const all = [
+      ...target.provided.flatMap(({ classes }) => classes),
+      ...application.libraries.toReversed().flatMap(({ classes }) => classes),
+      ...application.classes,
+    ]
     this.#classes = new Map(all.map((type) => [type.name, type]))
   }
 
@@ -30,7 +35,12 @@ export class ClassPath {
 
   has(name: string): boolean {
     const isProvided = (prefix: string): boolean => `${name}.`.startsWith(`${prefix.replace(/\.?\*?$/, '')}.`)
-    return this.#classes.has(name) || this.tomcat.has(name) || name === PRECOMPILED_SERVLET || this.target.providedPackages.some(isProvided)
+    return (
+      this.#classes.has(name) ||
+      this.tomcat.has(name) ||
+      name === PRECOMPILED_SERVLET ||
+      this.target.providedPackages.some(isProvided)
+    )
   }
 
   names(): string[] {
@@ -46,7 +56,11 @@ export class ClassPath {
       if (!supertypes && !each.startsWith('java.')) isComplete = false
       for (const supertype of supertypes ?? []) names.add(supertype)
     }
-    return { names: [...names], isComplete, missing: [...names].find((each) => !this.has(each) && !PLATFORM.test(each)) }
+    return {
+      names: [...names],
+      isComplete,
+      missing: [...names].find((each) => !this.has(each) && !PLATFORM.test(each)),
+    }
   }
 
   /** True for a class that extends or implements the API that the target lacks. */
@@ -54,6 +68,10 @@ export class ClassPath {
     const { names } = this.ancestry(name)
     const type = this.#classes.get(name)
     const isGuessed = type !== undefined && type.supertypes === undefined
-    return isGuessed ? type.apis.join() === this.otherApi : names.some((each) => each.startsWith(`${this.otherApi}.servlet.`) || each.startsWith(`${this.otherApi}.websocket.`))
+    return isGuessed
+      ? type.apis.join() === this.otherApi
+      : names.some(
+          (each) => each.startsWith(`${this.otherApi}.servlet.`) || each.startsWith(`${this.otherApi}.websocket.`),
+        )
   }
 }

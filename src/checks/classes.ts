@@ -8,58 +8,125 @@ import type { ClassPath } from './class-path.js'
 import { wrongApi } from './compatibility.js'
 import type { Declaration, Declarations } from './declarations.js'
 
-const ROLES = { servlet: /\.servlet\.Servlet$/, filter: /\.servlet\.Filter$/, listener: /\.servlet\.(http\.)?\w+Listener$/ }
+const ROLES = {
+  servlet: /\.servlet\.Servlet$/,
+  filter: /\.servlet\.Filter$/,
+  listener: /\.servlet\.(http\.)?\w+Listener$/,
+}
 const PROVIDE = 'if the server provides it, add its jar to classpath or its package to provided'
 
 /** The classes that descriptors and annotations name must be there, and be what they are declared as. */
-export function* checkDeclaredClasses({ declared, mappings }: Declarations, classPath: ClassPath, line: Line): Generator<Finding> {
+export function* checkDeclaredClasses(
+  { declared, mappings }: Declarations,
+  classPath: ClassPath,
+  line: Line,
+): Generator<Finding> {
   for (const declaration of declared) {
     const { kind, name, className } = declaration
-    const same = kind === 'listener' ? [declaration] : declared.filter((other) => other.kind === kind && other.name === name)
+    const same =
+      kind === 'listener' ? [declaration] : declared.filter((other) => other.kind === kind && other.name === name)
     if (className === undefined || winnerOf(same) !== declaration) continue
     const elements = same.flatMap(({ element }) => element ?? [])
     // A servlet is loaded only when it is asked for.
-    const isLoaded = kind !== 'servlet' || mappings.some((mapping) => mapping.kind === kind && mapping.name === name) || elements.some((element) => child(element, 'load-on-startup'))
+    const isLoaded =
+      kind !== 'servlet' ||
+      mappings.some((mapping) => mapping.kind === kind && mapping.name === name) ||
+      elements.some((element) => child(element, 'load-on-startup'))
     const isEnabled = kind !== 'servlet' || !elements.some((element) => textOf(element, 'enabled') === 'false')
-    yield* checkClass(className, () => declaration.place(), isLoaded && isEnabled ? 'error' : 'warning', classPath, line, kind)
+    yield* checkClass(
+      className,
+      () => declaration.place(),
+      isLoaded && isEnabled ? 'error' : 'warning',
+      classPath,
+      line,
+      kind,
+    )
   }
 }
 
 /** web.xml wins over annotations and jars, and its last declaration over earlier ones. */
 function winnerOf(same: Declaration[]): Declaration | undefined {
   const withClass = same.filter(({ className, element }) => className !== undefined || child(element, 'jsp-file'))
-  return withClass.findLast(({ jar, element }) => jar === '' && element) ?? withClass.find(({ jar }) => jar === '') ?? withClass[0]
+  return (
+    withClass.findLast(({ jar, element }) => jar === '' && element) ??
+    withClass.find(({ jar }) => jar === '') ??
+    withClass[0]
+  )
 }
 
 /** A TLD's listeners are loaded at the start; its tags only by a page that uses them. */
 export function* checkTldClasses({ root, file }: XmlFile, classPath: ClassPath, line: Line): Generator<Finding> {
-  for (const listener of select(root, 'listener/listener-class')) yield* checkClass(listener.text, () => placeOf(listener), 'error', classPath, line)
+  for (const listener of select(root, 'listener/listener-class'))
+    yield* checkClass(listener.text, () => placeOf(listener), 'error', classPath, line)
   if (file.includes('!/')) return
-  for (const type of ['tag/tag-class', 'tag/tagclass', 'tag/tei-class', 'tag/teiclass', 'function/function-class'].flatMap((path) => select(root, path))) {
-    if (!/^(java|javax|jakarta|org\.apache\.(catalina|tomcat|jasper))\./.test(type.text)) yield* checkClass(type.text, () => placeOf(type), 'warning', classPath, line)
+  for (const type of [
+    'tag/tag-class',
+    'tag/tagclass',
+    'tag/tei-class',
+    'tag/teiclass',
+    'function/function-class',
+  ].flatMap((path) => select(root, path))) {
+    if (!/^(java|javax|jakarta|org\.apache\.(catalina|tomcat|jasper))\./.test(type.text))
+      yield* checkClass(type.text, () => placeOf(type), 'warning', classPath, line)
   }
 }
 
 /** Tomcat loads every initializer that a jar lists. */
-export function* checkInitializers({ libraries, webXml }: Application, classPath: ClassPath, line: Line): Generator<Finding> {
+export function* checkInitializers(
+  { libraries, webXml }: Application,
+  classPath: ClassPath,
+  line: Line,
+): Generator<Finding> {
   if (child(webXml?.root, 'absolute-ordering')) return
   const list = `META-INF/services/${LINES[line].api}.servlet.ServletContainerInitializer`
   for (const { name, descriptors } of libraries) {
-    const types = String(descriptors.get(list) ?? '').replace(/#.*/g, '').split(/\s+/).filter(Boolean)
+    const types = String(descriptors.get(list) ?? '')
+      .replace(/#.*/g, '')
+      .split(/\s+/)
+      .filter(Boolean)
     for (const type of types) yield* checkClass(type, () => ({ file: `${name}!/${list}` }), 'error', classPath, line)
   }
 }
 
-function* checkClass(name: string, place: () => Place, severity: Severity, classPath: ClassPath, line: Line, role?: keyof typeof ROLES): Generator<Finding> {
+function* checkClass(
+  name: string,
+  place: () => Place,
+  severity: Severity,
+  classPath: ClassPath,
+  line: Line,
+  role?: keyof typeof ROLES,
+): Generator<Finding> {
   if (hasPlaceholder(name)) return
   if (!classPath.has(name)) {
-    const meant = nearest(name, classPath.names().filter((other) => Math.abs(other.length - name.length) < 4))
-    return yield finding('missing-class', place(), `the class ${name} is not in the application`, `${meant ? `did you mean ${meant}? Or,` : 'add its source or jar; or,'} ${PROVIDE}`, severity)
+    const meant = nearest(
+      name,
+      classPath.names().filter((other) => Math.abs(other.length - name.length) < 4),
+    )
+    return yield finding(
+      'missing-class',
+      place(),
+      `the class ${name} is not in the application`,
+      `${meant ? `did you mean ${meant}? Or,` : 'add its source or jar; or,'} ${PROVIDE}`,
+      severity,
+    )
   }
   if (classPath.isOfOtherApi(name)) return yield wrongApi(place(), name, line, severity)
   const { names, isComplete, missing } = classPath.ancestry(name)
-  if (missing) yield finding('missing-class', place(), `${name} needs the class ${missing}, which is not in the application`, `add its jar; or, ${PROVIDE}`, severity)
+  if (missing)
+    yield finding(
+      'missing-class',
+      place(),
+      `${name} needs the class ${missing}, which is not in the application`,
+      `add its jar; or, ${PROVIDE}`,
+      severity,
+    )
   else if (role && isComplete && !names.some((each) => ROLES[role].test(each))) {
-    yield finding('wrong-class-type', place(), `${name} is not a ${role}`, `name a class that implements the ${role}'s interface`, role === 'listener' ? 'warning' : severity)
+    yield finding(
+      'wrong-class-type',
+      place(),
+      `${name} is not a ${role}`,
+      `name a class that implements the ${role}'s interface`,
+      role === 'listener' ? 'warning' : severity,
+    )
   }
 }

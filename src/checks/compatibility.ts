@@ -15,12 +15,28 @@ const SHARE_THAT_MATTERS = 0.2
 export function wrongApi(place: Place, subject: string, line: Line, severity: Severity): Finding {
   const [right, wrong] = LINES[line].api === 'jakarta' ? ['jakarta', 'javax'] : ['javax', 'jakarta']
   const hint = `move the code and its libraries to ${right}.*, or deploy to Tomcat ${wrong === 'javax' ? '9' : '10.1 or 11'} (tomcat.version)`
-  return finding('wrong-servlet-api', place, `${subject} is written for ${wrong}.servlet, but Tomcat ${line} has ${right}.servlet`, hint, severity)
+  return finding(
+    'wrong-servlet-api',
+    place,
+    `${subject} is written for ${wrong}.servlet, but Tomcat ${line} has ${right}.servlet`,
+    hint,
+    severity,
+  )
 }
 
-export function* checkCompatibility(application: Application, classPath: ClassPath, target: Target): Generator<Finding> {
+export function* checkCompatibility(
+  application: Application,
+  classPath: ClassPath,
+  target: Target,
+): Generator<Finding> {
   for (const { name, damage } of application.libraries) {
-    if (damage) yield finding('unreadable-file', { file: name }, `the jar cannot be read: ${damage}`, 'build or download it again (with Git LFS, run "git lfs pull")')
+    if (damage)
+      yield finding(
+        'unreadable-file',
+        { file: name },
+        `the jar cannot be read: ${damage}`,
+        'build or download it again (with Git LFS, run "git lfs pull")',
+      )
   }
   yield* ownApi(application, classPath, target.line)
   yield* librariesApi(application, classPath, target.line)
@@ -28,22 +44,35 @@ export function* checkCompatibility(application: Application, classPath: ClassPa
   yield* duplicates(application.libraries)
 }
 
-const bundlesApi = ({ classes }: Library): JavaClass | undefined => classes.find(({ name }) => /^(javax|jakarta)\.servlet\.(Servlet|jsp\.JspPage)$/.test(name))
+const bundlesApi = ({ classes }: Library): JavaClass | undefined =>
+  classes.find(({ name }) => /^(javax|jakarta)\.servlet\.(Servlet|jsp\.JspPage)$/.test(name))
 
 function* ownApi({ classes, libraries }: Application, classPath: ClassPath, line: Line): Generator<Finding> {
   const { otherApi } = classPath
-  const startedByOtherApi = new Set(libraries.filter((library) => apisOffered(library).join() === otherApi).flatMap((library) => library.classes.filter(({ apis }) => apis.includes(otherApi))))
+  const startedByOtherApi = new Set(
+    libraries
+      .filter((library) => apisOffered(library).join() === otherApi)
+      .flatMap((library) => library.classes.filter(({ apis }) => apis.includes(otherApi))),
+  )
   const usesRightApi = classes.some(({ apis }) => apis.includes(LINES[line].api))
   const isBundled = classPath.get(`${otherApi}.servlet.Servlet`) !== undefined
   const files = new Set<string>()
   for (const type of classes.filter(({ apis }) => !apis.includes(LINES[line].api))) {
-    const inherits = classPath.isOfOtherApi(type.name) || classPath.ancestry(type.name).names.some((name) => startedByOtherApi.has(classPath.get(name) as JavaClass))
+    const inherits =
+      classPath.isOfOtherApi(type.name) ||
+      classPath.ancestry(type.name).names.some((name) => startedByOtherApi.has(classPath.get(name) as JavaClass))
     const file = type.file.name.replace(/\$.*/, '.class')
     if ((!type.apis.includes(otherApi) && !inherits) || files.has(file)) continue
     files.add(file)
     // Tomcat minds a stray class only when something loads it; a source has to compile.
-    const breaks = type.components.length > 0 || (type.file.name.endsWith('.java') && !isBundled) || (inherits && !usesRightApi)
-    yield wrongApi(placeOfClass(type, new RegExp(`\\b${otherApi}\\.(servlet|websocket|el)\\b`)), type.name, line, breaks ? 'error' : 'warning')
+    const breaks =
+      type.components.length > 0 || (type.file.name.endsWith('.java') && !isBundled) || (inherits && !usesRightApi)
+    yield wrongApi(
+      placeOfClass(type, new RegExp(`\\b${otherApi}\\.(servlet|websocket|el)\\b`)),
+      type.name,
+      line,
+      breaks ? 'error' : 'warning',
+    )
   }
 }
 
@@ -53,13 +82,20 @@ function* librariesApi(application: Application, { otherApi }: ClassPath, line: 
     const place = { file: library.name }
     const bundled = bundlesApi(library)
     if (bundled) {
-      yield finding('bundled-servlet-api', place, `the jar holds the ${bundled.name.replace(/\.\w+$/, '')} API, which is the server's to provide`, 'remove it from WEB-INF/lib (in Maven, give it the scope "provided")')
+      yield finding(
+        'bundled-servlet-api',
+        place,
+        `the jar holds the ${bundled.name.replace(/\.\w+$/, '')} API, which is the server's to provide`,
+        'remove it from WEB-INF/lib (in Maven, give it the scope "provided")',
+      )
       continue
     }
     const users = library.classes.filter(({ apis }) => apis.length > 0)
     if (users.length === 0 || users.some(({ apis }) => apis.includes(LINES[line].api))) continue
-    if (scanned.includes(library) && users.some(({ components }) => components.length > 0)) yield wrongApi(place, 'the jar', line, 'error')
-    else if (apisOffered(library).includes(otherApi) || users.length / library.classes.length >= SHARE_THAT_MATTERS) yield wrongApi(place, 'the jar', line, 'warning')
+    if (scanned.includes(library) && users.some(({ components }) => components.length > 0))
+      yield wrongApi(place, 'the jar', line, 'error')
+    else if (apisOffered(library).includes(otherApi) || users.length / library.classes.length >= SHARE_THAT_MATTERS)
+      yield wrongApi(place, 'the jar', line, 'warning')
   }
 }
 
@@ -69,10 +105,20 @@ function* tooNew({ classes, libraries }: Application, java: number): Generator<F
   const [first] = newer
   if (first) {
     const others = newer.length > 1 ? ` and ${newer.length - 1} more need` : ' needs'
-    yield finding('class-too-new', { file: first.file.name }, `${first.name}${others} Java ${first.release}, but the target is Java ${java}`, hint)
+    yield finding(
+      'class-too-new',
+      { file: first.file.name },
+      `${first.name}${others} Java ${first.release}, but the target is Java ${java}`,
+      hint,
+    )
   }
   for (const library of libraries.filter((each) => releaseOf(each) > java)) {
-    yield finding('class-too-new', { file: library.name }, `the jar needs Java ${releaseOf(library)}, but the target is Java ${java}`, hint)
+    yield finding(
+      'class-too-new',
+      { file: library.name },
+      `the jar needs Java ${releaseOf(library)}, but the target is Java ${java}`,
+      hint,
+    )
   }
 }
 
@@ -83,11 +129,19 @@ function* duplicates(libraries: Library[]): Generator<Finding> {
   })
   for (const [index, { library, stem, version, id }] of identified.entries()) {
     const isSame = (other: (typeof identified)[number]): boolean =>
-      other.version !== version && (id && other.id ? id === other.id && overlap(library, other.library) : stem !== undefined && stem === other.stem && overlap(library, other.library))
+      other.version !== version &&
+      (id && other.id
+        ? id === other.id && overlap(library, other.library)
+        : stem !== undefined && stem === other.stem && overlap(library, other.library))
     const other = identified.slice(0, index).find(isSame)
     if (!other) continue
     const message = `${path.basename(other.library.name)} and ${path.basename(library.name)} are two versions of one library`
-    yield finding('duplicate-library', { file: library.name }, message, 'remove one: which of them Tomcat loads can differ from server to server')
+    yield finding(
+      'duplicate-library',
+      { file: library.name },
+      message,
+      'remove one: which of them Tomcat loads can differ from server to server',
+    )
   }
 }
 
@@ -95,5 +149,7 @@ function* duplicates(libraries: Library[]): Generator<Finding> {
 function overlap(one: Library, other: Library): boolean {
   const packageOf = ({ name }: JavaClass): string => name.replace(/\.?[^.]*$/, '')
   const packages = new Set(one.classes.map(packageOf))
-  return packages.size === 0 || other.classes.length === 0 || other.classes.some((type) => packages.has(packageOf(type)))
+  return (
+    packages.size === 0 || other.classes.length === 0 || other.classes.some((type) => packages.has(packageOf(type)))
+  )
 }

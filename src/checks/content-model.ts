@@ -41,7 +41,13 @@ function parse(tokens: string[]): Particle {
     parts.push(parse(tokens))
   }
   const suffix = /[?*+]/.test(tokens[0] ?? '') ? tokens.shift() : ''
-  return { name: first === '(' ? undefined : first, parts, isChoice, isOptional: suffix === '?' || suffix === '*', repeats: suffix === '*' || suffix === '+' }
+  return {
+    name: first === '(' ? undefined : first,
+    parts,
+    isChoice,
+    isOptional: suffix === '?' || suffix === '*',
+    repeats: suffix === '*' || suffix === '+',
+  }
 }
 
 /** Where in `children` a match of the particle can end. Sets of positions keep this free of backtracking. */
@@ -52,7 +58,7 @@ function ends(particle: Particle, children: string[], starts: Set<number>): Set<
     return particle.parts.reduce((reached, part) => ends(part, children, reached), from)
   }
   const reached = new Set(particle.isOptional ? starts : [])
-  for (let front = starts; front.size > 0; ) {
+  for (let front = starts; front.size > 0;) {
     const fresh = [...step(front)].filter((at) => !reached.has(at))
     for (const at of fresh) reached.add(at)
     front = new Set(particle.repeats ? fresh : [])

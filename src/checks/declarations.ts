@@ -38,9 +38,14 @@ export interface Declarations {
   roots: Element[]
 }
 
-const jarOf = (root: Element): string => (root.name === 'web-fragment' ? root.document.file.replace(`!/${FRAGMENT}`, '') : '')
+const jarOf = (root: Element): string =>
+  root.name === 'web-fragment' ? root.document.file.replace(`!/${FRAGMENT}`, '') : ''
 
-export function declarationsOf(application: Application | undefined, api: Api, roots = application ? descriptorsOf(application) : []): Declarations {
+export function declarationsOf(
+  application: Application | undefined,
+  api: Api,
+  roots = application ? descriptorsOf(application) : [],
+): Declarations {
   const declared: Declaration[] = []
   const mappings: Mapping[] = []
   for (const root of roots) {
@@ -48,12 +53,20 @@ export function declarationsOf(application: Application | undefined, api: Api, r
     for (const kind of ['servlet', 'filter', 'listener'] as const) {
       for (const element of select(root, kind)) {
         const className = child(element, `${kind}-class`)
-        declared.push({ kind, jar, element, name: textOf(element, `${kind}-name`) ?? '', className: className?.text, place: () => placeOf(className ?? element) })
+        declared.push({
+          kind,
+          jar,
+          element,
+          name: textOf(element, `${kind}-name`) ?? '',
+          className: className?.text,
+          place: () => placeOf(className ?? element),
+        })
       }
       if (kind === 'listener') continue
       for (const mapping of select(root, `${kind}-mapping`)) {
         const name = textOf(mapping, `${kind}-name`) ?? ''
-        for (const pattern of select(mapping, 'url-pattern')) mappings.push({ kind, jar, name, pattern: pattern.text, isAnnotation: false, place: () => placeOf(pattern) })
+        for (const pattern of select(mapping, 'url-pattern'))
+          mappings.push({ kind, jar, name, pattern: pattern.text, isAnnotation: false, place: () => placeOf(pattern) })
       }
     }
   }
@@ -61,18 +74,30 @@ export function declarationsOf(application: Application | undefined, api: Api, r
     for (const { kind, name, patterns } of type.components.filter((component) => component.api === api)) {
       declared.push({ ...origin, kind, name, className: type.name })
       // A descriptor's mappings for a name replace the annotation's.
-      if (kind === 'listener' || mappings.some((other) => other.kind === kind && other.name === name && other.jar === origin.jar)) continue
+      if (
+        kind === 'listener' ||
+        mappings.some((other) => other.kind === kind && other.name === name && other.jar === origin.jar)
+      )
+        continue
       mappings.push(...patterns.map((pattern) => ({ ...origin, kind, name, pattern, isAnnotation: true })))
     }
   }
   if (application && !isMetadataComplete(application.webXml)) {
-    for (const type of application.classes) addAnnotations(type, { jar: '', place: () => placeOfClass(type, /@(\w+\.)*Web(Servlet|Filter|Listener)\b/) })
-    for (const library of pluggedIn(application).filter((each) => !isMetadataComplete(application.fragments.get(each)))) {
-      for (const type of library.classes) addAnnotations(type, { jar: library.name, place: () => ({ file: `${library.name}!/${type.name.replaceAll('.', '/')}.class` }) })
+    for (const type of application.classes)
+      addAnnotations(type, { jar: '', place: () => placeOfClass(type, /@(\w+\.)*Web(Servlet|Filter|Listener)\b/) })
+    for (const library of pluggedIn(application).filter(
+      (each) => !isMetadataComplete(application.fragments.get(each)),
+    )) {
+      for (const type of library.classes)
+        addAnnotations(type, {
+          jar: library.name,
+          place: () => ({ file: `${library.name}!/${type.name.replaceAll('.', '/')}.class` }),
+        })
     }
   }
   // And web.xml's replace a jar's.
-  const isReplaced = ({ jar, kind, name }: Mapping): boolean => jar !== '' && mappings.some((own) => own.jar === '' && own.kind === kind && own.name === name)
+  const isReplaced = ({ jar, kind, name }: Mapping): boolean =>
+    jar !== '' && mappings.some((own) => own.jar === '' && own.kind === kind && own.name === name)
   return { declared, mappings: mappings.filter((mapping) => !isReplaced(mapping)), roots }
 }
 
@@ -84,4 +109,5 @@ export function placeOfClass({ file }: OwnClass, code: RegExp): Place {
   return { file: file.name, line, source: sourceLine(text, line, false) }
 }
 
-export const describePlace = ({ file, line }: Place, from: Place): string => (file === from.file ? `line ${line}` : line ? `${file}:${line}` : file)
+export const describePlace = ({ file, line }: Place, from: Place): string =>
+  file === from.file ? `line ${line}` : line ? `${file}:${line}` : file

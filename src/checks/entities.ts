@@ -8,9 +8,19 @@ export function* checkEntities(descriptor: XmlFile): Generator<Finding> {
   const { doctype, externals } = descriptor
   const allow = 'or set xmlBlockExternal="false" on the <Context>'
   if (doctype?.systemId !== undefined && !KNOWN_DTDS.test(doctype.publicId?.replace(/\s+/g, ' ').trim() ?? '')) {
-    yield finding('xml-external-entity', placeAt(descriptor, doctype.start), 'Tomcat does not know this DTD, and refuses to load it', `correct or remove the DOCTYPE, ${allow}`)
+    yield finding(
+      'xml-external-entity',
+      placeAt(descriptor, doctype.start),
+      'Tomcat does not know this DTD, and refuses to load it',
+      `correct or remove the DOCTYPE, ${allow}`,
+    )
   }
   for (const offset of externals.values()) {
-    yield finding('xml-external-entity', placeAt(descriptor, offset), 'Tomcat refuses to load an external entity', `paste its content in, ${allow}`)
+    yield finding(
+      'xml-external-entity',
+      placeAt(descriptor, offset),
+      'Tomcat refuses to load an external entity',
+      `paste its content in, ${allow}`,
+    )
   }
 }

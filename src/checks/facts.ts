@@ -15,12 +15,15 @@ const read = <T>(name: string): T => JSON.parse(fs.readFileSync(path.join(PACKAG
 
 function upTo<T>(changes: Changes<T>, version: string): Map<string, T> {
   const versions = Object.keys(changes)
-  return new Map(versions.slice(0, versions.indexOf(version) + 1).flatMap((each) => Object.entries(changes[each] ?? {})))
+  return new Map(
+    versions.slice(0, versions.indexOf(version) + 1).flatMap((each) => Object.entries(changes[each] ?? {})),
+  )
 }
 
 let grammars: Record<string, Changes<string>> | undefined
 
-const grammarsOf = (root: string): Changes<string> => (grammars ??= read<Record<string, Changes<string>>>('grammars.json'))[root] ?? {}
+const grammarsOf = (root: string): Changes<string> =>
+  (grammars ??= read<Record<string, Changes<string>>>('grammars.json'))[root] ?? {}
 
 export const versionsOf = (root: string): string[] => Object.keys(grammarsOf(root))
 
@@ -28,9 +31,11 @@ export const versionsOf = (root: string): string[] => Object.keys(grammarsOf(roo
 export const grammarOf = (root: string, version: string): Map<string, string> => upTo(grammarsOf(root), version)
 
 export function tomcatClasses(line: Line): Map<string, TomcatClass> {
-  const classes = [...upTo(read<Changes<string | null>>('tomcat-classes.json'), line)].flatMap(([name, text]): [string, TomcatClass][] => {
-    const [supertypes = [], attributes = []] = text?.split(';').map((words) => words.split(' ').filter(Boolean)) ?? []
-    return text === null ? [] : [[name, { supertypes, attributes }]]
-  })
+  const classes = [...upTo(read<Changes<string | null>>('tomcat-classes.json'), line)].flatMap(
+    ([name, text]): [string, TomcatClass][] => {
+      const [supertypes = [], attributes = []] = text?.split(';').map((words) => words.split(' ').filter(Boolean)) ?? []
+      return text === null ? [] : [[name, { supertypes, attributes }]]
+    },
+  )
   return new Map(classes)
 }

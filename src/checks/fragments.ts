@@ -8,10 +8,17 @@ export function* checkFragments({ declared, roots }: Declarations): Generator<Fi
   const named = declared.filter(({ kind, className }) => kind !== 'listener' && className)
   for (const [index, declaration] of named.entries()) {
     const same = named.filter(({ kind, name }) => kind === declaration.kind && name === declaration.name)
-    const other = same.find((each) => named.indexOf(each) < index && each.jar !== declaration.jar && each.className !== declaration.className)
+    const other = same.find(
+      (each) => named.indexOf(each) < index && each.jar !== declaration.jar && each.className !== declaration.className,
+    )
     if (!other || same.some(({ jar }) => jar === '')) continue
     const message = `${other.jar} and ${declaration.jar} declare the ${declaration.kind} "${declaration.name}" with different classes`
-    yield finding('fragment-conflict', declaration.place(), message, 'remove one of the jars, or declare it in web.xml, which wins')
+    yield finding(
+      'fragment-conflict',
+      declaration.place(),
+      message,
+      'remove one of the jars, or declare it in web.xml, which wins',
+    )
   }
   yield* parameterConflicts(roots)
   if (roots.some((root) => child(root, 'absolute-ordering') && root.name === 'web-app')) return
@@ -27,29 +34,53 @@ export function* checkFragments({ declared, roots }: Declarations): Generator<Fi
 
 function* orderingCircles(fragments: Element[]): Generator<Finding> {
   const nameOf = (root: Element): string => textOf(root, 'name') ?? ''
-  const mentions = (root: Element, side: string, other: Element): boolean => select(root, `ordering/${side}/name`).some(({ text }) => text === nameOf(other))
+  const mentions = (root: Element, side: string, other: Element): boolean =>
+    select(root, `ordering/${side}/name`).some(({ text }) => text === nameOf(other))
   for (const fragment of fragments) {
     const later = new Set<Element>()
     const follow = (from: Element): void => {
-      for (const next of fragments.filter((other) => !later.has(other) && (mentions(from, 'before', other) || mentions(other, 'after', from)))) follow((later.add(next), next))
+      for (const next of fragments.filter(
+        (other) => !later.has(other) && (mentions(from, 'before', other) || mentions(other, 'after', from)),
+      ))
+        follow((later.add(next), next))
     }
     follow(fragment)
     if (!later.has(fragment)) continue
     const message = `the fragment "${nameOf(fragment)}" is ordered both before and after another`
-    return yield finding('fragment-conflict', placeOf(child(fragment, 'ordering') ?? fragment), message, 'settle the order with <absolute-ordering> in web.xml')
+    return yield finding(
+      'fragment-conflict',
+      placeOf(child(fragment, 'ordering') ?? fragment),
+      message,
+      'settle the order with <absolute-ordering> in web.xml',
+    )
   }
 }
 
 /** Two fragments may not give one thing different values, unless web.xml settles it. */
 function* parameterConflicts(roots: Element[]): Generator<Finding> {
-  const settings = [['context-param', 'param-name', 'param-value'], ['mime-mapping', 'extension', 'mime-type'], ['error-page', 'error-code', 'location'], ['session-config', '', 'session-timeout']]
+  const settings = [
+    ['context-param', 'param-name', 'param-value'],
+    ['mime-mapping', 'extension', 'mime-type'],
+    ['error-page', 'error-code', 'location'],
+    ['session-config', '', 'session-timeout'],
+  ]
   for (const [kind = '', key = '', value = ''] of settings) {
     const first = new Map<string | undefined, Element>()
     for (const element of select(roots, kind).filter((each) => child(each, value) && (!key || child(each, key)))) {
       const earlier = first.get(textOf(element, key)) ?? element
       first.set(textOf(element, key), earlier)
-      if (earlier.document === element.document || earlier.document.root.name === 'web-app' || textOf(earlier, value) === textOf(element, value)) continue
-      yield finding('fragment-conflict', placeOf(element), `${earlier.document.file} has another <${value}> for this <${kind}>`, 'remove one of the jars, or declare it in web.xml, which wins')
+      if (
+        earlier.document === element.document ||
+        earlier.document.root.name === 'web-app' ||
+        textOf(earlier, value) === textOf(element, value)
+      )
+        continue
+      yield finding(
+        'fragment-conflict',
+        placeOf(element),
+        `${earlier.document.file} has another <${value}> for this <${kind}>`,
+        'remove one of the jars, or declare it in web.xml, which wins',
+      )
     }
   }
 }

@@ -24,27 +24,45 @@ export function checkApplication(application: Application, target: Target): Find
   const { line } = target
   const classPath = new ClassPath(application, target)
   const declarations = declarationsOf(application, LINES[line].api)
-  const isSet = (attribute: string, value: string): boolean => contextXml?.root.attributes[attribute]?.toLowerCase() === value
+  const isSet = (attribute: string, value: string): boolean =>
+    contextXml?.root.attributes[attribute]?.toLowerCase() === value
   const parsed = (descriptor: XmlFile, kind: string): Finding[] => [
     ...(isSet('xmlBlockExternal', 'false') ? [] : checkEntities(descriptor)),
-    ...checkForm(descriptor, kind, target, { validates: isSet(kind === 'taglib' ? 'tldValidation' : 'xmlValidation', 'true'), hasValve: child(contextXml?.root, 'Valve') !== undefined }),
+    ...checkForm(descriptor, kind, target, {
+      validates: isSet(kind === 'taglib' ? 'tldValidation' : 'xmlValidation', 'true'),
+      hasValve: child(contextXml?.root, 'Valve') !== undefined,
+    }),
   ]
   const fragments = pluggedIn(application).flatMap((library) => application.fragments.get(library) ?? [])
   const canAddInCode =
     declarations.declared.some(({ kind }) => kind === 'listener') ||
-    [...application.tree.files.keys(), ...application.libraries.flatMap(({ metadata }) => metadata)].some((name) => name.endsWith('.ServletContainerInitializer'))
+    [...application.tree.files.keys(), ...application.libraries.flatMap(({ metadata }) => metadata)].some((name) =>
+      name.endsWith('.ServletContainerInitializer'),
+    )
   const isWhole = unreadable.every(({ file }) => !/web(-fragment)?\.xml$/.test(file))
   return [
     ...unreadable,
     ...(webXml ? parsed(webXml, 'web-app') : []),
     ...fragments.flatMap((fragment) => parsed(fragment, 'web-fragment')),
     // Nobody can mend the style of a library's TLD.
-    ...tlds.flatMap((tld) => [...parsed(tld, 'taglib'), ...checkTldClasses(tld, classPath, line)].filter((found) => isError(found) || !tld.file.includes('!/'))),
-    ...(isWhole ? [...checkMappings(declarations, canAddInCode), ...checkFragments(declarations), ...checkLocations(application, declarations, canAddInCode)] : []),
+    ...tlds.flatMap((tld) =>
+      [...parsed(tld, 'taglib'), ...checkTldClasses(tld, classPath, line)].filter(
+        (found) => isError(found) || !tld.file.includes('!/'),
+      ),
+    ),
+    ...(isWhole
+      ? [
+          ...checkMappings(declarations, canAddInCode),
+          ...checkFragments(declarations),
+          ...checkLocations(application, declarations, canAddInCode),
+        ]
+      : []),
     ...checkDeclaredClasses(declarations, classPath, line),
     ...checkInitializers(application, classPath, line),
     ...(contextXml ? checkContext(contextXml, true, classPath, line) : []),
-    ...(unreadable.some(({ file }) => file.endsWith('context.xml')) ? [] : checkResourceRefs(declarations.roots, contextXml)),
+    ...(unreadable.some(({ file }) => file.endsWith('context.xml'))
+      ? []
+      : checkResourceRefs(declarations.roots, contextXml)),
     ...checkCompatibility(application, classPath, target),
   ]
 }
@@ -52,16 +70,31 @@ export function checkApplication(application: Application, target: Target): Find
 /** Checks one file alone, so nothing that depends on the application's other files. */
 export function checkDescriptor(descriptor: XmlFile, target: Target, isPacked: boolean): Finding[] {
   const { root, file } = descriptor
-  const byName = /\.tld$/.test(file) ? 'taglib' : /(^|[/\\])(web|web-fragment)\.xml$/.exec(file)?.[2]?.replace(/^web$/, 'web-app')
+  const byName = /\.tld$/.test(file)
+    ? 'taglib'
+    : /(^|[/\\])(web|web-fragment)\.xml$/.exec(file)?.[2]?.replace(/^web$/, 'web-app')
   const kind = byName ?? (/^(web-app|web-fragment|taglib)$/.test(root.name) ? root.name : 'Context')
-  if (kind === 'Context') return [...checkContext(descriptor, isPacked, new ClassPath({ classes: [], libraries: [] }, target), target.line)]
-  const mappings = root.name === 'web-app' ? checkMappings(declarationsOf(undefined, LINES[target.line].api, [root]), false) : []
-  return [...checkEntities(descriptor), ...checkForm(descriptor, kind, target, { validates: false, hasValve: true }), ...mappings]
+  if (kind === 'Context')
+    return [...checkContext(descriptor, isPacked, new ClassPath({ classes: [], libraries: [] }, target), target.line)]
+  const mappings =
+    root.name === 'web-app' ? checkMappings(declarationsOf(undefined, LINES[target.line].api, [root]), false) : []
+  return [
+    ...checkEntities(descriptor),
+    ...checkForm(descriptor, kind, target, { validates: false, hasValve: true }),
+    ...mappings,
+  ]
 }
 
-function checkForm(descriptor: XmlFile, kind: string, { line }: Target, context: { validates: boolean; hasValve: boolean }): Finding[] {
-  const refusals = kind !== 'taglib' && descriptor.root.name === kind ? [...checkRefusals(descriptor.root, context.hasValve)] : []
-  const isNews = (found: Finding): boolean => !refusals.some((refusal) => isError(refusal) && refusal.line === found.line)
+function checkForm(
+  descriptor: XmlFile,
+  kind: string,
+  { line }: Target,
+  context: { validates: boolean; hasValve: boolean },
+): Finding[] {
+  const refusals =
+    kind !== 'taglib' && descriptor.root.name === kind ? [...checkRefusals(descriptor.root, context.hasValve)] : []
+  const isNews = (found: Finding): boolean =>
+    !refusals.some((refusal) => isError(refusal) && refusal.line === found.line)
   const schema = checkSchema(descriptor, kind, line).filter(isNews)
   return [...refusals, ...schema.map((found): Finding => (context.validates ? { ...found, severity: 'error' } : found))]
 }

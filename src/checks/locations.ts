@@ -7,11 +7,23 @@ import type { Element } from '../webapp/xml.js'
 import type { Declarations } from './declarations.js'
 
 /** The pages and files that descriptors point to must exist. */
-export function* checkLocations({ resources, tree }: Application, { roots, mappings }: Declarations, canAddInCode: boolean): Generator<Finding> {
+export function* checkLocations(
+  { resources, tree }: Application,
+  { roots, mappings }: Declarations,
+  canAddInCode: boolean,
+): Generator<Finding> {
   const missing = (element: Element, path: string, what: string, severity: Severity): Finding[] =>
     resources.has(path) || hasPlaceholder(element.text) || !path.startsWith('/')
       ? []
-      : [finding('missing-page', placeOf(element), `${what} ${path} does not exist`, didYouMean(path, resources.keys(), 'add the file, or correct the path'), severity)]
+      : [
+          finding(
+            'missing-page',
+            placeOf(element),
+            `${what} ${path} does not exist`,
+            didYouMean(path, resources.keys(), 'add the file, or correct the path'),
+            severity,
+          ),
+        ]
   const servlets = mappings.filter(({ kind, name }) => kind === 'servlet' && name !== 'default' && name !== 'jsp')
 
   for (const servlet of select(roots, 'servlet')) {
@@ -19,13 +31,21 @@ export function* checkLocations({ resources, tree }: Application, { roots, mappi
     const isMapped = servlets.some(({ name }) => name === servletName(servlet))
     if (file) yield* missing(file, file.text, 'the page', isMapped ? 'error' : 'warning')
   }
-  for (const location of ['error-page/location', 'login-config/form-login-config/form-login-page', 'login-config/form-login-config/form-error-page'].flatMap((path) => select(roots, path))) {
+  for (const location of [
+    'error-page/location',
+    'login-config/form-login-config/form-login-page',
+    'login-config/form-login-config/form-error-page',
+  ].flatMap((path) => select(roots, path))) {
     const path = decodePattern(location.text.replace(/[?;].*/, ''))
     const isPage = /\.jspx?$/.test(path)
-    const isRouted = servlets.some(({ pattern }) => (pattern === '/' && !isPage) || hasPlaceholder(pattern) || matchesPattern(pattern, path))
-    const mayBeRouted = !isPage && !/\.html?$/.test(path) && (canAddInCode || mappings.some(({ kind }) => kind === 'filter'))
+    const isRouted = servlets.some(
+      ({ pattern }) => (pattern === '/' && !isPage) || hasPlaceholder(pattern) || matchesPattern(pattern, path),
+    )
+    const mayBeRouted =
+      !isPage && !/\.html?$/.test(path) && (canAddInCode || mappings.some(({ kind }) => kind === 'filter'))
     const isFolder = path === '/' || tree.folders.has(path.slice(1).replace(/\/?$/, '/'))
-    if (!isRouted && !mayBeRouted && !isFolder) yield* missing(location, path, location.name === 'location' ? 'the error page' : 'the page', 'warning')
+    if (!isRouted && !mayBeRouted && !isFolder)
+      yield* missing(location, path, location.name === 'location' ? 'the error page' : 'the page', 'warning')
   }
   for (const taglib of roots.flatMap(taglibsOf)) {
     const location = child(taglib, 'taglib-location')

@@ -13,7 +13,9 @@ export function* checkMappings(declarations: Declarations, canAddInCode: boolean
   yield* unknownNames(declarations, canAddInCode)
   yield* withoutClass(declarations)
   yield* takenPatterns(declarations.mappings.filter(({ kind }) => kind === 'servlet'))
-  for (const mapping of declarations.mappings.filter(({ isAnnotation, kind, pattern }) => isAnnotation && !(kind === 'filter' && pattern === '*'))) {
+  for (const mapping of declarations.mappings.filter(
+    ({ isAnnotation, kind, pattern }) => isAnnotation && !(kind === 'filter' && pattern === '*'),
+  )) {
     yield* checkPattern(mapping.pattern, () => mapping.place())
   }
 }
@@ -22,26 +24,41 @@ function* unknownNames({ declared, roots }: Declarations, canAddInCode: boolean)
   const unknown = (kind: 'servlet' | 'filter', reference: Element, severity?: 'warning'): Finding[] => {
     const candidates = declared.filter((each) => each.kind === kind)
     const names = [...candidates.map(({ name }) => name), ...(kind === 'servlet' ? BUILT_IN_SERVLETS : [])]
-    if (reference.text === '' || names.includes(reference.text) || [reference.text, ...names].some(hasPlaceholder)) return []
+    if (reference.text === '' || names.includes(reference.text) || [reference.text, ...names].some(hasPlaceholder))
+      return []
     const place = placeOf(reference)
     const meant = candidates.find(({ name }) => name === nearest(reference.text, names))
     const nameElement = child(meant?.element, `${kind}-name`)
-    const hint = meant ? `did you mean "${meant.name}" (${describePlace(nameElement ? placeOf(nameElement) : meant.place(), place)})?` : `declare a <${kind}> of that name, or remove the mapping`
+    const hint = meant
+      ? `did you mean "${meant.name}" (${describePlace(nameElement ? placeOf(nameElement) : meant.place(), place)})?`
+      : `declare a <${kind}> of that name, or remove the mapping`
     return [finding(`unknown-${kind}`, place, `no ${kind} is named "${reference.text}"`, hint, severity)]
   }
   for (const name of select(roots, 'servlet-mapping/servlet-name')) yield* unknown('servlet', name)
   for (const name of select(roots, 'filter-mapping/filter-name')) yield* unknown('filter', name)
   // Such a filter just never runs, unless the servlet is added in code.
-  for (const name of select(roots, 'filter-mapping/servlet-name')) if (name.text !== '*' && !canAddInCode) yield* unknown('servlet', name, 'warning')
+  for (const name of select(roots, 'filter-mapping/servlet-name'))
+    if (name.text !== '*' && !canAddInCode) yield* unknown('servlet', name, 'warning')
 }
 
 function* withoutClass({ declared, mappings }: Declarations): Generator<Finding> {
-  const hasClass = ({ className, element }: Declaration): boolean => Boolean(className) || child(element, 'jsp-file') !== undefined
+  const hasClass = ({ className, element }: Declaration): boolean =>
+    Boolean(className) || child(element, 'jsp-file') !== undefined
   for (const declaration of declared.filter(({ kind, name }) => kind !== 'listener' && name)) {
     const { kind, name } = declaration
-    if ((kind === 'servlet' && BUILT_IN_SERVLETS.includes(name)) || declared.some((other) => other.kind === kind && other.name === name && hasClass(other))) continue
+    if (
+      (kind === 'servlet' && BUILT_IN_SERVLETS.includes(name)) ||
+      declared.some((other) => other.kind === kind && other.name === name && hasClass(other))
+    )
+      continue
     const isUsed = kind === 'filter' || mappings.some((mapping) => mapping.kind === kind && mapping.name === name)
-    yield finding('incomplete-declaration', declaration.place(), `the ${kind} "${name}" has no class`, `add <${kind}-class>; if code completes it at the start, set ignore=incomplete-declaration`, isUsed ? 'error' : 'warning')
+    yield finding(
+      'incomplete-declaration',
+      declaration.place(),
+      `the ${kind} "${name}" has no class`,
+      `add <${kind}-class>; if code completes it at the start, set ignore=incomplete-declaration`,
+      isUsed ? 'error' : 'warning',
+    )
   }
 }
 
@@ -53,8 +70,16 @@ function* takenPatterns(mappings: Mapping[]): Generator<Finding> {
     // The application's own mapping simply wins over a jar's.
     else if ((owner.jar === '') === (mapping.jar === '')) {
       const place = mapping.place()
-      const message = owner.name === mapping.name ? `the servlet "${owner.name}" is mapped to "${mapping.pattern}" twice` : `the servlets "${owner.name}" and "${mapping.name}" are both mapped to "${mapping.pattern}"`
-      yield finding('duplicate-pattern', place, message, `change this mapping, or the one at ${describePlace(owner.place(), place)}`)
+      const message =
+        owner.name === mapping.name
+          ? `the servlet "${owner.name}" is mapped to "${mapping.pattern}" twice`
+          : `the servlets "${owner.name}" and "${mapping.name}" are both mapped to "${mapping.pattern}"`
+      yield finding(
+        'duplicate-pattern',
+        place,
+        message,
+        `change this mapping, or the one at ${describePlace(owner.place(), place)}`,
+      )
     }
   }
 }

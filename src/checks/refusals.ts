@@ -6,7 +6,10 @@ import type { Element } from '../webapp/xml.js'
 import { checkValues } from './values.js'
 
 const ONLY_ONCE = ['session-config', 'login-config', 'jsp-config']
-const ONLY_ONCE_IN = { 'web-app': ['absolute-ordering'], 'web-fragment': ['name', 'ordering'] } as Record<string, string[]>
+const ONLY_ONCE_IN = { 'web-app': ['absolute-ordering'], 'web-fragment': ['name', 'ordering'] } as Record<
+  string,
+  string[]
+>
 const UNIQUE_NAMES = [
   'filter/filter-name',
   'env-entry/env-entry-name',
@@ -31,8 +34,18 @@ const NEEDED = {
   taglib: ['taglib-location'],
   'jsp-config/taglib': ['taglib-location'],
 }
-const LOCATIONS = ['servlet/jsp-file', 'error-page/location', 'login-config/form-login-config/form-login-page', 'login-config/form-login-config/form-error-page']
-const PATTERNS = ['servlet-mapping', 'filter-mapping', 'security-constraint/web-resource-collection', 'jsp-config/jsp-property-group']
+const LOCATIONS = [
+  'servlet/jsp-file',
+  'error-page/location',
+  'login-config/form-login-config/form-login-page',
+  'login-config/form-login-config/form-error-page',
+]
+const PATTERNS = [
+  'servlet-mapping',
+  'filter-mapping',
+  'security-constraint/web-resource-collection',
+  'jsp-config/jsp-property-group',
+]
 
 /** What Tomcat refuses in one web.xml or fragment, whatever else the application holds. */
 export function* checkRefusals(root: Element, hasOwnAuthenticator: boolean): Generator<Finding> {
@@ -42,20 +55,43 @@ export function* checkRefusals(root: Element, hasOwnAuthenticator: boolean): Gen
   yield* incomplete(root, hasOwnAuthenticator)
   // Servlet 2.2 had no rule on leading slashes, and Tomcat adds them.
   const addsSlash = declaredVersion(root.document) === '2.2'
-  for (const location of LOCATIONS.flatMap((path) => literal(root, path)).filter(({ text }) => !text.startsWith('/') && !addsSlash)) {
-    yield finding('invalid-location', placeOf(location), `<${location.name}> "${location.text}" does not start with a slash`, `write /${location.text}`)
+  for (const location of LOCATIONS.flatMap((path) => literal(root, path)).filter(
+    ({ text }) => !text.startsWith('/') && !addsSlash,
+  )) {
+    yield finding(
+      'invalid-location',
+      placeOf(location),
+      `<${location.name}> "${location.text}" does not start with a slash`,
+      `write /${location.text}`,
+    )
   }
   for (const pattern of PATTERNS.flatMap((path) => literal(root, `${path}/url-pattern`))) {
     const isEverything = pattern.text === '*' && select(root, 'filter-mapping/url-pattern').includes(pattern)
-    if (/%(?![\da-f]{2})/i.test(pattern.text)) yield finding('invalid-pattern', placeOf(pattern), `"${pattern.text}" has a "%" that starts no escape`, 'write %25 for a percent sign')
-    else if (!isEverything) yield* checkPattern(addsSlash ? pattern.text.replace(/^(?!\/|\*\.)/, '/') : pattern.text, () => placeOf(pattern))
+    if (/%(?![\da-f]{2})/i.test(pattern.text))
+      yield finding(
+        'invalid-pattern',
+        placeOf(pattern),
+        `"${pattern.text}" has a "%" that starts no escape`,
+        'write %25 for a percent sign',
+      )
+    else if (!isEverything)
+      yield* checkPattern(addsSlash ? pattern.text.replace(/^(?!\/|\*\.)/, '/') : pattern.text, () => placeOf(pattern))
   }
 }
 
 export function* checkPattern(pattern: string, place: () => ReturnType<typeof placeOf>): Generator<Finding> {
-  const isValid = !/[\r\n]/.test(pattern) && (pattern === '' || (pattern.startsWith('*.') ? !pattern.includes('/') : pattern.startsWith('/') && !pattern.includes('*.')))
+  const isValid =
+    !/[\r\n]/.test(pattern) &&
+    (pattern === '' ||
+      (pattern.startsWith('*.') ? !pattern.includes('/') : pattern.startsWith('/') && !pattern.includes('*.')))
   const forms = 'a pattern is exact (/cart), a prefix (/shop/*) or an extension (*.do), never a mix'
-  if (!isValid) yield finding('invalid-pattern', place(), `"${pattern}" is not a valid URL pattern`, /^[\w-]/.test(pattern) && !pattern.includes('*.') ? `write /${pattern}` : forms)
+  if (!isValid)
+    yield finding(
+      'invalid-pattern',
+      place(),
+      `"${pattern}" is not a valid URL pattern`,
+      /^[\w-]/.test(pattern) && !pattern.includes('*.') ? `write /${pattern}` : forms,
+    )
   else if (pattern.startsWith('/') && pattern.replace(/\/\*$/, '').includes('*')) {
     yield finding('suspicious-pattern', place(), `the "*" in "${pattern}" matches only a literal star`, forms)
   }
@@ -64,14 +100,28 @@ export function* checkPattern(pattern: string, place: () => ReturnType<typeof pl
 function* repeats(root: Element): Generator<Finding> {
   for (const name of [...ONLY_ONCE, ...(ONLY_ONCE_IN[root.name] ?? [])]) {
     const [first, second] = select(root, name)
-    if (first && second) yield finding('repeated-element', placeOf(second), `Tomcat refuses a second <${name}>`, `merge it into the one on line ${placeOf(first).line}`, 'error')
+    if (first && second)
+      yield finding(
+        'repeated-element',
+        placeOf(second),
+        `Tomcat refuses a second <${name}>`,
+        `merge it into the one on line ${placeOf(first).line}`,
+        'error',
+      )
   }
   for (const path of [...UNIQUE_NAMES, 'servlet/servlet-name', 'context-param/param-name']) {
     const seen = new Map<string, Element>()
     for (const name of select(root, posix.dirname(path)).flatMap((owner) => child(owner, posix.basename(path)) ?? [])) {
       const first = seen.get(name.text)
       const severity = UNIQUE_NAMES.includes(path) ? 'error' : 'warning'
-      if (first) yield finding('duplicate-name', placeOf(name), `<${name.name}> "${name.text}" is declared twice`, `rename or remove this one, or the one on line ${placeOf(first).line}`, severity)
+      if (first)
+        yield finding(
+          'duplicate-name',
+          placeOf(name),
+          `<${name.name}> "${name.text}" is declared twice`,
+          `rename or remove this one, or the one on line ${placeOf(first).line}`,
+          severity,
+        )
       else seen.set(name.text, name)
     }
   }
@@ -80,29 +130,43 @@ function* repeats(root: Element): Generator<Finding> {
 function* misplacedTaglibs(root: Element): Generator<Finding> {
   const hasDtd = root.document.doctype?.publicId !== undefined
   for (const taglib of select(root, hasDtd ? 'jsp-config/taglib' : 'taglib')) {
-    const hint = hasDtd ? 'with a DOCTYPE, <taglib> stands directly in <web-app>' : 'since version 2.4, <taglib> stands inside <jsp-config>'
+    const hint = hasDtd
+      ? 'with a DOCTYPE, <taglib> stands directly in <web-app>'
+      : 'since version 2.4, <taglib> stands inside <jsp-config>'
     yield finding('misplaced-taglib', placeOf(taglib), 'Tomcat refuses <taglib> in this place', hint)
   }
 }
 
 function* incomplete(root: Element, hasOwnAuthenticator: boolean): Generator<Finding> {
-  const lacks = (element: Element, what: string): Finding => finding('incomplete-declaration', placeOf(element), `<${element.name}> lacks ${what}`, 'add it')
+  const lacks = (element: Element, what: string): Finding =>
+    finding('incomplete-declaration', placeOf(element), `<${element.name}> lacks ${what}`, 'add it')
   for (const kind of ['servlet', 'filter']) {
-    for (const element of [...select(root, kind), ...select(root, `${kind}-mapping`)]) if (!textOf(element, `${kind}-name`)) yield lacks(element, `a <${kind}-name>`)
+    for (const element of [...select(root, kind), ...select(root, `${kind}-mapping`)])
+      if (!textOf(element, `${kind}-name`)) yield lacks(element, `a <${kind}-name>`)
   }
   for (const [path, names] of Object.entries(NEEDED)) {
-    for (const element of select(root, path)) yield* names.filter((name) => !child(element, name)).map((name) => lacks(element, `a <${name}>`))
+    for (const element of select(root, path))
+      yield* names.filter((name) => !child(element, name)).map((name) => lacks(element, `a <${name}>`))
   }
-  for (const login of select(root, 'login-config')) if (!child(login, 'auth-method') && !hasOwnAuthenticator) yield lacks(login, 'an <auth-method>')
+  for (const login of select(root, 'login-config'))
+    if (!child(login, 'auth-method') && !hasOwnAuthenticator) yield lacks(login, 'an <auth-method>')
   for (const entry of select(root, 'env-entry')) {
-    if (child(entry, 'env-entry-value') && !child(entry, 'env-entry-type') && !child(entry, 'injection-target')) yield lacks(entry, 'an <env-entry-type>')
+    if (child(entry, 'env-entry-value') && !child(entry, 'env-entry-type') && !child(entry, 'injection-target'))
+      yield lacks(entry, 'an <env-entry-type>')
   }
   for (const mapping of select(root, 'filter-mapping')) {
-    if (!child(mapping, 'url-pattern') && !child(mapping, 'servlet-name')) yield lacks(mapping, 'a <url-pattern> or a <servlet-name>')
+    if (!child(mapping, 'url-pattern') && !child(mapping, 'servlet-name'))
+      yield lacks(mapping, 'a <url-pattern> or a <servlet-name>')
   }
   for (const collection of select(root, 'security-constraint/web-resource-collection')) {
     if (child(collection, 'http-method') && child(collection, 'http-method-omission')) {
-      yield finding('repeated-element', placeOf(collection), 'Tomcat refuses <http-method> together with <http-method-omission>', 'keep one kind', 'error')
+      yield finding(
+        'repeated-element',
+        placeOf(collection),
+        'Tomcat refuses <http-method> together with <http-method-omission>',
+        'keep one kind',
+        'error',
+      )
     }
   }
 }

@@ -21,7 +21,14 @@ function modelOf(rule: string): ContentModel | undefined {
 export function checkSchema(descriptor: XmlFile, kind: string, line: Line): Finding[] {
   const { root } = descriptor
   if (root.name !== kind) {
-    return [finding('wrong-root', placeOf(root), `the root element is <${root.name}>, so Tomcat ignores the whole file`, `it must be <${kind}>, with no prefix`)]
+    return [
+      finding(
+        'wrong-root',
+        placeOf(root),
+        `the root element is <${root.name}>, so Tomcat ignores the whole file`,
+        `it must be <${kind}>, with no prefix`,
+      ),
+    ]
   }
   const versions = versionsOf(kind)
   const declared = declaredVersion(descriptor)
@@ -33,7 +40,14 @@ export function checkSchema(descriptor: XmlFile, kind: string, line: Line): Find
   const findings: Finding[] = []
   if (declared !== undefined && !hasPlaceholder(declared) && (!isKnown || isTooNew)) {
     const message = `Tomcat ${line} does not know version "${declared}", and reads the file as ${LINES[line].servlet}`
-    findings.push(finding('unknown-version', placeOf(root, 'version'), message, `write version="${LINES[line].servlet}", or check tomcat.version`))
+    findings.push(
+      finding(
+        'unknown-version',
+        placeOf(root, 'version'),
+        message,
+        `write version="${LINES[line].servlet}", or check tomcat.version`,
+      ),
+    )
   }
   for (const found of new SchemaCheck(kind, version).of(root, '')) if (findings.push(found) >= MOST_FOR_ONE_FILE) break
   return findings
@@ -58,7 +72,12 @@ class SchemaCheck {
     for (const stranger of unknown) yield this.#unknown(stranger, element, parent, model)
     if (!model) return yield* valueFindings(element, rule)
     if (element.text && !hasPlaceholder(element.text)) {
-      yield finding('invalid-value', placeOf(element), `<${element.name}> holds text outside its elements, which Tomcat ignores`, 'remove the text, or put it in the element that it belongs to')
+      yield finding(
+        'invalid-value',
+        placeOf(element),
+        `<${element.name}> holds text outside its elements, which Tomcat ignores`,
+        'remove the text, or put it in the element that it belongs to',
+      )
     }
     if (!model.accepts(known.map(({ name }) => name))) yield* this.#structure(element, known, unknown, model)
     for (const inner of known.filter(({ name }) => name !== 'extension-element')) yield* this.of(inner, element.name)
@@ -66,20 +85,40 @@ class SchemaCheck {
 
   *#attributes(element: Element, isRoot: boolean): Generator<Finding> {
     const allowed = isRoot ? ['version', 'metadata-complete'] : []
-    for (const name of Object.keys(element.attributes).filter((each) => !ALWAYS_ALLOWED.test(each) && !allowed.includes(each))) {
-      yield finding('unknown-attribute', placeOf(element, name), `<${element.name}> has no attribute "${name}"`, didYouMean(name, allowed, 'remove it'))
+    for (const name of Object.keys(element.attributes).filter(
+      (each) => !ALWAYS_ALLOWED.test(each) && !allowed.includes(each),
+    )) {
+      yield finding(
+        'unknown-attribute',
+        placeOf(element, name),
+        `<${element.name}> has no attribute "${name}"`,
+        didYouMean(name, allowed, 'remove it'),
+      )
     }
     const complete = element.attributes['metadata-complete']
     if (isRoot && complete !== undefined && !/^(true|false|0|1)$/.test(complete) && !hasPlaceholder(complete)) {
-      yield finding('invalid-value', placeOf(element, 'metadata-complete'), `metadata-complete cannot be "${complete}"`, 'write true or false')
+      yield finding(
+        'invalid-value',
+        placeOf(element, 'metadata-complete'),
+        `metadata-complete cannot be "${complete}"`,
+        'write true or false',
+      )
     }
   }
 
   #unknown(element: Element, { name: parent }: Element, grandparent: string, model?: ContentModel): Finding {
-    const allows = (version: string): boolean => modelOf(ruleIn(grammarOf(this.kind, version), parent, grandparent))?.names.includes(element.name) ?? false
+    const allows = (version: string): boolean =>
+      modelOf(ruleIn(grammarOf(this.kind, version), parent, grandparent))?.names.includes(element.name) ?? false
     const since = versionsOf(this.kind).find((version) => version > this.version && allows(version))
-    const hint = since ? `it came with version ${since}: declare that version` : didYouMean(element.name, model?.names ?? [], 'move or remove it')
-    return finding('unknown-element', placeOf(element), `<${element.name}> does not belong in <${parent}> in version ${this.version}`, hint)
+    const hint = since
+      ? `it came with version ${since}: declare that version`
+      : didYouMean(element.name, model?.names ?? [], 'move or remove it')
+    return finding(
+      'unknown-element',
+      placeOf(element),
+      `<${element.name}> does not belong in <${parent}> in version ${this.version}`,
+      hint,
+    )
   }
 
   *#structure(element: Element, known: Element[], unknown: Element[], model: ContentModel): Generator<Finding> {
@@ -88,30 +127,55 @@ class SchemaCheck {
     const missing = model.names.filter((name) => named(name).length < model.bounds(name).min)
     const repeated = model.names.flatMap((name) => named(name)[model.bounds(name).max] ?? [])
     // A misspelt element has been reported already.
-    for (const name of missing.filter((each) => !unknown.some((stranger) => nearest(stranger.name, model.names) === each))) {
+    for (const name of missing.filter(
+      (each) => !unknown.some((stranger) => nearest(stranger.name, model.names) === each),
+    )) {
       yield finding('missing-element', placeOf(element), `<${parent}> lacks <${name}>`, 'add it')
     }
-    for (const extra of repeated) yield finding('repeated-element', placeOf(extra), `<${parent}> may hold only one <${extra.name}>`, 'keep one of them')
+    for (const extra of repeated)
+      yield finding(
+        'repeated-element',
+        placeOf(extra),
+        `<${parent}> may hold only one <${extra.name}>`,
+        'keep one of them',
+      )
     if (missing.length + repeated.length > 0) return
     const rank = (inner?: Element): number => model.names.indexOf(inner?.name ?? '')
     const early = known.findIndex((inner, index) => rank(inner) < rank(known[index - 1]))
     const [late, before] = [known[early], known[early - 1]]
     if (late && before && model.accepts(known.toSorted((a, b) => rank(a) - rank(b)).map(({ name }) => name))) {
-      yield finding('element-order', placeOf(late), `<${late.name}> must come before <${before.name}> in version ${this.version}`, 'move it up; Tomcat accepts any order unless it is set to validate')
+      yield finding(
+        'element-order',
+        placeOf(late),
+        `<${late.name}> must come before <${before.name}> in version ${this.version}`,
+        'move it up; Tomcat accepts any order unless it is set to validate',
+      )
     } else if (unknown.length === 0) {
-      const absent = model.names.filter((name) => model.names.some((_, at) => model.accepts(known.map((inner) => inner.name).toSpliced(at, 0, name))))
-      if (absent.length > 0) yield finding('missing-element', placeOf(element), `<${parent}> lacks <${absent.join('> or <')}>`, 'add it')
-      else yield finding('repeated-element', placeOf(element), `<${parent}> holds elements that exclude each other`, 'keep one of the alternatives')
+      const absent = model.names.filter((name) =>
+        model.names.some((_, at) => model.accepts(known.map((inner) => inner.name).toSpliced(at, 0, name))),
+      )
+      if (absent.length > 0)
+        yield finding('missing-element', placeOf(element), `<${parent}> lacks <${absent.join('> or <')}>`, 'add it')
+      else
+        yield finding(
+          'repeated-element',
+          placeOf(element),
+          `<${parent}> holds elements that exclude each other`,
+          'keep one of the alternatives',
+        )
     }
   }
 }
 
-const ruleIn = (rules: Map<string, string>, name: string, parent: string): string => rules.get(`${parent}/${name}`) || rules.get(name) || ''
+const ruleIn = (rules: Map<string, string>, name: string, parent: string): string =>
+  rules.get(`${parent}/${name}`) || rules.get(name) || ''
 
 function* valueFindings(element: Element, rule: string): Generator<Finding> {
   const { name, text } = element
   const choices = rule.slice(1).split('|')
-  if (hasPlaceholder(text) || rule === '' || (rule === '#integer' ? /^[+-]?\d+$/.test(text) : choices.includes(text))) return
-  const hint = rule === '#integer' ? 'write a whole number' : didYouMean(text, choices, `write one of ${choices.join(', ')}`)
+  if (hasPlaceholder(text) || rule === '' || (rule === '#integer' ? /^[+-]?\d+$/.test(text) : choices.includes(text)))
+    return
+  const hint =
+    rule === '#integer' ? 'write a whole number' : didYouMean(text, choices, `write one of ${choices.join(', ')}`)
   yield finding('invalid-value', placeOf(element), `<${name}> cannot be "${text}"`, hint)
 }

@@ -23,15 +23,23 @@ export interface Report {
   error?: Pick<TcdError, 'code' | 'message' | 'hint'>
 }
 
-export const failureReport = (command: string, { kind, code, message, hint, details }: TcdError): Report =>
-  ({ ok: false, command, exitCode: EXIT[kind], error: { code, message, hint }, ...details })
+export const failureReport = (command: string, { kind, code, message, hint, details }: TcdError): Report => ({
+  ok: false,
+  command,
+  exitCode: EXIT[kind],
+  error: { code, message, hint },
+  ...details,
+})
 
 export abstract class TcdCommand<Self extends typeof Command> extends Command {
   static override baseFlags = globalFlags
 
   protected flags!: Interfaces.InferredFlags<typeof globalFlags & Self['flags']>
   protected args!: Interfaces.InferredArgs<Self['args']>
-  protected readonly reporter = new Reporter({ json: this.argv.includes('--json'), verbose: this.argv.some((word) => word === '--verbose' || word === '-v') })
+  protected readonly reporter = new Reporter({
+    json: this.argv.includes('--json'),
+    verbose: this.argv.some((word) => word === '--verbose' || word === '-v'),
+  })
 
   protected abstract execute(context: Context): Promise<Shown>
 
@@ -58,17 +66,30 @@ export abstract class TcdCommand<Self extends typeof Command> extends Command {
   }
 
   async #readSettings(command: string): Promise<Settings> {
-    const { flags, args } = await this.parse({ flags: this.ctor.flags, baseFlags: globalFlags, args: this.ctor.args }).catch((error: unknown) => {
+    const { flags, args } = await this.parse({
+      flags: this.ctor.flags,
+      baseFlags: globalFlags,
+      args: this.ctor.args,
+    }).catch((error: unknown) => {
       throw this.#misuse(error, command)
     })
     this.flags = flags as typeof this.flags
     this.args = args as typeof this.args
-    const defined = (flags.define ?? []).map((text): [string, Entry] => [text.split('=')[0] ?? '', { text: text.replace(/^[^=]*=?/, ''), origin: '-D' }])
+    const defined = (flags.define ?? []).map((text): [string, Entry] => [
+      text.split('=')[0] ?? '',
+      { text: text.replace(/^[^=]*=?/, ''), origin: '-D' },
+    ])
     const flagged = Object.entries(flags).flatMap(([name, value]): [string, Entry][] => {
       const key = settingOf(name)
       return key ? [[key, { text: String(value), origin: `--${name}` }]] : []
     })
-    return new Settings({ given: new Map([...defined, ...flagged]), propertyFiles: flags.propertyfile, environmentName: flags.env, cwd: process.cwd(), env: process.env })
+    return new Settings({
+      given: new Map([...defined, ...flagged]),
+      propertyFiles: flags.propertyfile,
+      environmentName: flags.env,
+      cwd: process.cwd(),
+      env: process.env,
+    })
   }
 
   /** oclif quotes the arguments that it cannot place, and a mistyped flag may be followed by a password. */
@@ -76,8 +97,19 @@ export abstract class TcdCommand<Self extends typeof Command> extends Command {
     if (!(error instanceof Errors.CLIError)) return error
     const help = `see "tcd ${command} --help"`
     const flag = /^Nonexistent flags?: (-[\w-]*)/.exec(error.message)?.[1]
-    if (flag) return usageError('usage', `tcd ${command} has no flag ${flag}`, didYouMean(flag, Object.keys({ ...globalFlags, ...this.ctor.flags }).map((name) => `--${name}`), help))
-    const message = /^Unexpected arguments?:/.test(error.message) ? `tcd ${command} was given a word that it does not expect` : error.message
+    if (flag)
+      return usageError(
+        'usage',
+        `tcd ${command} has no flag ${flag}`,
+        didYouMean(
+          flag,
+          Object.keys({ ...globalFlags, ...this.ctor.flags }).map((name) => `--${name}`),
+          help,
+        ),
+      )
+    const message = /^Unexpected arguments?:/.test(error.message)
+      ? `tcd ${command} was given a word that it does not expect`
+      : error.message
     return usageError('usage', message.replace(/\s*See more help with --help/g, '').replace(/\s+/g, ' '), help)
   }
 }

@@ -2,13 +2,28 @@ import { Flags, type Interfaces } from '@oclif/core'
 import { type Key, SETTINGS } from '../settings/table.js'
 
 /** A flag that is named after a setting sets it: --app-version sets app.version. */
-export const settingOf = (flag: string): Key | undefined => [flag.replaceAll('-', '.')].find((key): key is Key => Object.hasOwn(SETTINGS, key))
+export const settingOf = (flag: string): Key | undefined =>
+  [flag.replaceAll('-', '.')].find((key): key is Key => Object.hasOwn(SETTINGS, key))
 
-const value = (key: Key, helpValue: string): Interfaces.OptionFlag<string | undefined> => Flags.string({ summary: SETTINGS[key].about, helpValue })
+const value = (key: Key, helpValue: string): Interfaces.OptionFlag<string | undefined> =>
+  Flags.string({ summary: SETTINGS[key].about, helpValue })
 
 export const globalFlags = {
-  define: Flags.string({ char: 'D', summary: 'Set any setting, as in -Dpath=/shop.', helpValue: 'KEY=VALUE', multiple: true, multipleNonGreedy: true, helpGroup: 'GLOBAL' }),
-  propertyfile: Flags.string({ summary: 'Read settings from this file too (also -propertyfile).', helpValue: 'FILE', multiple: true, multipleNonGreedy: true, helpGroup: 'GLOBAL' }),
+  define: Flags.string({
+    char: 'D',
+    summary: 'Set any setting, as in -Dpath=/shop.',
+    helpValue: 'KEY=VALUE',
+    multiple: true,
+    multipleNonGreedy: true,
+    helpGroup: 'GLOBAL',
+  }),
+  propertyfile: Flags.string({
+    summary: 'Read settings from this file too (also -propertyfile).',
+    helpValue: 'FILE',
+    multiple: true,
+    multipleNonGreedy: true,
+    helpGroup: 'GLOBAL',
+  }),
   env: Flags.string({ summary: 'Read deployer.NAME.properties too.', helpValue: 'NAME', helpGroup: 'GLOBAL' }),
   json: Flags.boolean({ summary: 'Print one JSON object on stdout, also on failure.', helpGroup: 'GLOBAL' }),
   verbose: Flags.boolean({ char: 'v', summary: 'Say more about each step.', helpGroup: 'GLOBAL' }),

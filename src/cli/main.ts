@@ -16,7 +16,8 @@ export async function main(argv: string[]): Promise<number> {
   const reports: Report[] = []
   try {
     const config = await Config.load(PACKAGE_ROOT)
-    const hasProject = fs.existsSync('deployer.properties') || argv.some((word) => /^--?propertyfile|^-Dbasedir=/.test(word))
+    const hasProject =
+      fs.existsSync('deployer.properties') || argv.some((word) => /^--?propertyfile|^-Dbasedir=/.test(word))
     const commands = config.commandIDs.map((id) => ({ id, flags: config.findCommand(id)?.flags ?? {} }))
     for (const invocation of splitArguments(argv, commands, hasProject ? 'compile' : undefined)) {
       const report = await invoke(invocation, config, json)
@@ -30,7 +31,8 @@ export async function main(argv: string[]): Promise<number> {
   }
   const last = reports.at(-1)
   // Of several targets, the last that ran speaks for all; each one's own object is in `steps`.
-  if (json && last) process.stdout.write(`${JSON.stringify(reports.length > 1 ? { ...last, steps: reports } : last, null, 2)}\n`)
+  if (json && last)
+    process.stdout.write(`${JSON.stringify(reports.length > 1 ? { ...last, steps: reports } : last, null, 2)}\n`)
   return last?.exitCode ?? 0
 }
 
@@ -38,14 +40,24 @@ async function invoke({ id, argv }: Invocation, config: Config, json: boolean): 
   const words = argv.filter((word) => !word.startsWith('-'))
   if (id && !argv.includes('--help')) {
     const isOwn = config.findCommand(id)?.pluginName === config.name
-    const result = await config.runCommand<Report>(id, argv).catch((error: Error) => Promise.reject(usageError('usage', error.message, 'see "tcd --help"')))
+    const result = await config
+      .runCommand<Report>(id, argv)
+      .catch((error: Error) => Promise.reject(usageError('usage', error.message, 'see "tcd --help"')))
     return isOwn ? result : undefined
   }
   const topic = id?.split(':') ?? (words[0] === 'help' ? words.slice(1) : words)
   if (topic.length > 0 && !config.findCommand(topic.join(':')) && !config.findTopic(topic.join(':'))) {
     // Only words that could be a command are repeated: a stray one may be a password.
     const name = topic.slice(0, config.findTopic(topic[0] ?? '') ? 2 : 1).join(' ')
-    throw usageError('usage', `there is no command "${name}"`, didYouMean(name, config.commandIDs.map((each) => each.replace(':', ' ')), 'see "tcd --help"'))
+    throw usageError(
+      'usage',
+      `there is no command "${name}"`,
+      didYouMean(
+        name,
+        config.commandIDs.map((each) => each.replace(':', ' ')),
+        'see "tcd --help"',
+      ),
+    )
   }
   if (json && !argv.includes('--help')) throw usageError('usage', 'no command was given', 'see "tcd --help"')
   await run(argv.includes('--version') ? ['--version'] : [...topic, '--help'], config)

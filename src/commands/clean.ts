@@ -11,6 +11,12 @@ export default class Clean extends TcdCommand<typeof Clean> {
   protected async execute(context: Context): Promise<Shown> {
     const { clean } = await import('../tasks/clean.js')
     const data = await clean(context)
-    return { data, lines: data.removed.length === 0 ? ['Nothing to clean'] : data.removed.map((file) => `Removed ${relativePath(process.cwd(), file)}`) }
+    return {
+      data,
+      lines:
+        data.removed.length === 0
+          ? ['Nothing to clean']
+          : data.removed.map((file) => `Removed ${relativePath(process.cwd(), file)}`),
+    }
   }
 }

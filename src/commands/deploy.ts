@@ -6,8 +6,20 @@ import type { Context } from '../tasks/context.js'
 
 export default class Deploy extends TcdCommand<typeof Deploy> {
   static override summary = 'Build and release; put the old release back on failure.'
-  static override examples = ['tcd deploy --health /ping', 'tcd deploy --env production --strategy parallel', 'tcd deploy --war shop.war --dry-run', 'tcd deploy --app-base /var/lib/tomcat10/webapps']
-  static override flags = { war: Flags.string({ summary: 'Push this WAR untouched, and build nothing.', helpValue: 'FILE' }), ...buildFlags, ...applicationFlags, ...releaseFlags, ...keepFlag, ...appBaseFlag }
+  static override examples = [
+    'tcd deploy --health /ping',
+    'tcd deploy --env production --strategy parallel',
+    'tcd deploy --war shop.war --dry-run',
+    'tcd deploy --app-base /var/lib/tomcat10/webapps',
+  ]
+  static override flags = {
+    war: Flags.string({ summary: 'Push this WAR untouched, and build nothing.', helpValue: 'FILE' }),
+    ...buildFlags,
+    ...applicationFlags,
+    ...releaseFlags,
+    ...keepFlag,
+    ...appBaseFlag,
+  }
 
   protected async execute(context: Context): Promise<Shown> {
     const options = { war: this.flags.war, dryRun: this.flags['dry-run'] }
@@ -15,7 +27,14 @@ export default class Deploy extends TcdCommand<typeof Deploy> {
     if (appBase) {
       const { deployToAppBase } = await import('../tasks/app-base.js')
       const data = await deployToAppBase(context, appBase, options)
-      return { data, lines: [data.dryRun ? `Plan (dry run, nothing is changed): write ${data.target}` : `${data.checked ? 'Deployed' : 'Wrote'} ${data.target}`] }
+      return {
+        data,
+        lines: [
+          data.dryRun
+            ? `Plan (dry run, nothing is changed): write ${data.target}`
+            : `${data.checked ? 'Deployed' : 'Wrote'} ${data.target}`,
+        ],
+      }
     }
     const { deploy } = await import('../tasks/deploy.js')
     const data = await deploy(context, options)

@@ -14,13 +14,21 @@ export default class Doctor extends TcdCommand<typeof Doctor> {
     const { doctor } = await import('../tasks/doctor.js')
     const { diagnosis, problem } = await doctor(context)
     const lines = [
-      ...table(['SETTING', 'VALUE', 'FROM'], diagnosis.settings.map(({ key, value, origin }) => [key, value, origin])),
+      ...table(
+        ['SETTING', 'VALUE', 'FROM'],
+        diagnosis.settings.map(({ key, value, origin }) => [key, value, origin]),
+      ),
       '',
-      ...diagnosis.checks.flatMap(({ ok, subject, detail, hint }) => [`${ok ? 'ok    ' : 'FAILED'} ${subject}: ${detail}`, ...(hint ? [`       hint: ${hint}`] : [])]),
+      ...diagnosis.checks.flatMap(({ ok, subject, detail, hint }) => [
+        `${ok ? 'ok    ' : 'FAILED'} ${subject}: ${detail}`,
+        ...(hint ? [`       hint: ${hint}`] : []),
+      ]),
     ]
     if (!problem) return { data: diagnosis, lines }
     this.reporter.result(lines)
     const failures = diagnosis.checks.filter(({ ok }) => !ok).length
-    throw Object.assign(new TcdError(problem.kind, problem.code, `${count(failures, 'check')} failed`), { details: diagnosis })
+    throw Object.assign(new TcdError(problem.kind, problem.code, `${count(failures, 'check')} failed`), {
+      details: diagnosis,
+    })
   }
 }

@@ -17,7 +17,11 @@ export default class Init extends TcdCommand<typeof Init> {
       "Add to the server's conf/tomcat-users.xml:": data.tomcatUsers,
       'Put that password in .env, and keep .env and build/ out of version control:': ['TCD_PASSWORD="CHOOSE-ONE"'],
     }
-    const lines = Object.entries(sections).flatMap(([heading, body]) => [heading, ...body.map((line) => `  ${line}`), ''])
+    const lines = Object.entries(sections).flatMap(([heading, body]) => [
+      heading,
+      ...body.map((line) => `  ${line}`),
+      '',
+    ])
     return { data, lines: [...lines, 'Then "tcd dev" runs the application here, and "tcd doctor" checks the server.'] }
   }
 }

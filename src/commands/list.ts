@@ -11,6 +11,17 @@ export default class List extends TcdCommand<typeof List> {
 
   protected async execute(context: Context): Promise<Shown> {
     const { list } = await import('../tasks/ask.js')
-    return perServer(await list(context), ({ applications }) => table(['PATH', 'VERSION', 'STATE', 'SESSIONS', 'DOCBASE'], applications.map((each) => [each.path, each.version, each.running ? 'running' : 'stopped', each.sessions, each.docBase])))
+    return perServer(await list(context), ({ applications }) =>
+      table(
+        ['PATH', 'VERSION', 'STATE', 'SESSIONS', 'DOCBASE'],
+        applications.map((each) => [
+          each.path,
+          each.version,
+          each.running ? 'running' : 'stopped',
+          each.sessions,
+          each.docBase,
+        ]),
+      ),
+    )
   }
 }

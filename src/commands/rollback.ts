@@ -5,7 +5,8 @@ import type { Context } from '../tasks/context.js'
 
 export default class Rollback extends TcdCommand<typeof Rollback> {
   static override summary = 'Return to the previous release.'
-  static override description = 'The server decides how: to an older version that it still holds, or else to the WAR in the history.'
+  static override description =
+    'The server decides how: to an older version that it still holds, or else to the WAR in the history.'
   static override examples = ['tcd rollback', 'tcd rollback --env production --health /ping']
   static override flags = { ...applicationFlags, ...releaseFlags }
 

@@ -11,6 +11,8 @@ export default class ServerInfo extends TcdCommand<typeof ServerInfo> {
 
   protected async execute(context: Context): Promise<Shown> {
     const { serverInfo } = await import('../tasks/ask.js')
-    return perServer(await serverInfo(context), ({ server, os, jvm, jvmVendor }) => table(['SERVER', 'SYSTEM', 'JVM', 'VENDOR'], [[server, os, jvm, jvmVendor]]))
+    return perServer(await serverInfo(context), ({ server, os, jvm, jvmVendor }) =>
+      table(['SERVER', 'SYSTEM', 'JVM', 'VENDOR'], [[server, os, jvm, jvmVendor]]),
+    )
   }
 }

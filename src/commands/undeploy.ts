@@ -5,7 +5,11 @@ import type { Context } from '../tasks/context.js'
 
 export default class Undeploy extends TcdCommand<typeof Undeploy> {
   static override summary = 'Remove the application (all its versions).'
-  static override examples = ['tcd undeploy', 'tcd undeploy --app-version 2.4.0', 'tcd undeploy --app-base /var/lib/tomcat10/webapps']
+  static override examples = [
+    'tcd undeploy',
+    'tcd undeploy --app-version 2.4.0',
+    'tcd undeploy --app-base /var/lib/tomcat10/webapps',
+  ]
   static override flags = { ...applicationFlags, ...appBaseFlag }
 
   protected async execute(context: Context): Promise<Shown> {

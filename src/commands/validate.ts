@@ -6,9 +6,18 @@ import type { Context } from '../tasks/context.js'
 
 export default class Validate extends TcdCommand<typeof Validate> {
   static override summary = 'Check an application or a descriptor, with no JVM.'
-  static override examples = ['tcd validate', 'tcd validate target/shop.war --strict', 'tcd validate conf/Catalina/localhost/shop.xml']
+  static override examples = [
+    'tcd validate',
+    'tcd validate target/shop.war --strict',
+    'tcd validate conf/Catalina/localhost/shop.xml',
+  ]
   static override flags = { ...webappFlag, ...checkFlags }
-  static override args = { target: Args.string({ description: 'A folder, a WAR, or a web.xml, fragment, TLD or context file. Default: webapp.', ignoreStdin: true }) }
+  static override args = {
+    target: Args.string({
+      description: 'A folder, a WAR, or a web.xml, fragment, TLD or context file. Default: webapp.',
+      ignoreStdin: true,
+    }),
+  }
 
   protected async execute(context: Context): Promise<Shown> {
     const { validate } = await import('../tasks/validate.js')

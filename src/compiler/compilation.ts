@@ -55,14 +55,28 @@ export class Compilation {
     const { application, settings } = subject
     const files = [...application.tree.files.values()]
     const hashes = (some: typeof files): string[] => some.map(({ name, path }) => `${name} ${keys.hashOf(path)}`)
-    const javac = (['compile.release', 'compile.encoding', 'compile.debug', 'compile.deprecation'] as const).map((key) => settings.get(key))
-    const sourcesKey = keyOf(keys.environment, javac, hashes(application.tree.sources), hashes(files.filter(({ name }) => SEEN_BY_JAVAC.test(name))))
+    const javac = (['compile.release', 'compile.encoding', 'compile.debug', 'compile.deprecation'] as const).map(
+      (key) => settings.get(key),
+    )
+    const sourcesKey = keyOf(
+      keys.environment,
+      javac,
+      hashes(application.tree.sources),
+      hashes(files.filter(({ name }) => SEEN_BY_JAVAC.test(name))),
+    )
     const tagNames = files.map(({ name }) => name).filter((name) => /\.tagx?$/.test(name))
     const configuration = pagesJob(subject, []).filter(([kind]) => /^(version|descriptor|parameter|option)$/.test(kind))
-    const pagesKey = keyOf(sourcesKey, configuration, tagNames, hashes(files.filter(({ name }) => SEEN_BY_EVERY_PAGE.test(name))))
+    const pagesKey = keyOf(
+      sourcesKey,
+      configuration,
+      tagNames,
+      hashes(files.filter(({ name }) => SEEN_BY_EVERY_PAGE.test(name))),
+    )
 
-    this.sources = previous.sources?.key === sourcesKey ? previous.sources : { key: sourcesKey, classes: new Map(), findings: [] }
-    this.#cache = previous.pages?.key === pagesKey ? previous.pages : { key: pagesKey, units: new Map(), runtime: new Map() }
+    this.sources =
+      previous.sources?.key === sourcesKey ? previous.sources : { key: sourcesKey, classes: new Map(), findings: [] }
+    this.#cache =
+      previous.pages?.key === pagesKey ? previous.pages : { key: pagesKey, units: new Map(), runtime: new Map() }
     this.#sourcesAreStale = this.sources !== previous.sources && application.tree.sources.length > 0
     const paths = pages.map((page) => page.path)
     const stale = paths.filter((page) => !isFresh(page, this.#cache.units, (read) => this.#hashOfPath(read)))
@@ -75,7 +89,8 @@ export class Compilation {
 
   /** Starts the JVM if there is work for it. Settles when all is compiled. */
   run(scratch: string, events: Events, signal?: AbortSignal): Promise<void> {
-    return (this.#finished ??= this.#sourcesAreStale || this.stalePages > 0 ? this.#compile(scratch, events, signal) : Promise.resolve())
+    return (this.#finished ??=
+      this.#sourcesAreStale || this.stalePages > 0 ? this.#compile(scratch, events, signal) : Promise.resolve())
   }
 
   /** The pages' classes in the order of the pages, then those of the tag files, tcd's servlet and the sources. */
@@ -94,28 +109,43 @@ export class Compilation {
 
   findings(): Finding[] {
     const units = this.#unitsInUse()
-    const failed = this.pages.filter(({ path, certain }) => certain && units.get(path)?.problems.length && !isFragment(path, units))
+    const failed = this.pages.filter(
+      ({ path, certain }) => certain && units.get(path)?.problems.length && !isFragment(path, units),
+    )
     const problems = failed.flatMap((page) => units.get(page.path)?.problems ?? [])
-    return [...this.sources.findings, ...problems.filter((problem) => !this.#followsFromSources(problem.message + problem.cause)).map((problem) => pageFinding(problem, this.subject))]
+    return [
+      ...this.sources.findings,
+      ...problems
+        .filter((problem) => !this.#followsFromSources(problem.message + problem.cause))
+        .map((problem) => pageFinding(problem, this.subject)),
+    ]
   }
 
   /** A failure that is reported is never kept, so mending it anywhere takes effect. */
   toKeep(): Compiled {
     if (this.sources.findings.some(isError)) return {}
     const units = this.#unitsInUse()
-    for (const { path, certain } of this.pages) if (certain && units.get(path)?.problems.length && !isFragment(path, units)) units.delete(path)
+    for (const { path, certain } of this.pages)
+      if (certain && units.get(path)?.problems.length && !isFragment(path, units)) units.delete(path)
     return { sources: this.sources, pages: { ...this.#cache, units } }
   }
 
   #unitsInUse(): Units {
-    return withTags(this.pages.map((page) => page.path), this.#cache.units)
+    return withTags(
+      this.pages.map((page) => page.path),
+      this.#cache.units,
+    )
   }
 
   /** When javac fails there are no classes, and every page that names one would be blamed too. */
   #followsFromSources(message: string): boolean {
     if (!this.sources.findings.some(isError)) return false
     const words = new Set(message.split(/[^\p{L}\p{N}_$]+/u))
-    return this.subject.application.classes.some(({ name, release }) => release === undefined && (words.has(name.replace(/.*[.$]/, '')) || message.includes(`import ${name.split('.')[0]}`)))
+    return this.subject.application.classes.some(
+      ({ name, release }) =>
+        release === undefined &&
+        (words.has(name.replace(/.*[.$]/, '')) || message.includes(`import ${name.split('.')[0]}`)),
+    )
   }
 
   #hashOfPath(served: string): string {
@@ -125,7 +155,10 @@ export class Compilation {
 
   async #compile(scratch: string, events: Events, signal?: AbortSignal): Promise<void> {
     const { jdk, tomcat, settings, application } = this.subject
-    const work = [this.#sourcesAreStale && count(application.tree.sources.length, 'Java source'), this.stalePages > 0 && count(this.stalePages, 'page')]
+    const work = [
+      this.#sourcesAreStale && count(application.tree.sources.length, 'Java source'),
+      this.stalePages > 0 && count(this.stalePages, 'page'),
+    ]
     for (let attempt = 1; ; attempt++) {
       let worker: Worker | undefined
       try {
@@ -137,7 +170,8 @@ export class Compilation {
         const mayBeDamage = error instanceof WorkerCrash || (error instanceof TcdError && error.code === 'toolchain')
         if (!mayBeDamage) throw error
         events.detail(error.message)
-        if (attempt > 1 || /No space left|File too large|quota/.test(error.message)) throw error instanceof WorkerCrash ? crashError(error) : error
+        if (attempt > 1 || /No space left|File too large|quota/.test(error.message))
+          throw error instanceof WorkerCrash ? crashError(error) : error
         if (worker) discardWorker(worker)
         discardIfDamaged(tomcat)
       }
@@ -164,22 +198,32 @@ export class Compilation {
         unit.tags = [...unit.classes.values()].flatMap(referencedClasses).filter((type) => /_tagx?$/.test(type))
         this.#cache.units.set(name, unit)
         unit = newUnit()
-        if (this.#waiting.delete(name)) events.progress('Compiling', this.stalePages - this.#waiting.size, this.stalePages, 'pages')
+        if (this.#waiting.delete(name))
+          events.progress('Compiling', this.stalePages - this.#waiting.size, this.stalePages, 'pages')
         this.#progress.emit('page')
       }
     }
     await runWorker(worker, job, onRecord, signal)
-    if (this.#sourcesAreStale) this.sources.classes = new Map(filesBelow(folders.compiled).map((name) => [name, fs.readFileSync(path.join(folders.compiled, name))]))
+    if (this.#sourcesAreStale)
+      this.sources.classes = new Map(
+        filesBelow(folders.compiled).map((name) => [name, fs.readFileSync(path.join(folders.compiled, name))]),
+      )
     if (this.#cache.runtime.size === 0) {
-      withZip(worker.jar, (jar) => jar.entries.filter(({ name }) => name.startsWith('tcd/runtime/')).forEach((entry) => this.#cache.runtime.set(entry.name, jar.read(entry))))
+      withZip(worker.jar, (jar) =>
+        jar.entries
+          .filter(({ name }) => name.startsWith('tcd/runtime/'))
+          .forEach((entry) => this.#cache.runtime.set(entry.name, jar.read(entry))),
+      )
     }
   }
 }
 
 function crashError({ message }: WorkerCrash): TcdError {
   const reason = message.split('\n').find((line) => !line.startsWith('Picked up')) ?? message
-  const hint = /No space left|File too large|quota/.test(message) ? 'free some disk space and run the command again'
-    : /OutOfMemory|memory/.test(message) ? 'give the machine more memory'
-    : '--verbose shows its output; "tcd doctor" checks the JDK and Tomcat'
+  const hint = /No space left|File too large|quota/.test(message)
+    ? 'free some disk space and run the command again'
+    : /OutOfMemory|memory/.test(message)
+      ? 'give the machine more memory'
+      : '--verbose shows its output; "tcd doctor" checks the JDK and Tomcat'
   return usageError('compiler-failed', `the compiler stopped: ${reason}`, hint)
 }

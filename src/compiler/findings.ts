@@ -12,29 +12,53 @@ const LOCATED = /(?:^|\s)(\/.*?) \(line: \[(\d[\d,]*)\], column: \[[\d,-]+\]\) (
 const PAGE_HINT = 'mend the page; if it is no longer used, delete it or name it in compile.exclude'
 
 /** A finding for one of javac's diagnostics, if it deserves one. */
-export function sourceFinding([kind, code = '', file, line, text = '']: string[], { application, settings, tomcat }: Subject): Finding[] {
+export function sourceFinding(
+  [kind, code = '', file, line, text = '']: string[],
+  { application, settings, tomcat }: Subject,
+): Finding[] {
   const source = application.tree.sources.find(({ path }) => path === file)
   const place: Place = { file: source?.name ?? 'WEB-INF/classes' }
-  if (source && Number(line) > 0) Object.assign(place, { line: Number(line), source: sourceLine(decodeText(fs.readFileSync(source.path)), Number(line), false) })
-  const message = text.split('\n').map((part) => part.trim().replace(/\s+/g, ' ')).filter((part) => !part.startsWith('location:')).join(', ')
+  if (source && Number(line) > 0)
+    Object.assign(place, {
+      line: Number(line),
+      source: sourceLine(decodeText(fs.readFileSync(source.path)), Number(line), false),
+    })
+  const message = text
+    .split('\n')
+    .map((part) => part.trim().replace(/\s+/g, ' '))
+    .filter((part) => !part.startsWith('location:'))
+    .join(', ')
   if (kind === 'ERROR') {
     const hint =
       apiHint(message, tomcat) ??
-      (code.includes('unmappable') ? 'set compile.encoding to the encoding that the sources are saved in'
-      : code.includes('doesnt.exist') ? 'put its jar in WEB-INF/lib, or in classpath if the server provides it'
-      : code.includes('not.supported.in.source') ? 'raise compile.release, or use a newer JDK'
-      : 'mend the source')
+      (message.includes('unmappable')
+        ? 'set compile.encoding to the encoding that the sources are saved in'
+        : code.includes('doesnt.exist')
+          ? 'put its jar in WEB-INF/lib, or in classpath if the server provides it'
+          : code.includes('not.supported.in.source')
+            ? 'raise compile.release, or use a newer JDK'
+            : 'mend the source')
     return [finding('java-error', place, message, hint)]
   }
   const isAskedFor = settings.get('compile.deprecation') && code.includes('warn.has.been.deprecated')
-  return isAskedFor ? [finding('java-deprecation', place, message, 'use its replacement, or turn compile.deprecation off')] : []
+  return isAskedFor
+    ? [finding('java-deprecation', place, message, 'use its replacement, or turn compile.deprecation off')]
+    : []
 }
 
 /** javac turned down its options before it looked at a source. */
 export function refusal([type = '', message]: string[], { jdk }: Subject): Error {
   return type.includes('Charset')
-    ? usageError('bad-setting', `compile.encoding "${message}" is no encoding that Java knows`, 'write one such as UTF-8 or windows-1252')
-    : usageError('bad-setting', `JDK ${jdk.version} cannot compile so: ${message?.replace(/^error: /, '')}`, 'change compile.release, or choose another JDK with java.home')
+    ? usageError(
+        'bad-setting',
+        `compile.encoding "${message}" is no encoding that Java knows`,
+        'write one such as UTF-8 or windows-1252',
+      )
+    : usageError(
+        'bad-setting',
+        `JDK ${jdk.version} cannot compile so: ${message?.replace(/^error: /, '')}`,
+        'change compile.release, or choose another JDK with java.home',
+      )
 }
 
 export function pageFinding(problem: Problem, { application, tomcat }: Subject): Finding {
@@ -44,26 +68,52 @@ export function pageFinding(problem: Problem, { application, tomcat }: Subject):
   const isTooLarge = /exceeding the 65535 bytes limit|[Tt]oo many constants|too large/.test(reason)
   const stated = statedLine ? Number(statedLine.replaceAll(',', '')) : problem.line
   const line = isTooLarge ? undefined : stated > 0 ? stated : guessLine(text, reason)
-  const place = { file: resource?.file ?? file.replace(/^\//, ''), line, source: line && text ? sourceLine(text, line, false) : undefined }
+  const place = {
+    file: resource?.file ?? file.replace(/^\//, ''),
+    line,
+    source: line && text ? sourceLine(text, line, false) : undefined,
+  }
   if (isTooLarge) {
-    const hint = 'move parts into <jsp:include> pages or tag files; or set jasper.mappedfile=false and jasper.trimSpaces=true, which make less code'
-    return finding('page-too-large', place, `${place.file} is too large: one Java method may hold 65,535 bytes of code`, hint)
+    const hint =
+      'move parts into <jsp:include> pages or tag files; or set jasper.mappedfile=false and jasper.trimSpaces=true, which make less code'
+    return finding(
+      'page-too-large',
+      place,
+      `${place.file} is too large: one Java method may hold 65,535 bytes of code`,
+      hint,
+    )
   }
   const cause = problem.cause.replace(/^[\w.]+(Exception|Error): /, '').split('\n')[0] ?? ''
-  const isNews = /NoClassDefFound|ClassNotFound|UnsupportedClassVersion|SAXParse/.test(problem.cause) && !reason.includes(cause)
-  const message = (isNews ? `${reason} (${problem.cause.split('\n')[0]})` : reason).replace(/^org\.apache\.jasper\.JasperException: /, '')
-  const taglibHint = /absolute uri|Unable to find taglib/.test(reason) ? "put the tag library's jar in WEB-INF/lib, or in classpath if the server provides it" : undefined
-  return finding('page-error', place, message, apiHint(`${message} ${/cannot be resolved|Only a type/.test(reason) ? place.source : ''}`, tomcat) ?? taglibHint ?? PAGE_HINT)
+  const isNews =
+    /NoClassDefFound|ClassNotFound|UnsupportedClassVersion|SAXParse/.test(problem.cause) && !reason.includes(cause)
+  const message = (isNews ? `${reason} (${problem.cause.split('\n')[0]})` : reason).replace(
+    /^org\.apache\.jasper\.JasperException: /,
+    '',
+  )
+  const taglibHint = /absolute uri|Unable to find taglib/.test(reason)
+    ? "put the tag library's jar in WEB-INF/lib, or in classpath if the server provides it"
+    : undefined
+  return finding(
+    'page-error',
+    place,
+    message,
+    apiHint(`${message} ${/cannot be resolved|Only a type/.test(reason) ? place.source : ''}`, tomcat) ??
+      taglibHint ??
+      PAGE_HINT,
+  )
 }
 
 /** Jasper gives no line for an import or a taglib, but names it. */
 function guessLine(text: string, message: string): number {
-  const names = [...message.matchAll(/\[([^\]]+)\]|([\w$]+(?:\.[\w$]+)+)|The import (\w+)/g)].map((match) => match[1] ?? match[2] ?? match[3] ?? '')
+  const names = [...message.matchAll(/\[([^\]]+)\]|([\w$]+(?:\.[\w$]+)+)|The import (\w+)/g)].map(
+    (match) => match[1] ?? match[2] ?? match[3] ?? '',
+  )
   return lineAt(text, names.map((name) => text.indexOf(name)).find((offset) => offset >= 0) ?? 0)
 }
 
 function apiHint(message: string, { line }: Subject['tomcat']): string | undefined {
   const [right, wrong] = LINES[line].api === 'jakarta' ? ['jakarta', 'javax'] : ['javax', 'jakarta']
-  if (!new RegExp(`${wrong}[./](servlet|el\\b|websocket|annotation)|import ${wrong} cannot`).test(message)) return undefined
+  if (!new RegExp(`${wrong}[./](servlet|el\\b|websocket|annotation)|import ${wrong} cannot`).test(message))
+    return undefined
   return `Tomcat ${line} has ${right}.*, not ${wrong}.*: change the imports and libraries, or set tomcat.version=${wrong === 'javax' ? '9' : '10.1'}`
 }

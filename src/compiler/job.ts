@@ -35,10 +35,13 @@ export interface Folders {
 const each = (kind: string, values: string[]): WireRecord[] => values.map((value) => [kind, value])
 
 export function foldersIn(scratch: string, { tree }: Application): Folders {
-  const [generated, compiled, classes] = ['generated', 'compiled', 'classes'].map((name) => path.join(scratch, name)) as [string, string, string]
+  const [generated, compiled, classes] = ['generated', 'compiled', 'classes'].map((name) =>
+    path.join(scratch, name),
+  ) as [string, string, string]
   for (const folder of [generated, compiled, classes]) fs.mkdirSync(folder, { recursive: true })
   for (const file of tree.files.values()) {
-    if (file.name.startsWith(CLASSES)) writeFile(path.join(classes, file.name.slice(CLASSES.length)), fs.readFileSync(file.path))
+    if (file.name.startsWith(CLASSES))
+      writeFile(path.join(classes, file.name.slice(CLASSES.length)), fs.readFileSync(file.path))
   }
   return { generated, compiled, classes }
 }
@@ -47,7 +50,10 @@ export function commonJob({ application, provided, tomcat }: Subject, folders: F
   const jars = [...application.libraries, ...provided].filter(({ damage }) => !damage).map((library) => library.path)
   // Tomcat hides a Servlet API that the application bundles, so its own comes first.
   const apis = tomcatJars(tomcat).filter((jar) => /(servlet|jsp|el|websocket(-client)?)-api\.jar$/.test(jar))
-  return [['scratch', folders.generated], ...each('classpath', [...new Set([...apis, folders.compiled, folders.classes, ...jars, ...tomcatJars(tomcat)])])]
+  return [
+    ['scratch', folders.generated],
+    ...each('classpath', [...new Set([...apis, folders.compiled, folders.classes, ...jars, ...tomcatJars(tomcat)])]),
+  ]
 }
 
 export function sourcesJob({ application, settings, jdk }: Subject, folders: Folders): WireRecord[] {
@@ -60,7 +66,11 @@ export function sourcesJob({ application, settings, jdk }: Subject, folders: Fol
     settings.get('compile.debug') ? '-g' : '-g:none',
     ...(settings.get('compile.deprecation') ? ['-deprecation'] : []),
     ...(processors.length === 0 ? ['-proc:none'] : []),
-    ...(release === undefined ? [] : jdk.major > 8 ? ['--release', `${release}`] : ['-source', `${release}`, '-target', `${release}`]),
+    ...(release === undefined
+      ? []
+      : jdk.major > 8
+        ? ['--release', `${release}`]
+        : ['-source', `${release}`, '-target', `${release}`]),
   ]
   const sources = application.tree.sources.filter(({ name }) => !name.endsWith('module-info.java'))
   return [
@@ -68,23 +78,43 @@ export function sourcesJob({ application, settings, jdk }: Subject, folders: Fol
     ['output', folders.compiled],
     ...each('javac', options),
     ...each('processor', processors),
-    ...each('source', sources.map((source) => source.path)),
+    ...each(
+      'source',
+      sources.map((source) => source.path),
+    ),
   ]
 }
 
 export function pagesJob({ application, provided, setup, settings, tomcat }: Subject, pages: string[]): WireRecord[] {
   const roots = descriptorsOf(application)
   // These would have Jasper write elsewhere.
-  const options = Object.entries({ ...settings.jasperOptions(), ...setup.options }).filter(([name]) => !/^(scratchdir|dumpSmap)$/.test(name))
+  const options = Object.entries({ ...settings.jasperOptions(), ...setup.options }).filter(
+    ([name]) => !/^(scratchdir|dumpSmap)$/.test(name),
+  )
   const hasTlds = ({ metadata }: Library): boolean => metadata.some(isTldEntry)
   return [
     ['version', effectiveVersion(application.webXml, tomcat.line)],
-    ...each('descriptor', roots.map(jspConfigOf).filter(Boolean).map((config) => `<web-app><jsp-config>${config}</jsp-config></web-app>`)),
-    ...Object.entries(parametersOf(roots, 'context-param')).filter(([name]) => /^org\.apache\.jasper\.compiler\./.test(name)).map((pair): WireRecord => ['parameter', ...pair]),
+    ...each(
+      'descriptor',
+      roots
+        .map(jspConfigOf)
+        .filter(Boolean)
+        .map((config) => `<web-app><jsp-config>${config}</jsp-config></web-app>`),
+    ),
+    ...Object.entries(parametersOf(roots, 'context-param'))
+      .filter(([name]) => /^org\.apache\.jasper\.compiler\./.test(name))
+      .map((pair): WireRecord => ['parameter', ...pair]),
     ...options.map((pair): WireRecord => ['option', ...pair]),
-    ...application.libraries.filter(hasTlds).map((library): WireRecord => ['taglibs', library.path, `/${library.name}`]),
+    ...application.libraries
+      .filter(hasTlds)
+      .map((library): WireRecord => ['taglibs', library.path, `/${library.name}`]),
     ...provided.filter(hasTlds).map((library): WireRecord => ['taglibs', library.path]),
-    ...[...application.resources].map(([served, { path: file, entry }]): WireRecord => ['resource', served, file, ...(entry ? [entry] : [])]),
+    ...[...application.resources].map(([served, { path: file, entry }]): WireRecord => [
+      'resource',
+      served,
+      file,
+      ...(entry ? [entry] : []),
+    ]),
     ...each('page', pages),
   ]
 }

@@ -16,7 +16,8 @@ import type { Entry } from '../war/write.js'
 import { runWorker, type WireRecord, type Worker } from './worker.js'
 
 const JVM_SOURCES = path.join(PACKAGE_ROOT, 'jvm')
-const JASPER_NEEDS = /^(jasper|jasper-el|el-api|jsp-api|servlet-api|tomcat-api|tomcat-util|tomcat-util-scan|tomcat-juli)\.jar$/
+const JASPER_NEEDS =
+  /^(jasper|jasper-el|el-api|jsp-api|servlet-api|tomcat-api|tomcat-util|tomcat-util-scan|tomcat-juli)\.jar$/
 const FIRST_JDK_THAT_ARCHIVES = 13
 
 /** Builds the worker for one JDK and one Tomcat, once, in the user's cache. */
@@ -26,22 +27,34 @@ export async function prepareWorker(jdk: Jdk, tomcat: Tomcat, settings: Settings
   const jasper = tomcatJars(tomcat).filter((jar) => JASPER_NEEDS.test(path.basename(jar)))
   const stamps = jasper.map((jar) => [jar, fs.statSync(jar).size, fs.statSync(jar).mtimeMs])
   const sources = filesBelow(JVM_SOURCES).map((name) => hashFile(path.join(JVM_SOURCES, name)))
-  const folder = path.join(cacheFolder(settings), 'worker', `${tomcat.version}-${keyOf(jdk.home, jdk.identity, stamps, sources).slice(0, 16)}`)
-  const [jar, archive, ready] = ['worker.jar', 'classes.jsa', 'ready'].map((name) => path.join(folder, name)) as [string, string, string]
+  const folder = path.join(
+    cacheFolder(settings),
+    'worker',
+    `${tomcat.version}-${keyOf(jdk.home, jdk.identity, stamps, sources).slice(0, 16)}`,
+  )
+  const [jar, archive, ready] = ['worker.jar', 'classes.jsa', 'ready'].map((name) => path.join(folder, name)) as [
+    string,
+    string,
+    string,
+  ]
   const classPath = ['-cp', [jar, ...jasper].join(path.delimiter)]
   const isReady = (): boolean => isFile(ready) && isFile(jar) && fs.readFileSync(ready, 'utf8') === hashFile(jar)
   if (!isReady()) {
-    await withLock(`${folder}.lock`, () => events.step('Waiting for another tcd to prepare the compiler'), async () => {
-      if (isReady()) return
-      events.step(`Preparing the compiler for Tomcat ${tomcat.version} and JDK ${jdk.version} (once)`)
-      remove(folder)
-      await withTemporaryFolder((scratch) => buildJar(jar, scratch, jdk, tomcat), folder)
-      if (jdk.major >= FIRST_JDK_THAT_ARCHIVES) {
-        const trainee = { jdk, jar, launch: [`-XX:ArchiveClassesAtExit=${archive}`, ...classPath] }
-        await withTemporaryFolder((scratch) => runWorker(trainee, trainingJob(scratch), () => {}), folder)
-      }
-      writeFile(ready, hashFile(jar))
-    })
+    await withLock(
+      `${folder}.lock`,
+      () => events.step('Waiting for another tcd to prepare the compiler'),
+      async () => {
+        if (isReady()) return
+        events.step(`Preparing the compiler for Tomcat ${tomcat.version} and JDK ${jdk.version} (once)`)
+        remove(folder)
+        await withTemporaryFolder((scratch) => buildJar(jar, scratch, jdk, tomcat), folder)
+        if (jdk.major >= FIRST_JDK_THAT_ARCHIVES) {
+          const trainee = { jdk, jar, launch: [`-XX:ArchiveClassesAtExit=${archive}`, ...classPath] }
+          await withTemporaryFolder((scratch) => runWorker(trainee, trainingJob(scratch), () => {}), folder)
+        }
+        writeFile(ready, hashFile(jar))
+      },
+    )
   }
   return { jdk, jar, launch: [...(isFile(archive) ? [`-XX:SharedArchiveFile=${archive}`] : []), ...classPath] }
 }
@@ -53,22 +66,49 @@ async function buildJar(jar: string, scratch: string, jdk: Jdk, tomcat: Tomcat):
   const { api, java } = LINES[tomcat.line]
   const sources = filesBelow(JVM_SOURCES).filter((name) => /^(worker|runtime)\//.test(name))
   for (const name of sources) {
-    writeFile(path.join(scratch, name), fs.readFileSync(path.join(JVM_SOURCES, name), 'utf8').replaceAll('jakarta.', `${api}.`))
+    writeFile(
+      path.join(scratch, name),
+      fs.readFileSync(path.join(JVM_SOURCES, name), 'utf8').replaceAll('jakarta.', `${api}.`),
+    )
   }
   const ecj = findEcj(tomcat)
   const classes = path.join(scratch, 'classes')
   fs.mkdirSync(classes)
   const level = jdk.major > 8 ? ['--release', String(java)] : []
-  const classPath = [path.join(tomcat.home, 'lib', '*'), path.join(tomcat.home, 'bin/tomcat-juli.jar'), ecj].join(path.delimiter)
+  const classPath = [path.join(tomcat.home, 'lib', '*'), path.join(tomcat.home, 'bin/tomcat-juli.jar'), ecj].join(
+    path.delimiter,
+  )
   // Joining strings the newer way costs a cold JVM a tenth of a second.
-  const args = ['-J-XX:TieredStopAtLevel=1', '-nowarn', '-XDstringConcat=inline', '-proc:none', ...level, '-cp', classPath, '-d', 'classes', ...sources]
-  const { ok, output } = await run(jdkProgram(jdk.home, 'javac'), args, { cwd: scratch, env: jvmEnvironment(process.env) })
+  const args = [
+    '-J-XX:TieredStopAtLevel=1',
+    '-nowarn',
+    '-XDstringConcat=inline',
+    '-proc:none',
+    ...level,
+    '-cp',
+    classPath,
+    '-d',
+    'classes',
+    ...sources,
+  ]
+  const { ok, output } = await run(jdkProgram(jdk.home, 'javac'), args, {
+    cwd: scratch,
+    env: jvmEnvironment(process.env),
+  })
   if (!ok) {
     const message = `the page compiler cannot be built on Tomcat ${tomcat.version} with JDK ${jdk.version}: ${output.split('\n')[0]}`
-    throw usageError('toolchain', message, `use a current release of Tomcat, or delete ${tomcat.managed ? tomcat.home : 'and reinstall it'} if it is damaged`)
+    throw usageError(
+      'toolchain',
+      message,
+      `use a current release of Tomcat, or delete ${tomcat.managed ? tomcat.home : 'and reinstall it'} if it is damaged`,
+    )
   }
   // ECJ goes in without its signature: checking that is slow, and the JVM archives no signed class.
-  const compiler = withZip(ecj, (zip) => zip.entries.filter(({ name }) => /^org\/.*[^/]$/.test(name)).map((entry): Entry => ({ name: entry.name, content: zip.read(entry) })))
+  const compiler = withZip(ecj, (zip) =>
+    zip.entries
+      .filter(({ name }) => /^org\/.*[^/]$/.test(name))
+      .map((entry): Entry => ({ name: entry.name, content: zip.read(entry) })),
+  )
   const own = filesBelow(classes).map((name): Entry => ({ name, content: fs.readFileSync(path.join(classes, name)) }))
   const { writeArchive } = await import('../war/write.js')
   await writeArchive(jar, [...own, ...compiler], { compress: false })
@@ -77,20 +117,34 @@ async function buildJar(jar: string, scratch: string, jdk: Jdk, tomcat: Tomcat):
 function findEcj(tomcat: Tomcat): string {
   const jasper = realPath(path.join(tomcat.home, 'lib/jasper.jar'))
   // Debian keeps ECJ beside the real jasper.jar, not in lib.
-  const ecj = [...tomcatJars(tomcat).filter((jar) => /^(ecj|jasper-jdt)/.test(path.basename(jar))), path.join(path.dirname(jasper), 'eclipse-jdt-core.jar')].find(isFile)
-  if (!ecj) throw usageError('no-tomcat', `the Tomcat in ${tomcat.home} has no ECJ jar to compile pages with`, 'use tomcat.version in place of tomcat.home')
+  const ecj = [
+    ...tomcatJars(tomcat).filter((jar) => /^(ecj|jasper-jdt)/.test(path.basename(jar))),
+    path.join(path.dirname(jasper), 'eclipse-jdt-core.jar'),
+  ].find(isFile)
+  if (!ecj)
+    throw usageError(
+      'no-tomcat',
+      `the Tomcat in ${tomcat.home} has no ECJ jar to compile pages with`,
+      'use tomcat.version in place of tomcat.home',
+    )
   return ecj
 }
 
 function trainingJob(scratch: string): WireRecord[] {
   const folder = path.join(JVM_SOURCES, 'training')
   const names = filesBelow(folder)
-  const descriptor = '<web-app><jsp-config><jsp-property-group><url-pattern>*.jsp</url-pattern></jsp-property-group></jsp-config></web-app>'
+  const descriptor =
+    '<web-app><jsp-config><jsp-property-group><url-pattern>*.jsp</url-pattern></jsp-property-group></jsp-config></web-app>'
   return [
     ...names.map((name): WireRecord => ['resource', `/${name}`, path.join(folder, name)]),
     ...names.filter((name) => /\.jspx?$/.test(name)).map((name): WireRecord => ['page', `/${name}`]),
     ...names.filter((name) => name.endsWith('.java')).map((name): WireRecord => ['source', path.join(folder, name)]),
     ...['scratch', 'output', 'classpath'].map((kind): WireRecord => [kind, scratch]),
-    ['descriptor', descriptor], ['version', '4.0'], ['encoding', 'UTF-8'], ['javac', '-proc:none'], ['javac', '-g'], ['training', 'true'],
+    ['descriptor', descriptor],
+    ['version', '4.0'],
+    ['encoding', 'UTF-8'],
+    ['javac', '-proc:none'],
+    ['javac', '-g'],
+    ['training', 'true'],
   ]
 }

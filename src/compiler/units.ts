@@ -34,11 +34,15 @@ export function withTags(names: Iterable<string>, units: Units): Units {
 
 export function isFresh(page: string, units: Units, hashOfPath: (path: string) => string): boolean {
   const involved = [...withTags([page], units).values()]
-  return involved.length > 0 && involved.every(({ reads }) => [...reads].every(([path, hash]) => hashOfPath(path) === hash))
+  return (
+    involved.length > 0 && involved.every(({ reads }) => [...reads].every(([path, hash]) => hashOfPath(path) === hash))
+  )
 }
 
 /** A page that fails alone is a fragment if another file includes it, unless the two only include each other. */
 export function isFragment(page: string, units: Units): boolean {
   const own = units.get(page)
-  return [...units].some(([name, other]) => name !== page && other.reads.has(page) && (other.problems.length === 0 || !own?.reads.has(name)))
+  return [...units].some(
+    ([name, other]) => name !== page && other.reads.has(page) && (other.problems.length === 0 || !own?.reads.has(name)),
+  )
 }

@@ -25,10 +25,18 @@ export function precompiledWebXml(application: Application, setup: JspSetup, lin
   const jspFiles = declarations.filter((servlet) => jspFileOf(servlet) !== undefined)
   const isEditable = (servlet: Element): boolean => servlet.document === webXml && !servlet.fromEntity
   const isOverridden = (servlet: Element): boolean =>
-    declarations.some((other) => other !== servlet && other.document === webXml && servletName(other) === servletName(servlet) && classElementOf(other))
+    declarations.some(
+      (other) =>
+        other !== servlet &&
+        other.document === webXml &&
+        servletName(other) === servletName(servlet) &&
+        classElementOf(other),
+    )
   const affected = [...setup.servlets, ...jspFiles]
   // What a fragment declares is declared again in web.xml, which wins; Tomcat merges the rest.
-  const added = affected.filter((servlet) => servlet.document !== webXml && !isOverridden(servlet)).map((servlet) => declare(servletName(servlet), servlet))
+  const added = affected
+    .filter((servlet) => servlet.document !== webXml && !isOverridden(servlet))
+    .map((servlet) => declare(servletName(servlet), servlet))
   const edits = affected.filter(isEditable).flatMap((servlet) => replaceClass(servlet))
 
   const jsp = declarations.filter((servlet) => servletName(servlet) === 'jsp')
@@ -39,39 +47,52 @@ export function precompiledWebXml(application: Application, setup: JspSetup, lin
   }
   if (!webXml || webXml.root.name !== 'web-app') return Buffer.from(newWebXml(added.join('\n  '), line))
   const inOrder = [...edits, insertion(webXml, added.join(''))].sort((a, b) => b.start - a.start)
-  return webXml.encode(inOrder.reduce((text, edit) => text.slice(0, edit.start) + edit.text + text.slice(edit.end), webXml.text))
+  return webXml.encode(
+    inOrder.reduce((text, edit) => text.slice(0, edit.start) + edit.text + text.slice(edit.end), webXml.text),
+  )
 }
 
-const classElementOf = (servlet: Element): Element | undefined => child(servlet, 'jsp-file') ?? child(servlet, 'servlet-class')
+const classElementOf = (servlet: Element): Element | undefined =>
+  child(servlet, 'jsp-file') ?? child(servlet, 'servlet-class')
 
 function classAndFile(servlet?: Element): string {
   const file = child(servlet, 'jsp-file')?.text.replace(/^(?![/$])/, '/')
-  return file === undefined ? SERVLET_CLASS : `${SERVLET_CLASS}<init-param><param-name>jspFile</param-name><param-value>${escapeXml(file)}</param-value></init-param>`
+  return file === undefined
+    ? SERVLET_CLASS
+    : `${SERVLET_CLASS}<init-param><param-name>jspFile</param-name><param-value>${escapeXml(file)}</param-value></init-param>`
 }
 
-const declare = (name: string, servlet?: Element): string => `<servlet><servlet-name>${escapeXml(name)}</servlet-name>${classAndFile(servlet)}</servlet>`
+const declare = (name: string, servlet?: Element): string =>
+  `<servlet><servlet-name>${escapeXml(name)}</servlet-name>${classAndFile(servlet)}</servlet>`
 
 function replaceClass(servlet: Element): Edit[] {
   const kept = classElementOf(servlet)
   const all = [...select(servlet, 'jsp-file'), ...select(servlet, 'servlet-class')]
-  return all.filter(({ fromEntity }) => !fromEntity).map((element) => ({ start: element.start, end: element.end, text: element === kept ? classAndFile(servlet) : '' }))
+  return all
+    .filter(({ fromEntity }) => !fromEntity)
+    .map((element) => ({ start: element.start, end: element.end, text: element === kept ? classAndFile(servlet) : '' }))
 }
 
 /** Adds to an existing line, so that Tomcat's messages keep the user's line numbers. */
 function insertion({ root, text }: XmlFile, servlets: string): Edit {
-  if (text.slice(root.end - 2, root.end) === '/>') return { start: root.end - 2, end: root.end, text: `>${servlets}</web-app>` }
-  const start = root.children.find(({ name, fromEntity }) => !fromEntity && !BEFORE_SERVLETS.test(name))?.start ?? text.lastIndexOf('</', root.end - 1)
+  if (text.slice(root.end - 2, root.end) === '/>')
+    return { start: root.end - 2, end: root.end, text: `>${servlets}</web-app>` }
+  const start =
+    root.children.find(({ name, fromEntity }) => !fromEntity && !BEFORE_SERVLETS.test(name))?.start ??
+    text.lastIndexOf('</', root.end - 1)
   return { start, end: start, text: servlets }
 }
 
 function newWebXml(servlets: string, line: Line): string {
-  const namespace = LINES[line].api === 'javax' ? 'http://xmlns.jcp.org/xml/ns/javaee' : 'https://jakarta.ee/xml/ns/jakartaee'
+  const namespace =
+    LINES[line].api === 'javax' ? 'http://xmlns.jcp.org/xml/ns/javaee' : 'https://jakarta.ee/xml/ns/jakartaee'
   return `<?xml version="1.0" encoding="UTF-8"?>\n<web-app xmlns="${namespace}" version="${LINES[line].servlet}">\n  ${servlets}\n</web-app>\n`
 }
 
 /** The part of a descriptor that Jasper reads, without the placeholders that only the server can fill. */
 export function jspConfigOf(root: Element): string {
-  const write = ({ name, text, children }: Element): string => `<${name}>${escapeXml(withDefaults(text))}${children.map(write).join('')}</${name}>`
+  const write = ({ name, text, children }: Element): string =>
+    `<${name}>${escapeXml(withDefaults(text))}${children.map(write).join('')}</${name}>`
   const parts = [...select(root, 'taglib'), ...select(root, 'jsp-config').flatMap(({ children }) => children)]
   return parts.map(write).join('')
 }

@@ -17,14 +17,35 @@ export interface Worker {
 export class WorkerCrash extends Error {}
 
 // A build is too short for the optimising compiler to pay, and small young spaces keep the peak low at little cost.
-const TUNING = ['-XX:TieredStopAtLevel=1', '-XX:C1MaxInlineSize=10', '-XX:C1MaxInlineLevel=3', '-XX:+UseSerialGC', '-Xms96m', '-Xmn48m', '-XX:MaxRAMPercentage=70', '-XX:-UsePerfData', '-Xshare:auto']
+const TUNING = [
+  '-XX:TieredStopAtLevel=1',
+  '-XX:C1MaxInlineSize=10',
+  '-XX:C1MaxInlineLevel=3',
+  '-XX:+UseSerialGC',
+  '-Xms96m',
+  '-Xmn48m',
+  '-XX:MaxRAMPercentage=70',
+  '-XX:-UsePerfData',
+  '-Xshare:auto',
+]
 // Jasper's messages are parsed, and its output must not depend on the machine.
-const NEUTRAL = ['-Duser.language=en', '-Duser.country=US', '-Dfile.encoding=UTF-8', '-Dline.separator=\n', '-Djava.awt.headless=true']
+const NEUTRAL = [
+  '-Duser.language=en',
+  '-Duser.country=US',
+  '-Dfile.encoding=UTF-8',
+  '-Dline.separator=\n',
+  '-Djava.awt.headless=true',
+]
 
 const escape = (field: string): string => field.replace(/[%\t\n\r]/g, encodeURIComponent)
 
 /** Runs one job in one JVM. The job goes through stdin, which no command-line limit or code page touches. */
-export async function runWorker({ jdk, launch }: Worker, job: WireRecord[], onRecord: (record: WireRecord) => void, signal?: AbortSignal): Promise<void> {
+export async function runWorker(
+  { jdk, launch }: Worker,
+  job: WireRecord[],
+  onRecord: (record: WireRecord) => void,
+  signal?: AbortSignal,
+): Promise<void> {
   const args = ['-XX:+IgnoreUnrecognizedVMOptions', ...TUNING, ...NEUTRAL, ...launch, 'tcd.worker.Main']
   const child = start(jdkProgram(jdk.home, 'java'), args, { env: jvmEnvironment(process.env) })
   const kill = (): void => void child.kill('SIGKILL')
@@ -40,7 +61,13 @@ export async function runWorker({ jdk, launch }: Worker, job: WireRecord[], onRe
         done = true
         // On its own, a JVM waits 300 ms for the thread that reads its input.
         if (!job.some(([kind]) => kind === 'training')) kill()
-      } else if (line.startsWith('@tcd\t')) onRecord(line.split('\t').slice(1).map((field) => (field.includes('%') ? decodeURIComponent(field) : field)) as WireRecord)
+      } else if (line.startsWith('@tcd\t'))
+        onRecord(
+          line
+            .split('\t')
+            .slice(1)
+            .map((field) => (field.includes('%') ? decodeURIComponent(field) : field)) as WireRecord,
+        )
       else if (line) keep(`${line}\n`)
     }
   } catch (error) {

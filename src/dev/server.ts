@@ -42,10 +42,21 @@ export class DevServer {
   async serve(entries: Entry[], tomcat: Tomcat): Promise<void> {
     const { settings, events } = this.context
     const keyFor = (names: RegExp): string =>
-      keyOf(entries.flatMap((entry) => ('folder' in entry || !names.test(entry.name) ? [] : [entry.name, 'content' in entry ? hashOf(entry.content) : this.fingerprints.of(entry.path)])))
-    const provided = classPathOf(settings, 'classpath').filter(isFile).map((jar) => this.fingerprints.of(jar))
+      keyOf(
+        entries.flatMap((entry) =>
+          'folder' in entry || !names.test(entry.name)
+            ? []
+            : [entry.name, 'content' in entry ? hashOf(entry.content) : this.fingerprints.of(entry.path)],
+        ),
+      )
+    const provided = classPathOf(settings, 'classpath')
+      .filter(isFile)
+      .map((jar) => this.fingerprints.of(jar))
     // A reload does not read context.xml again.
-    const keys = { server: keyOf(tomcat.version, provided, keyFor(/^META-INF\/context\.xml$/)), application: keyFor(READ_AT_START) }
+    const keys = {
+      server: keyOf(tomcat.version, provided, keyFor(/^META-INF\/context\.xml$/)),
+      application: keyFor(READ_AT_START),
+    }
     const [restart, reload] = [keys.server !== this.#keys.server, keys.application !== this.#keys.application]
     // Windows lets no jar be replaced while Tomcat has it open.
     if (restart) await this.stop()
@@ -55,9 +66,14 @@ export class DevServer {
     exploded.removeOthers()
     if (restart) await this.#start(tomcat)
     this.#keys = keys
-    if (restart) return events.step(`Serving ${this.address} on Tomcat ${tomcat.version}. Watching for changes; Ctrl-C stops.`)
+    if (restart)
+      return events.step(`Serving ${this.address} on Tomcat ${tomcat.version}. Watching for changes; Ctrl-C stops.`)
     if (reload) await this.#control('start')
-    events.step(reload ? 'Reloaded' : `Updated ${exploded.changed.length === 1 ? exploded.changed[0] : count(exploded.changed.length, 'file')}`)
+    events.step(
+      reload
+        ? 'Reloaded'
+        : `Updated ${exploded.changed.length === 1 ? exploded.changed[0] : count(exploded.changed.length, 'file')}`,
+    )
     this.#tryPages(exploded.changed)
   }
 
@@ -74,9 +90,19 @@ export class DevServer {
     await fetchTomcat(tomcat, settings, events)
     const password = prepareBase(base, tomcat)
     this.#configure()
-    const debug = ports.debugPort === undefined ? [] : [`-agentlib:jdwp=transport=dt_socket,server=y,suspend=n,address=127.0.0.1:${ports.debugPort}`]
+    const debug =
+      ports.debugPort === undefined
+        ? []
+        : [`-agentlib:jdwp=transport=dt_socket,server=y,suspend=n,address=127.0.0.1:${ports.debugPort}`]
     const port = this.address ? Number(new URL(this.address).port) : ports.port
-    const running = await startTomcat({ tomcat, jdk, base, port, jvmOptions: ['-Dtcd.autoDeploy=false', ...debug], onLog: (line) => events.step(`tomcat | ${line}`) })
+    const running = await startTomcat({
+      tomcat,
+      jdk,
+      base,
+      port,
+      jvmOptions: ['-Dtcd.autoDeploy=false', ...debug],
+      onLog: (line) => events.step(`tomcat | ${line}`),
+    })
     this.#running = { ...running, password }
     this.address = `${running.origin}${encodePath(settings.get('path').path).replace(/\/$/, '')}/`
     void running.ended.then(() => (this.hasDied = this.#running?.ended === running.ended))
@@ -86,26 +112,57 @@ export class DevServer {
   #configure(): void {
     const { settings } = this.context
     const options = Object.entries({ ...settings.jasperOptions(), modificationTestInterval: '0' })
-    const parameters = options.map(([name, value]) => `<init-param><param-name>${escapeXml(name)}</param-name><param-value>${escapeXml(value)}</param-value></init-param>`)
+    const parameters = options.map(
+      ([name, value]) =>
+        `<init-param><param-name>${escapeXml(name)}</param-name><param-value>${escapeXml(value)}</param-value></init-param>`,
+    )
     const webXml = path.join(this.base, 'conf/web.xml')
-    writeFile(webXml, fs.readFileSync(webXml, 'utf8').replace(`<servlet-class>${JASPER_SERVLET}</servlet-class>`, (element) => element + parameters.join('')))
+    writeFile(
+      webXml,
+      fs
+        .readFileSync(webXml, 'utf8')
+        .replace(`<servlet-class>${JASPER_SERVLET}</servlet-class>`, (element) => element + parameters.join('')),
+    )
     writeFile(path.join(this.base, 'conf/context.xml'), '<Context><Resources cachingAllowed="false"/></Context>')
     for (const entry of classPathOf(settings, 'classpath')) {
-      fs.cpSync(entry, path.join(this.base, 'lib', isFile(entry) ? path.basename(entry) : ''), { recursive: true, dereference: true })
+      fs.cpSync(entry, path.join(this.base, 'lib', isFile(entry) ? path.basename(entry) : ''), {
+        recursive: true,
+        dereference: true,
+      })
     }
   }
 
   #control(action: 'start' | 'stop'): Promise<void> {
     const { origin, password } = this.#running as RunningTomcat & { password: string }
-    const own = { url: origin, username: MANAGER_USER, password, insecure: 'false', 'tls.ca': '', 'tls.cert': '', 'tls.key': '', 'tls.passphrase': '', 'app.version': '' }
+    const own = {
+      url: origin,
+      username: MANAGER_USER,
+      password,
+      insecure: 'false',
+      'tls.ca': '',
+      'tls.cert': '',
+      'tls.key': '',
+      'tls.passphrase': '',
+      'app.version': '',
+    }
     const { path: contextPath } = this.context.settings.get('path')
-    return withFleet(this.context.settings.with(own), this.context.events, async ({ managers: [manager] }) => manager?.control(action, { path: contextPath, version: '' }), { direct: true })
+    return withFleet(
+      this.context.settings.with(own),
+      this.context.events,
+      async ({ managers: [manager] }) => manager?.control(action, { path: contextPath, version: '' }),
+      { direct: true },
+    )
   }
 
   /** Has Tomcat compile a saved page without running it, so that its errors show in the log at once. */
   #tryPages(changed: string[]): void {
     for (const page of changed.filter((name) => /^(?!WEB-INF\/).*\.jspx?$/.test(name)).slice(0, MOST_PAGES_TO_TRY)) {
-      fetch(`${this.address}${encodePath(page)}?jsp_precompile`, { redirect: 'manual' }).then((reply) => reply.body?.cancel(), () => {}).catch(() => {})
+      fetch(`${this.address}${encodePath(page)}?jsp_precompile`, { redirect: 'manual' })
+        .then(
+          (reply) => reply.body?.cancel(),
+          () => {},
+        )
+        .catch(() => {})
     }
   }
 }

@@ -69,7 +69,9 @@ export class Connection {
   }
 
   #send({ command, query = {}, kind, upload, signal }: Call): Promise<Dispatcher.ResponseData> {
-    const pairs = Object.entries(query).flatMap(([name, value]) => (value ? `${name}=${encodeURIComponent(value)}` : []))
+    const pairs = Object.entries(query).flatMap(([name, value]) =>
+      value ? `${name}=${encodeURIComponent(value)}` : [],
+    )
     const address = new URL(`${this.options.url}/${command}${pairs.length > 0 ? '?' : ''}${pairs.join('&')}`)
     const method = upload ? 'PUT' : 'GET'
     const size = upload ? fs.statSync(upload.file).size : 0
@@ -82,7 +84,15 @@ export class Connection {
     // undici starts this clock anew whenever an upload moves.
     const timeout = this.options.seconds[kind] * 1000
     const body = upload && (piecesOf(upload, size) as unknown as Dispatcher.DispatchOptions['body'])
-    return request(address, { method, headers, body, signal, dispatcher: this.options.dispatcher, headersTimeout: timeout, bodyTimeout: timeout })
+    return request(address, {
+      method,
+      headers,
+      body,
+      signal,
+      dispatcher: this.options.dispatcher,
+      headersTimeout: timeout,
+      bodyTimeout: timeout,
+    })
   }
 
   async #read(body: Dispatcher.ResponseData['body'], { kind }: Call): Promise<string> {
@@ -90,8 +100,14 @@ export class Connection {
     const deadline = Date.now() + this.options.seconds[kind] * 1000
     let size = 0
     for await (const piece of body as AsyncIterable<Buffer>) {
-      if ((size += piece.length) > LARGEST_REPLY) throw notAManager(this.options.url, `its reply is larger than ${LARGEST_REPLY >> 20} MB`)
-      if (Date.now() > deadline) throw serverError('timeout', `${this.options.url} timed out: its reply does not end`, 'check the address and the server, or raise timeout')
+      if ((size += piece.length) > LARGEST_REPLY)
+        throw notAManager(this.options.url, `its reply is larger than ${LARGEST_REPLY >> 20} MB`)
+      if (Date.now() > deadline)
+        throw serverError(
+          'timeout',
+          `${this.options.url} timed out: its reply does not end`,
+          'check the address and the server, or raise timeout',
+        )
       pieces.push(piece)
     }
     return Buffer.concat(pieces).toString()
@@ -102,8 +118,11 @@ export class Connection {
     const [first = '', ...lines] = printable(text).trimEnd().split('\n')
     // Only "OK -" is the same in every language; a failure is any other short word and a dash.
     const [, word, message = ''] = /^([^\s<{]{1,20}?)\s*[-–—－]\s*(.*)/.exec(first) ?? []
-    if (!word || /html|json/.test(type) || (word === 'OK' && !first.startsWith('OK -'))) throw notAManager(url, 'its reply is not "OK" or "FAIL"')
-    const plain = message.slice(0, 1000).replace(/&(lt|gt|quot|amp|#39|#47);/g, (_, name: string) => ENTITIES[name] ?? '')
+    if (!word || /html|json/.test(type) || (word === 'OK' && !first.startsWith('OK -')))
+      throw notAManager(url, 'its reply is not "OK" or "FAIL"')
+    const plain = message
+      .slice(0, 1000)
+      .replace(/&(lt|gt|quot|amp|#39|#47);/g, (_, name: string) => ENTITIES[name] ?? '')
     return { ok: word === 'OK', message: word === 'OK' ? plain : (credentials.password?.hideIn(plain) ?? plain), lines }
   }
 }

@@ -49,12 +49,22 @@ export class Manager {
     return (await this.list(signal)).filter((deployment) => deployment.path === path)
   }
 
-  async control(command: 'start' | 'stop' | 'reload' | 'undeploy', { path, version }: ContextName, signal?: AbortSignal): Promise<void> {
+  async control(
+    command: 'start' | 'stop' | 'reload' | 'undeploy',
+    { path, version }: ContextName,
+    signal?: AbortSignal,
+  ): Promise<void> {
     await this.call({ command, query: { path, version }, kind: 'order', signal })
   }
 
   /** Always with update=true: only then does Tomcat upload to a temporary file, so that a cut leaves no partial WAR. */
   upload({ path, version }: ContextName, upload: Call['upload'], signal?: AbortSignal): Promise<Reply> {
-    return this.#connection.call({ command: 'deploy', query: { path, version, update: 'true' }, kind: 'order', upload, signal })
+    return this.#connection.call({
+      command: 'deploy',
+      query: { path, version, update: 'true' },
+      kind: 'order',
+      upload,
+      signal,
+    })
   }
 }

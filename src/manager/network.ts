@@ -20,9 +20,20 @@ export class Network {
       }
       try {
         // Most proxies tunnel only to port 443. A connection is never reused: it may have died during a long build.
-        return new EnvHttpProxyAgent({ connect, requestTls: connect, proxyTls: { ...trust, timeout: connect.timeout }, proxyTunnel: false, pipelining: 0, ...(direct ? { noProxy: '*' } : proxiesOf(settings.env)) })
+        return new EnvHttpProxyAgent({
+          connect,
+          requestTls: connect,
+          proxyTls: { ...trust, timeout: connect.timeout },
+          proxyTunnel: false,
+          pipelining: 0,
+          ...(direct ? { noProxy: '*' } : proxiesOf(settings.env)),
+        })
       } catch {
-        throw usageError('bad-setting', 'HTTP_PROXY or HTTPS_PROXY is not a valid address', 'write it like http://user:password@proxy:3128, with special characters percent-encoded')
+        throw usageError(
+          'bad-setting',
+          'HTTP_PROXY or HTTPS_PROXY is not a valid address',
+          'write it like http://user:password@proxy:3128, with special characters percent-encoded',
+        )
       }
     }
     const identity = identityOf(settings)
@@ -42,18 +53,27 @@ export class Network {
 
 function proxiesOf(env: NodeJS.ProcessEnv): { httpProxy?: string; httpsProxy?: string } {
   const withScheme = (address?: string): string | undefined => address?.replace(/^(?!\w+:\/\/)(?=.)/, 'http://')
-  return { httpProxy: withScheme(env.http_proxy ?? env.HTTP_PROXY), httpsProxy: withScheme(env.https_proxy ?? env.HTTPS_PROXY) }
+  return {
+    httpProxy: withScheme(env.http_proxy ?? env.HTTP_PROXY),
+    httpsProxy: withScheme(env.https_proxy ?? env.HTTPS_PROXY),
+  }
 }
 
 function read(settings: Settings, key: 'tls.ca' | 'tls.cert' | 'tls.key'): Buffer | undefined {
   const file = settings.get(key)
-  if (file && !isFile(file)) throw usageError('bad-setting', `${key} names ${file}, which does not exist`, `correct ${key}`)
+  if (file && !isFile(file))
+    throw usageError('bad-setting', `${key} names ${file}, which does not exist`, `correct ${key}`)
   return file ? fs.readFileSync(file) : undefined
 }
 
 function trustOf(settings: Settings): { ca?: (string | Buffer)[] } {
   const ca = read(settings, 'tls.ca')
-  if (ca && !ca.includes('-----BEGIN')) throw usageError('bad-setting', 'tls.ca holds no PEM certificate', 'convert it: openssl x509 -inform der -in ca.cer -out ca.pem')
+  if (ca && !ca.includes('-----BEGIN'))
+    throw usageError(
+      'bad-setting',
+      'tls.ca holds no PEM certificate',
+      'convert it: openssl x509 -inform der -in ca.cer -out ca.pem',
+    )
   return ca ? { ca: [...tls.rootCertificates, ca] } : {}
 }
 
@@ -61,7 +81,9 @@ function identityOf(settings: Settings): tls.SecureContextOptions | undefined {
   const cert = read(settings, 'tls.cert')
   const passphrase = settings.get('tls.passphrase')?.reveal()
   if (!cert) return undefined
-  return cert.includes('-----BEGIN') ? { cert, key: read(settings, 'tls.key') ?? cert, passphrase } : { pfx: cert, passphrase }
+  return cert.includes('-----BEGIN')
+    ? { cert, key: read(settings, 'tls.key') ?? cert, passphrase }
+    : { pfx: cert, passphrase }
 }
 
 function contextOf(options: tls.SecureContextOptions): tls.SecureContext {
@@ -69,6 +91,10 @@ function contextOf(options: tls.SecureContextOptions): tls.SecureContext {
     return tls.createSecureContext(options)
   } catch (error) {
     const hint = 'check tls.passphrase and tls.key; a PKCS#12 file with legacy ciphers has to be exported again'
-    throw usageError('bad-setting', `the client certificate in tls.cert cannot be used: ${(error as Error).message}`, hint)
+    throw usageError(
+      'bad-setting',
+      `the client certificate in tls.cert cannot be used: ${(error as Error).message}`,
+      hint,
+    )
   }
 }

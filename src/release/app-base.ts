@@ -17,12 +17,23 @@ export interface AppBase {
 }
 
 export function appBaseOf(settings: Settings, folder: string): AppBase {
-  if (!isFolder(folder)) throw usageError('bad-setting', `the appBase ${folder} is not a folder`, "point --app-base at the Host's folder, such as Tomcat's webapps")
+  if (!isFolder(folder))
+    throw usageError(
+      'bad-setting',
+      `the appBase ${folder} is not a folder`,
+      "point --app-base at the Host's folder, such as Tomcat's webapps",
+    )
   const { baseName } = settings.get('path')
   const version = settings.get('app.version')
-  const names = namesIn(folder).filter((name) => name === `${baseName}.war` || (name.startsWith(`${baseName}##`) && name.endsWith('.war')))
+  const names = namesIn(folder).filter(
+    (name) => name === `${baseName}.war` || (name.startsWith(`${baseName}##`) && name.endsWith('.war')),
+  )
   const present = names.map((name) => ({ file: path.join(folder, name), version: name.slice(baseName.length + 2, -4) }))
-  return { folder, war: path.join(folder, `${baseName}${version ? `##${version}` : ''}.war`), present: present.sort((a, b) => (a.version < b.version ? -1 : 1)) }
+  return {
+    folder,
+    war: path.join(folder, `${baseName}${version ? `##${version}` : ''}.war`),
+    present: present.sort((a, b) => (a.version < b.version ? -1 : 1)),
+  }
 }
 
 /** The draft's name does not end in .war, so autoDeploy sees the whole file or none. */
@@ -42,11 +53,21 @@ export function placeWar(source: string, target: string): void {
 export const trackerOf = (war: string): string => path.join(war.slice(0, -4), 'META-INF/war-tracker')
 
 /** Waits until Tomcat has let go of the old release, so that a health check cannot be answered by it. */
-export async function waitForTakeOver(war: string, isUnpacked: boolean, seconds: number, signal?: AbortSignal): Promise<void> {
+export async function waitForTakeOver(
+  war: string,
+  isUnpacked: boolean,
+  seconds: number,
+  signal?: AbortSignal,
+): Promise<void> {
   const deadline = Date.now() + AUTO_DEPLOY_MS + (isUnpacked ? seconds * 1000 : 0)
   while (Math.abs((statOf(trackerOf(war))?.mtimeMs ?? 0) - fs.statSync(war).mtimeMs) >= 1) {
     if (Date.now() > deadline && !isUnpacked) return
-    if (Date.now() > deadline) throw serverError('not-picked-up', `${war} is in place, but Tomcat has not picked it up`, 'check that Tomcat is running, with autoDeploy="true" on that Host')
+    if (Date.now() > deadline)
+      throw serverError(
+        'not-picked-up',
+        `${war} is in place, but Tomcat has not picked it up`,
+        'check that Tomcat is running, with autoDeploy="true" on that Host',
+      )
     await sleep(200, undefined, { signal })
   }
 }

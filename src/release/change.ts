@@ -28,7 +28,17 @@ export interface Change {
 /** The error, with what tcd did about it and what visitors get now. */
 export async function withAftermath(thrown: unknown, site: Site, aftermath?: string): Promise<TcdError> {
   const { kind, code, message, hint } = asTcdError(thrown)
-  const live = await site.versions().then((versions) => describeLive(versions, site.path), () => 'the server cannot be asked what is live')
-  const again = /^(interrupted|connection-lost|timeout|gateway-timeout)$/.test(code) ? 'run the same command again to finish' : undefined
-  return new TcdError(kind, code, [message, aftermath, live].filter(Boolean).join('; '), [again, hint].filter(Boolean).join('; ') || undefined)
+  const live = await site.versions().then(
+    (versions) => describeLive(versions, site.path),
+    () => 'the server cannot be asked what is live',
+  )
+  const again = /^(interrupted|connection-lost|timeout|gateway-timeout)$/.test(code)
+    ? 'run the same command again to finish'
+    : undefined
+  return new TcdError(
+    kind,
+    code,
+    [message, aftermath, live].filter(Boolean).join('; '),
+    [again, hint].filter(Boolean).join('; ') || undefined,
+  )
 }

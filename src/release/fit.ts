@@ -11,12 +11,19 @@ export function checkFit(needs: Needs, { tomcat, java }: ServerInfo, host: strin
     throw refuse(`the pages are compiled for Tomcat ${needs.tomcat}, but ${host} runs ${tomcat}`, rebuild)
   }
   if (tomcat && needs.api && needs.api !== apiOf(tomcat)) {
-    throw refuse(`the application is written for ${needs.api}.servlet, but ${host} runs Tomcat ${tomcat}, which has ${apiOf(tomcat)}.servlet`, 'deploy to a matching Tomcat, or move the application over')
+    throw refuse(
+      `the application is written for ${needs.api}.servlet, but ${host} runs Tomcat ${tomcat}, which has ${apiOf(tomcat)}.servlet`,
+      'deploy to a matching Tomcat, or move the application over',
+    )
   }
   if (java && needs.java && needs.java > java) {
-    throw refuse(`the classes need Java ${needs.java}, but ${host} runs Java ${java}`, `set compile.release=${java} and build again, or upgrade the server's Java`)
+    throw refuse(
+      `the classes need Java ${needs.java}, but ${host} runs Java ${java}`,
+      `set compile.release=${java} and build again, or upgrade the server's Java`,
+    )
   }
   if (!needs.tomcat || needs.tomcat === tomcat) return undefined
-  if (!tomcat) return `${host} hides its Tomcat release; the pages are compiled for ${needs.tomcat}, so make sure that tomcat.version is right`
+  if (!tomcat)
+    return `${host} hides its Tomcat release; the pages are compiled for ${needs.tomcat}, so make sure that tomcat.version is right`
   return `the pages are compiled for Tomcat ${needs.tomcat}, but the server runs ${tomcat}, and even a patch release can break them; to be safe, ${rebuild}`
 }

@@ -10,34 +10,64 @@ export interface Fleet {
 }
 
 /** One server's entry in a command's result. */
-export type Outcome<T> = { url: string } & (({ ok: true } & T) | { ok: false; error: Pick<TcdError, 'code' | 'message' | 'hint'> })
+export type Outcome<T> = { url: string } & (
+  ({ ok: true } & T) | { ok: false; error: Pick<TcdError, 'code' | 'message' | 'hint'> }
+)
 
 const AT_ONCE = 16
 
 const isLoopback = (hostname: string): boolean => /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname)
 
 /** Opens the Managers of the `url` setting for the length of `work`. */
-export async function withFleet<T>(settings: Settings, events: Events, work: (fleet: Fleet) => Promise<T>, { direct = false } = {}): Promise<T> {
+export async function withFleet<T>(
+  settings: Settings,
+  events: Events,
+  work: (fleet: Fleet) => Promise<T>,
+  { direct = false } = {},
+): Promise<T> {
   settings.require('server')
-  const addresses = settings.get('url').map(({ url, username = settings.get('username'), password = settings.get('password') }) => ({ url, credentials: { username, password } }))
+  const addresses = settings
+    .get('url')
+    .map(({ url, username = settings.get('username'), password = settings.get('password') }) => ({
+      url,
+      credentials: { username, password },
+    }))
   if (addresses.some(({ credentials }) => !credentials.password?.reveal()) && !settings.get('tls.cert')) {
-    throw usageError('no-password', 'no password is set for the Manager, and there is no default', 'set TCD_PASSWORD, in the environment or in .env')
+    throw usageError(
+      'no-password',
+      'no password is set for the Manager, and there is no default',
+      'set TCD_PASSWORD, in the environment or in .env',
+    )
   }
-  const exposed = addresses.map(({ url }) => new URL(url)).filter(({ protocol, hostname }) => protocol === 'http:' && !isLoopback(hostname))
-  if (exposed[0]) events.warn(`credentials go unencrypted over plain HTTP to ${exposed[0].host}${exposed.length > 1 ? ' and others' : ''}: use https, or an SSH tunnel`)
+  const exposed = addresses
+    .map(({ url }) => new URL(url))
+    .filter(({ protocol, hostname }) => protocol === 'http:' && !isLoopback(hostname))
+  if (exposed[0])
+    events.warn(
+      `credentials go unencrypted over plain HTTP to ${exposed[0].host}${exposed.length > 1 ? ' and others' : ''}: use https, or an SSH tunnel`,
+    )
   if (settings.get('insecure')) events.warn('insecure is on: certificates are not checked')
   const network = new Network(settings, { direct })
   const seconds = { question: settings.get('timeout'), order: settings.get('timeout.start') }
   const dispatcher = network.dispatcher({ isManager: true })
   try {
-    return await work({ network, managers: addresses.map((address) => new Manager({ ...address, dispatcher, seconds, log: (text) => events.detail(text) })) })
+    return await work({
+      network,
+      managers: addresses.map(
+        (address) => new Manager({ ...address, dispatcher, seconds, log: (text) => events.detail(text) }),
+      ),
+    })
   } finally {
     await network.close()
   }
 }
 
 /** Runs `work` for each item, a few at a time. Nothing is thrown: a failure takes its item's place. */
-export async function settleEach<Item, T>(items: Item[], work: (item: Item) => Promise<T>, atOnce = AT_ONCE): Promise<(T | TcdError)[]> {
+export async function settleEach<Item, T>(
+  items: Item[],
+  work: (item: Item) => Promise<T>,
+  atOnce = AT_ONCE,
+): Promise<(T | TcdError)[]> {
   const results: (T | TcdError)[] = []
   const waiting = items.entries()
   const lane = async (): Promise<void> => {
@@ -47,20 +77,43 @@ export async function settleEach<Item, T>(items: Item[], work: (item: Item) => P
   return results
 }
 
-export const failed = (url: string, { code, message, hint }: TcdError): Outcome<never> => ({ url, ok: false, error: { code, message, hint } })
+export const failed = (url: string, { code, message, hint }: TcdError): Outcome<never> => ({
+  url,
+  ok: false,
+  error: { code, message, hint },
+})
 
 /** The error for a command that failed on some servers: the first failure, with every server's outcome attached. */
 export function fleetError(failures: TcdError[], servers: object[]): TcdError {
   const first = failures.find(({ kind }) => kind === 'interrupted') ?? (failures[0] as TcdError)
-  const error = servers.length === 1 ? first : new TcdError(first.kind, first.code, `${failures.length} of ${servers.length} servers failed: ${first.message}`, first.hint)
+  const error =
+    servers.length === 1
+      ? first
+      : new TcdError(
+          first.kind,
+          first.code,
+          `${failures.length} of ${servers.length} servers failed: ${first.message}`,
+          first.hint,
+        )
   error.details = { ...error.details, servers }
   return error
 }
 
 /** Runs `work` on every server, and fails afterwards if it failed on any. */
-export async function onEach<Item extends { url: string }, T extends object>(items: Item[], work: (item: Item) => Promise<T>, describe: (value: T) => object = (value) => value): Promise<T[]> {
+export async function onEach<Item extends { url: string }, T extends object>(
+  items: Item[],
+  work: (item: Item) => Promise<T>,
+  describe: (value: T) => object = (value) => value,
+): Promise<T[]> {
   const results = await settleEach(items, work)
   const failures = results.filter((result) => result instanceof TcdError)
   if (failures.length === 0) return results as T[]
-  throw fleetError(failures, items.map(({ url }, index) => (results[index] instanceof TcdError ? failed(url, results[index]) : { url, ok: true, ...describe(results[index] as T) })))
+  throw fleetError(
+    failures,
+    items.map(({ url }, index) =>
+      results[index] instanceof TcdError
+        ? failed(url, results[index])
+        : { url, ok: true, ...describe(results[index] as T) },
+    ),
+  )
 }

@@ -18,10 +18,17 @@ export function healthAddress(settings: Settings, managerUrl?: string): string |
 export const shownAddress = (address: string): string => hideUserInfo(address.replace(/\?.*/, ''))
 
 /** Polls the `health` address until it answers 2xx. Gives the reason if it never does. No credential of the Manager's is sent. */
-export async function whyUnhealthy(settings: Settings, network: Network, managerUrl?: string, signal?: AbortSignal): Promise<string | undefined> {
+export async function whyUnhealthy(
+  settings: Settings,
+  network: Network,
+  managerUrl?: string,
+  signal?: AbortSignal,
+): Promise<string | undefined> {
   const address = healthAddress(settings, managerUrl)
   if (!address) return undefined
-  const dispatcher = network.dispatcher({ isManager: managerUrl !== undefined && new URL(address).origin === new URL(managerUrl).origin })
+  const dispatcher = network.dispatcher({
+    isManager: managerUrl !== undefined && new URL(address).origin === new URL(managerUrl).origin,
+  })
   const seconds = settings.get('health.timeout')
   const deadline = AbortSignal.timeout(Math.ceil(seconds * 1000))
   let last = 'no answer'
@@ -37,9 +44,15 @@ export async function whyUnhealthy(settings: Settings, network: Network, manager
 
 async function probe(address: string, dispatcher: Dispatcher, signal: AbortSignal): Promise<string | undefined> {
   const { username, password } = new URL(address)
-  const own = username ? { authorization: `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}` } : {}
+  const own = username
+    ? { authorization: `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}` }
+    : {}
   try {
-    const { statusCode, body } = await request(address, { dispatcher, signal, headers: { 'user-agent': 'tcd', 'cache-control': 'no-cache', ...own } })
+    const { statusCode, body } = await request(address, {
+      dispatcher,
+      signal,
+      headers: { 'user-agent': 'tcd', 'cache-control': 'no-cache', ...own },
+    })
     body.on('error', () => {}).destroy()
     return statusCode >= 200 && statusCode < 300 ? undefined : `HTTP ${statusCode}`
   } catch (error) {

@@ -35,8 +35,17 @@ export class History {
     url: string,
     contextPath: string,
   ) {
-    this.#folder = path.join(root, `${new URL(url).host.replace(/[^\w.-]/g, '_')}-${keyOf(url, contextPath).slice(0, 12)}`)
-    this.#stored = read(path.join(this.#folder, 'releases.json')) ?? { format: 1, url, path: contextPath, unconfirmed: false, releases: [] }
+    this.#folder = path.join(
+      root,
+      `${new URL(url).host.replace(/[^\w.-]/g, '_')}-${keyOf(url, contextPath).slice(0, 12)}`,
+    )
+    this.#stored = read(path.join(this.#folder, 'releases.json')) ?? {
+      format: 1,
+      url,
+      path: contextPath,
+      unconfirmed: false,
+      releases: [],
+    }
   }
 
   warOf({ sha256 }: Release): string {
@@ -64,14 +73,18 @@ export class History {
   add(war: string, sha256: string): void {
     const release = { sha256, deployedAt: new Date().toISOString() }
     if (!this.#isIntact(release)) replaceAtomically(this.warOf(release), (draft) => linkOrCopy(war, draft))
-    const earlier = this.#stored.releases.at(-1)?.sha256 === sha256 ? this.#stored.releases.slice(0, -1) : this.#stored.releases
+    const earlier =
+      this.#stored.releases.at(-1)?.sha256 === sha256 ? this.#stored.releases.slice(0, -1) : this.#stored.releases
     this.#save({ unconfirmed: false, releases: [...earlier, release].slice(-KEPT) })
   }
 
   /** Notes that `release` is live again, and forgets those after it. */
   returnTo(release: Release): void {
     const { releases } = this.#stored
-    this.#save({ unconfirmed: false, releases: releases.slice(0, releases.findLastIndex(({ sha256 }) => sha256 === release.sha256) + 1) })
+    this.#save({
+      unconfirmed: false,
+      releases: releases.slice(0, releases.findLastIndex(({ sha256 }) => sha256 === release.sha256) + 1),
+    })
   }
 
   forgetAll(): void {
@@ -89,9 +102,12 @@ export class History {
   #save(changes: Partial<Stored>): void {
     Object.assign(this.#stored, changes)
     ignoreInGit(this.root)
-    replaceAtomically(path.join(this.#folder, 'releases.json'), (draft) => fs.writeFileSync(draft, `${JSON.stringify(this.#stored, null, 2)}\n`))
+    replaceAtomically(path.join(this.#folder, 'releases.json'), (draft) =>
+      fs.writeFileSync(draft, `${JSON.stringify(this.#stored, null, 2)}\n`),
+    )
     const wanted = this.#stored.releases.map(({ sha256 }) => `${sha256}.war`)
-    for (const name of namesIn(this.#folder)) if (/^[\da-f]{64}\.war$/.test(name) && !wanted.includes(name)) remove(path.join(this.#folder, name))
+    for (const name of namesIn(this.#folder))
+      if (/^[\da-f]{64}\.war$/.test(name) && !wanted.includes(name)) remove(path.join(this.#folder, name))
   }
 }
 
@@ -109,9 +125,23 @@ function read(file: string): Stored | undefined {
   } catch {
     // Reported below.
   }
-  if (Number(stored?.format) > 1) throw usageError('history-format', `${file} was written by a newer tcd`, 'upgrade tcd, or set history to another folder')
-  if (stored?.format === 1 && Array.isArray(stored.releases) && stored.releases.every((release) => /^[\da-f]{64}$/.test(release?.sha256))) return stored as Stored
-  throw usageError('history-damaged', `the release history ${file} is damaged`, 'restore it, or move its folder away to start a new history')
+  if (Number(stored?.format) > 1)
+    throw usageError(
+      'history-format',
+      `${file} was written by a newer tcd`,
+      'upgrade tcd, or set history to another folder',
+    )
+  if (
+    stored?.format === 1 &&
+    Array.isArray(stored.releases) &&
+    stored.releases.every((release) => /^[\da-f]{64}$/.test(release?.sha256))
+  )
+    return stored as Stored
+  throw usageError(
+    'history-damaged',
+    `the release history ${file} is damaged`,
+    'restore it, or move its folder away to start a new history',
+  )
 }
 
 function linkOrCopy(from: string, to: string): void {

@@ -18,25 +18,39 @@ export function planParallel(site: Site, artifact: Artifact, version: string, be
     await manager.control('undeploy', { path, version })
     return 'it was removed'
   }
-  const recover = (): Promise<string> => undo().catch((error: unknown) => `it could not be removed (${asTcdError(error).message})`)
+  const recover = (): Promise<string> =>
+    undo().catch((error: unknown) => `it could not be removed (${asTcdError(error).message})`)
 
   const apply = async (signal: AbortSignal): Promise<void> => {
     const { state, error } = await upload(site, artifact.file, version, signal)
     if (state === 'untouched') throw await withAftermath(error, site, 'nothing was changed')
     if (state === 'unknown') throw await withAftermath(error, site, `${name} may still start`)
     if (state === 'failed') throw await withAftermath(error, site, await recover())
-    const problem = await site.whyUnhealthy(signal).catch(async (interrupted: unknown) => Promise.reject(await withAftermath(interrupted, site, `${name} has started, but was not checked`)))
-    if (problem) throw await withAftermath(serverError('unhealthy', `${name} is unhealthy: ${problem}`, UNHEALTHY_HINT), site, await recover())
+    const problem = await site
+      .whyUnhealthy(signal)
+      .catch(async (interrupted: unknown) =>
+        Promise.reject(await withAftermath(interrupted, site, `${name} has started, but was not checked`)),
+      )
+    if (problem)
+      throw await withAftermath(
+        serverError('unhealthy', `${name} is unhealthy: ${problem}`, UNHEALTHY_HINT),
+        site,
+        await recover(),
+      )
   }
 
   const finish = async (): Promise<object> => {
     const surplus = surplusOf(await site.versions(), version, settings.get('keep'))
-    const [idle, draining] = [surplus.filter(({ sessions }) => sessions === 0), surplus.filter(({ sessions }) => sessions > 0)]
+    const [idle, draining] = [
+      surplus.filter(({ sessions }) => sessions === 0),
+      surplus.filter(({ sessions }) => sessions > 0),
+    ]
     for (const old of idle) {
       site.say(`Removing the idle ${displayName(old)}`)
       await manager.control('undeploy', old)
     }
-    for (const old of draining) site.say(`${displayName(old)} still has ${count(old.sessions, 'session')}; a later deploy removes it`)
+    for (const old of draining)
+      site.say(`${displayName(old)} still has ${count(old.sessions, 'session')}; a later deploy removes it`)
     return { removed: idle.map((old) => old.version), draining: draining.map((old) => old.version) }
   }
 

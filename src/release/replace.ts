@@ -11,7 +11,13 @@ export const UNHEALTHY_HINT = "see the application's log; if it only needs longe
 export const historyOf = ({ settings, url, path }: Site): History => new History(settings.get('history'), url, path)
 
 /** The new WAR takes the place of the live one; the history holds what to put back. */
-export function planReplace(site: Site, artifact: Artifact, version: string, before: Deployment[], isAlone: boolean): Change & { canRestore: boolean } {
+export function planReplace(
+  site: Site,
+  artifact: Artifact,
+  version: string,
+  before: Deployment[],
+  isAlone: boolean,
+): Change & { canRestore: boolean } {
   const history = historyOf(site)
   const lastGood = history.lastGood()
   const name = displayName({ path: site.path, version })
@@ -25,23 +31,37 @@ export function planReplace(site: Site, artifact: Artifact, version: string, bef
   }
   // As with Ant, a first deploy that fails stays there to be looked into; a fleet is kept alike.
   const recover = async (): Promise<string> =>
-    isAlone && !lastGood ? 'there is no earlier WAR to restore' : undo().catch((error: unknown) => asTcdError(error).message)
+    isAlone && !lastGood
+      ? 'there is no earlier WAR to restore'
+      : undo().catch((error: unknown) => asTcdError(error).message)
 
   const apply = async (signal: AbortSignal): Promise<void> => {
     const unmark = history.markUnconfirmed()
     const { state, error } = await upload(site, artifact.file, version, signal)
     if (state === 'untouched') throw await withAftermath((unmark(), error), site, 'nothing was changed')
     if (state === 'failed') throw await withAftermath(error, site, await recover())
-    const doubt = state === 'unknown' ? 'the server does not show whether the new WAR took over' : 'the new release is in place, but was not checked'
-    const problem = await site.whyUnhealthy(signal).catch(async (interrupted: unknown) => Promise.reject(await withAftermath(interrupted, site, doubt)))
-    if (problem) throw await withAftermath(serverError('unhealthy', `${name} is unhealthy: ${problem}`, UNHEALTHY_HINT), site, await recover())
+    const doubt =
+      state === 'unknown'
+        ? 'the server does not show whether the new WAR took over'
+        : 'the new release is in place, but was not checked'
+    const problem = await site
+      .whyUnhealthy(signal)
+      .catch(async (interrupted: unknown) => Promise.reject(await withAftermath(interrupted, site, doubt)))
+    if (problem)
+      throw await withAftermath(
+        serverError('unhealthy', `${name} is unhealthy: ${problem}`, UNHEALTHY_HINT),
+        site,
+        await recover(),
+      )
     if (state === 'unknown') throw await withAftermath(error, site, doubt)
     history.add(artifact.file, artifact.sha256)
   }
 
   const steps = [
     before.length > 0 ? `replace ${name}` : `deploy ${name}`,
-    lastGood ? `if it fails, restore the release of ${lastGood.deployedAt}` : 'if it fails, there is nothing to restore',
+    lastGood
+      ? `if it fails, restore the release of ${lastGood.deployedAt}`
+      : 'if it fails, there is nothing to restore',
   ]
   return { site, version, steps, canRestore: lastGood !== undefined, apply, undo }
 }
@@ -51,10 +71,12 @@ export async function restore(site: Site, history: History, release: Release, ve
   const which = `the release of ${release.deployedAt}`
   site.say(`Restoring ${which}`)
   const { state, error } = await upload(site, history.warOf(release), version)
-  if (state !== 'started') throw serverError('restore-failed', `${which} could not be restored (${error.message})`, error.hint)
+  if (state !== 'started')
+    throw serverError('restore-failed', `${which} could not be restored (${error.message})`, error.hint)
   history.returnTo(release)
   const problem = await site.whyUnhealthy()
-  if (problem) throw serverError('restore-failed', `${which} was restored, but is unhealthy: ${problem}`, UNHEALTHY_HINT)
+  if (problem)
+    throw serverError('restore-failed', `${which} was restored, but is unhealthy: ${problem}`, UNHEALTHY_HINT)
   return `${which} was restored`
 }
 
@@ -62,8 +84,13 @@ export function planRestore(site: Site, version: string): Change {
   const history = historyOf(site)
   const [previous, current] = [history.previous(), history.lastGood()]
   if (!previous) {
-    const hint = 'deploy the older WAR with --war. A rollback needs the history of the machine that deployed, or the parallel strategy'
-    throw serverError('nothing-to-restore', `there is no previous release of ${site.path} on ${new URL(site.url).host} or in ${site.settings.get('history')}`, hint)
+    const hint =
+      'deploy the older WAR with --war. A rollback needs the history of the machine that deployed, or the parallel strategy'
+    throw serverError(
+      'nothing-to-restore',
+      `there is no previous release of ${site.path} on ${new URL(site.url).host} or in ${site.settings.get('history')}`,
+      hint,
+    )
   }
   const apply = async (): Promise<void> => {
     const unmark = history.markUnconfirmed()
@@ -72,8 +99,21 @@ export function planRestore(site: Site, version: string): Change {
     const problem = state === 'started' ? await site.whyUnhealthy() : error.message
     if (!problem) return history.returnTo(previous)
     // An old release may no longer work, say after a change to the database.
-    const aftermath = current && current !== previous ? await restore(site, history, current, version).catch((failure: unknown) => asTcdError(failure).message) : undefined
-    throw await withAftermath(serverError('rollback-failed', `the previous release does not work: ${problem}`, UNHEALTHY_HINT), site, aftermath)
+    const aftermath =
+      current && current !== previous
+        ? await restore(site, history, current, version).catch((failure: unknown) => asTcdError(failure).message)
+        : undefined
+    throw await withAftermath(
+      serverError('rollback-failed', `the previous release does not work: ${problem}`, UNHEALTHY_HINT),
+      site,
+      aftermath,
+    )
   }
-  return { site, version, steps: [`restore the release of ${previous.deployedAt}`], apply, undo: () => Promise.resolve('it stays rolled back') }
+  return {
+    site,
+    version,
+    steps: [`restore the release of ${previous.deployedAt}`],
+    apply,
+    undo: () => Promise.resolve('it stays rolled back'),
+  }
 }

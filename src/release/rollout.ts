@@ -19,9 +19,16 @@ export function batchesOf<T>(items: T[], batch: string): T[][] {
   return batches
 }
 
-const entryOf = ({ site: { url, path }, version }: Change, status: Released['status']): Released => ({ url, ok: true, status, path, version })
+const entryOf = ({ site: { url, path }, version }: Change, status: Released['status']): Released => ({
+  url,
+  ok: true,
+  status,
+  path,
+  version,
+})
 
-export const describePlan = (changes: Change[]): Released[] => changes.map((change) => ({ ...entryOf(change, 'planned'), steps: change.steps }))
+export const describePlan = (changes: Change[]): Released[] =>
+  changes.map((change) => ({ ...entryOf(change, 'planned'), steps: change.steps }))
 
 /** Applies the changes batch by batch. A failure stops the rollout and takes back what was applied. */
 export async function rollOut(changes: Change[], batch: string, signal: AbortSignal): Promise<Released[]> {
@@ -29,35 +36,55 @@ export async function rollOut(changes: Change[], batch: string, signal: AbortSig
   const failures = new Map<Change, TcdError>()
   for (const group of batchesOf(changes, batch)) {
     const results = await settleEach(group, (change) => change.apply(signal), group.length)
-    group.forEach((change, index) => (results[index] instanceof TcdError ? failures.set(change, results[index]) : applied.push(change)))
-    if (failures.size > 0 || (signal.aborted && applied.length < changes.length)) throw await abandon(changes, applied, failures, batch, signal)
+    group.forEach((change, index) =>
+      results[index] instanceof TcdError ? failures.set(change, results[index]) : applied.push(change),
+    )
+    if (failures.size > 0 || (signal.aborted && applied.length < changes.length))
+      throw await abandon(changes, applied, failures, batch, signal)
   }
   const tidied = await settleEach(changes, async (change) => change.finish?.())
   return changes.map((change, index) => {
     const result = tidied[index]
     if (!(result instanceof TcdError)) return { ...entryOf(change, 'released'), ...result }
-    change.site.events.warn(`the release is live on ${change.site.url}, but old versions could not be removed: ${result.message}`)
+    change.site.events.warn(
+      `the release is live on ${change.site.url}, but old versions could not be removed: ${result.message}`,
+    )
     return entryOf(change, 'released')
   })
 }
 
-async function abandon(changes: Change[], applied: Change[], failures: Map<Change, TcdError>, batch: string, signal: AbortSignal): Promise<TcdError> {
+async function abandon(
+  changes: Change[],
+  applied: Change[],
+  failures: Map<Change, TcdError>,
+  batch: string,
+  signal: AbortSignal,
+): Promise<TcdError> {
   const undone = new Map<Change, object>()
   // After Ctrl-C the servers stay as they are, and a second run finishes the job.
   for (const group of signal.aborted || applied.length === 0 ? [] : batchesOf(applied.toReversed(), batch)) {
     const undo = async (change: Change): Promise<void> => {
       const { url } = change.site
-      undone.set(change, await change.undo().then(
-        (note) => ({ url, ok: false, status: 'reverted', note }),
-        (error: unknown) => ({ ...failed(url, asTcdError(error)), status: 'not-reverted' }),
-      ))
+      undone.set(
+        change,
+        await change.undo().then(
+          (note) => ({ url, ok: false, status: 'reverted', note }),
+          (error: unknown) => ({ ...failed(url, asTcdError(error)), status: 'not-reverted' }),
+        ),
+      )
     }
     await Promise.all(group.map(undo))
   }
   const servers = changes.map((change) => {
     const failure = failures.get(change)
     if (failure) return { ...failed(change.site.url, failure), status: 'failed' }
-    return undone.get(change) ?? (applied.includes(change) ? entryOf(change, 'released') : { url: change.site.url, ok: false, status: 'skipped' })
+    return (
+      undone.get(change) ??
+      (applied.includes(change) ? entryOf(change, 'released') : { url: change.site.url, ok: false, status: 'skipped' })
+    )
   })
-  return fleetError(failures.size > 0 ? [...failures.values()] : [interruption('interrupted', 'run the same command again to finish')], servers)
+  return fleetError(
+    failures.size > 0 ? [...failures.values()] : [interruption('interrupted', 'run the same command again to finish')],
+    servers,
+  )
 }

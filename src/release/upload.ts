@@ -40,17 +40,29 @@ export async function upload(site: Site, war: string, version: string, signal?: 
     const reply = await manager.upload({ path, version }, { file: war, onProgress }, signal)
     if (reply.ok) return { state: 'started' }
     const now = (await site.versions()).find((each) => each.version === version)
-    if (now?.running || (!now && !wasRunning)) return { state: 'untouched', error: serverError('manager-refused', `the Manager refused the WAR: ${reply.message}`, SEE_LOG) }
+    if (now?.running || (!now && !wasRunning))
+      return {
+        state: 'untouched',
+        error: serverError('manager-refused', `the Manager refused the WAR: ${reply.message}`, SEE_LOG),
+      }
     return { state: 'failed', error: serverError('did-not-start', `${name} did not start: ${reply.message}`, SEE_LOG) }
   } catch (thrown) {
     const error = asTcdError(thrown)
     if (!leavesDoubt(error)) return { state: 'untouched', error }
     site.say(`No result (${error.message}); asking the server what happened`)
-    return watch(site, version, { wasRunning, isAllSent }, error).catch((): Effect => ({ state: isAllSent ? 'unknown' : 'untouched', error }))
+    return watch(site, version, { wasRunning, isAllSent }, error).catch((): Effect => ({
+      state: isAllSent ? 'unknown' : 'untouched',
+      error,
+    }))
   }
 }
 
-async function watch(site: Site, version: string, { wasRunning, isAllSent }: Record<string, boolean>, error: TcdError): Promise<Effect> {
+async function watch(
+  site: Site,
+  version: string,
+  { wasRunning, isAllSent }: Record<string, boolean>,
+  error: TcdError,
+): Promise<Effect> {
   const start = Date.now()
   const limit = site.settings.get(isAllSent ? 'timeout.start' : 'timeout') * 1000
   let hasChanged = !wasRunning
@@ -66,7 +78,10 @@ async function watch(site: Site, version: string, { wasRunning, isAllSent }: Rec
     if (isAllSent && isIdle && waited > GRACE_MS) {
       if (now?.running) return { state: 'unknown', error }
       if (!now && !wasRunning) return { state: 'untouched', error }
-      return { state: 'failed', error: serverError('did-not-start', `${displayName({ path: site.path, version })} did not start`, SEE_LOG) }
+      return {
+        state: 'failed',
+        error: serverError('did-not-start', `${displayName({ path: site.path, version })} did not start`, SEE_LOG),
+      }
     }
     if (waited > limit + GRACE_MS) return { state: 'unknown', error }
     await sleep(POLL_MS)
@@ -75,7 +90,14 @@ async function watch(site: Site, version: string, { wasRunning, isAllSent }: Rec
 
 /** `list` shows an application that is starting as stopped; only the Manager's threads tell the two apart. */
 async function activityOf({ manager }: Site): Promise<'receiving' | 'starting' | 'idle' | undefined> {
-  const dump = await manager.call({ command: 'threaddump', kind: 'question' }).then(({ lines }) => lines.join('\n'), () => '')
+  const dump = await manager.call({ command: 'threaddump', kind: 'question' }).then(
+    ({ lines }) => lines.join('\n'),
+    () => '',
+  )
   if (!dump.includes('ManagerServlet.')) return undefined
-  return dump.includes('ManagerServlet.check(') ? 'starting' : dump.includes('ManagerServlet.doPut(') ? 'receiving' : 'idle'
+  return dump.includes('ManagerServlet.check(')
+    ? 'starting'
+    : dump.includes('ManagerServlet.doPut(')
+      ? 'receiving'
+      : 'idle'
 }

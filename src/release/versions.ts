@@ -11,7 +11,10 @@ export function describeLive(versions: Deployment[], path: string): string {
 /** A version that sorts above all of `taken` as a string, as Tomcat compares them: the time, if the clock allows. */
 export function nextVersion(taken: string[], now = new Date()): string {
   const highest = taken.toSorted().at(-1) ?? ''
-  const time = now.toISOString().replace(/[-:]|\..*/g, '').replace('T', '-')
+  const time = now
+    .toISOString()
+    .replace(/[-:]|\..*/g, '')
+    .replace('T', '-')
   if (time > highest) return time
   const [, stem, counter] = /^(.*\.)(?!9999)(\d{4})$/s.exec(highest) ?? []
   return stem ? stem + String(Number(counter) + 1).padStart(4, '0') : `${highest}.0001`

@@ -27,5 +27,10 @@ export const defuse = (text: string): string => text.replace(/^(\s*:):/gm, '$1 :
 export function table(headings: string[], rows: (string | number)[][]): string[] {
   const cells = [headings, ...rows.map((row) => row.map(String))]
   const widths = headings.map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0)))
-  return cells.map((row) => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ').trimEnd())
+  return cells.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+      .join('  ')
+      .trimEnd(),
+  )
 }

@@ -66,7 +66,9 @@ export class Reporter implements Events {
   #annotate(found: Finding): void {
     const repository = process.env.GITHUB_WORKSPACE ?? process.cwd()
     const file = found.path && relativePath(repository, path.resolve(this.basedir, found.path))
-    process[this.options.json ? 'stderr' : 'stdout'].write(`${this.#safe(annotation(found, file).slice(2)).replace(/^/, '::')}\n`)
+    process[this.options.json ? 'stderr' : 'stdout'].write(
+      `${this.#safe(annotation(found, file).slice(2)).replace(/^/, '::')}\n`,
+    )
   }
 
   #safe(text: string): string {
@@ -74,7 +76,9 @@ export class Reporter implements Events {
   }
 
   #label(severity: keyof typeof COLOURS): string {
-    return this.#onTerminal && !process.env.NO_COLOR ? `\x1b[1;${COLOURS[severity]}m${severity}:\x1b[0m` : `${severity}:`
+    return this.#onTerminal && !process.env.NO_COLOR
+      ? `\x1b[1;${COLOURS[severity]}m${severity}:\x1b[0m`
+      : `${severity}:`
   }
 
   #say(line: string): void {

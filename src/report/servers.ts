@@ -15,24 +15,36 @@ const versioned = (path: string, versions: string[]): string =>
 /** A line for each server of a fleet on which a command failed. */
 export function serverLines({ servers = [], checks }: { servers?: Entry[]; checks?: unknown }): string[] {
   if (servers.length < 2 || checks) return []
-  return servers.map(({ url, ok, status, note, error }) => [`${url}: ${status ?? (ok ? 'ok' : 'failed')}`, note ?? error?.message].filter(Boolean).join(': '))
+  return servers.map(({ url, ok, status, note, error }) =>
+    [`${url}: ${status ?? (ok ? 'ok' : 'failed')}`, note ?? error?.message].filter(Boolean).join(': '),
+  )
 }
 
 export const controlLines = (done: string, servers: Controlled[]): string[] =>
   servers.map(({ url, path, versions, stillServing }) => {
-    const other = stillServing === undefined ? '' : `; ${stillServing ? `version ${stillServing}` : 'the one without a version'} serves it now`
+    const other =
+      stillServing === undefined
+        ? ''
+        : `; ${stillServing ? `version ${stillServing}` : 'the one without a version'} serves it now`
     return `${done} ${versioned(path, versions)} on ${url}${other}`
   })
 
 export const releaseLines = (done: string, servers: Released[]): string[] =>
   servers.flatMap(({ url, path, version, steps }) =>
-    steps ? [`Plan for ${url} (dry run, nothing is changed):`, ...steps.map((step) => `  ${step}`)] : `${done} ${versioned(path, [version])} on ${url}`,
+    steps
+      ? [`Plan for ${url} (dry run, nothing is changed):`, ...steps.map((step) => `  ${step}`)]
+      : `${done} ${versioned(path, [version])} on ${url}`,
   )
 
 /** Each server's lines, under its address when there are several. */
-export const perServer = <T extends { url: string }>(data: { servers: T[] }, linesOf: (server: T) => string[]): { data: object; lines: string[] } => ({
+export const perServer = <T extends { url: string }>(
+  data: { servers: T[] },
+  linesOf: (server: T) => string[],
+): { data: object; lines: string[] } => ({
   data,
-  lines: data.servers.flatMap((server, index) => (data.servers.length === 1 ? linesOf(server) : [...(index > 0 ? [''] : []), `${server.url}:`, ...linesOf(server)])),
+  lines: data.servers.flatMap((server, index) =>
+    data.servers.length === 1 ? linesOf(server) : [...(index > 0 ? [''] : []), `${server.url}:`, ...linesOf(server)],
+  ),
 })
 
 export const connectorLines = ({ connectors }: { connectors: Record<string, string[]> }): string[] =>

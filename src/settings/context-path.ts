@@ -11,7 +11,8 @@ export function parseContextPath(text: string): ContextPath {
   }
   if (text.includes('##')) throw new Error('give the version with --app-version, not in the path')
   const forbidden = /[#?;\\\p{Cc}]/u.exec(text)
-  if (forbidden) throw new Error(`a context path cannot hold ${JSON.stringify(forbidden[0])}; write it like /shop or /a/b`)
+  if (forbidden)
+    throw new Error(`a context path cannot hold ${JSON.stringify(forbidden[0])}; write it like /shop or /a/b`)
   const segments = text.split('/').filter(Boolean)
   if (segments.some((segment) => /^\.\.?$/.test(segment))) {
     throw new Error('a context path cannot hold "." or ".."; write it like /shop or /a/b')

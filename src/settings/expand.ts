@@ -18,7 +18,11 @@ export function expand(key: string, entry: Entry, scope: Scope, chain: string[] 
   return entry.text.replace(/\$\$|\$\{([^}]*)\}/g, (_, name: string | undefined) => {
     if (name === undefined) return '$'
     if (path.includes(name)) {
-      throw usageError('bad-setting', `settings refer to each other in a circle: ${[...path, name].join(' → ')}`, `change ${entry.origin}`)
+      throw usageError(
+        'bad-setting',
+        `settings refer to each other in a circle: ${[...path, name].join(' → ')}`,
+        `change ${entry.origin}`,
+      )
     }
     const inner = scope.entryOf(name)
     if (inner) return expand(name, inner, scope, path)
@@ -26,7 +30,8 @@ export function expand(key: string, entry: Entry, scope: Scope, chain: string[] 
     if (variable !== undefined) return variable
     const unset = (what: string, hint: string): Error =>
       usageError('unset-value', `${key} (${entry.origin}) uses ${what}, which is not set`, hint)
-    if (name.startsWith('env.')) throw unset(`\${${name}}`, `set the variable ${name.slice(4)}, in the environment or in .env`)
+    if (name.startsWith('env.'))
+      throw unset(`\${${name}}`, `set the variable ${name.slice(4)}, in the environment or in .env`)
     // What looks like a name may be part of the password itself.
     if (isSecret(key) && entry.text !== `\${${name}}`) throw unset('a ${…}', 'write $$ for a plain $')
     throw unset(`\${${name}}`, didYouMean(name, scope.keys, `set ${name}, or write $$ for a plain $`))

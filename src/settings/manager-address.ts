@@ -8,7 +8,11 @@ export interface ManagerAddress {
 }
 
 export function parseManagerAddresses(list: string): ManagerAddress[] {
-  const addresses = list.split(',').map((text) => text.trim()).filter(Boolean).map(parseManagerAddress)
+  const addresses = list
+    .split(',')
+    .map((text) => text.trim())
+    .filter(Boolean)
+    .map(parseManagerAddress)
   if (addresses.length === 0) throw new Error('give at least one address')
   return [...new Map(addresses.map((address) => [address.url, address])).values()]
 }

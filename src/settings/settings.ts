@@ -66,7 +66,9 @@ export class Settings {
 
   jasperOptions(): Record<string, string> {
     const options = [...this.#entries].filter(([key]) => key.startsWith('jasper.'))
-    return Object.fromEntries(options.map(([key, entry]) => [key.slice(7), expand(key, entry, this.#scope).trim()]).sort())
+    return Object.fromEntries(
+      options.map(([key, entry]) => [key.slice(7), expand(key, entry, this.#scope).trim()]).sort(),
+    )
   }
 
   /** The same settings, read again, with some replaced. */
@@ -108,14 +110,18 @@ const literal = (text: string): Entry => ({ text: text.replaceAll('$', '$$$$'), 
 function assertBackslashesSurvive(key: string, { written = '', origin }: Entry): void {
   if (!/(?<!\\)(\\\\)*\\(?!u[\da-f]{4})[\p{L}\p{N}_.$]/iu.test(written)) return
   const message = `${key}=${written} (${origin}) loses its backslashes: in a properties file they start escapes`
-  throw usageError('bad-setting', message, `use forward slashes, ${key}=${written.replace(/\\+/g, '/')}, or double each backslash`)
+  throw usageError(
+    'bad-setting',
+    message,
+    `use forward slashes, ${key}=${written.replace(/\\+/g, '/')}, or double each backslash`,
+  )
 }
 
 function misspeltKeys(entries: Sources['entries']): string[] {
   const known = [...KEYS, ...JASPER_OPTIONS.map((name) => `jasper.${name}`)]
   const isReferredTo = (key: string): boolean => [...entries.values()].some(({ text }) => text.includes(`\${${key}}`))
   return [...entries].flatMap(([key, { origin }]) => {
-    const meant = known.includes(key) || isReferredTo(key) ? undefined : nearest(key, known)
+    const meant = known.includes(key) || isReferredTo(key) ? undefined : nearest(key, known, 5)
     // Ant scripts often have keys of their own that extend a known one, such as build.dir or url2.
     const isOwn = meant === undefined || new RegExp(`^${meant}[._\\d-]`).test(key)
     return isOwn ? [] : [`"${key}" (${origin}) is not a setting: did you mean "${meant}"?`]

@@ -12,13 +12,25 @@ export interface Definition<T = unknown> {
   example?: string
 }
 
-const withDefault = <T>(group: Group, parse: is.Parser<T>, fallback: string, about: string, example?: string): Definition<T> =>
-  ({ group, parse, default: fallback, about, example })
+const withDefault = <T>(
+  group: Group,
+  parse: is.Parser<T>,
+  fallback: string,
+  about: string,
+  example?: string,
+): Definition<T> => ({ group, parse, default: fallback, about, example })
 
-const optional = <T>(group: Group, parse: is.Parser<T>, example: string, about: string): Definition<T | undefined> =>
-  ({ group, parse, example, about })
+const optional = <T>(group: Group, parse: is.Parser<T>, example: string, about: string): Definition<T | undefined> => ({
+  group,
+  parse,
+  example,
+  about,
+})
 
-const tomcatVersion = is.matching(/^(9(\.0(\.\d+)?)?|10(\.1(\.\d+)?)?|11(\.0(\.\d+)?)?)$/, 'write 9, 10.1, 11 or a release of one of them, such as 10.1.59')
+const tomcatVersion = is.matching(
+  /^(9(\.0(\.\d+)?)?|10(\.1(\.\d+)?)?|11(\.0(\.\d+)?)?)$/,
+  'write 9, 10.1, 11 or a release of one of them, such as 10.1.59',
+)
 const appVersion = is.matching(/^(?!.*\.(war|xml)$)[\w.+~-]*\w$/i, 'use letters, digits and . _ + ~ -')
 const batchSize = is.matching(/^([1-9]\d*|([1-9]\d?|100)%)$/, 'write a number of servers, or a percentage such as 25%')
 

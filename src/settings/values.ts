@@ -23,11 +23,17 @@ export const file: Parser<string> = (value, basedir) =>
 
 export const list = (value: string): string[] =>
   // A comma inside {a,b} belongs to a glob.
-  value.split(/,(?![^{]*\})/).map((item) => item.trim()).filter(Boolean)
+  value
+    .split(/,(?![^{]*\})/)
+    .map((item) => item.trim())
+    .filter(Boolean)
 
 /** Splits at commas, semicolons and colons, but not at a drive's colon. */
 export const splitPaths = (value: string): string[] =>
-  value.split(/[,;]|(?<!(?:^|[,;:\s])[a-z]):|:(?![/\\])/i).map((item) => item.trim()).filter(Boolean)
+  value
+    .split(/[,;]|(?<!(?:^|[,;:\s])[a-z]):|:(?![/\\])/i)
+    .map((item) => item.trim())
+    .filter(Boolean)
 
 export const files: Parser<string[]> = (value, basedir) => splitPaths(value).map((item) => file(item, basedir))
 
@@ -89,7 +95,10 @@ export const overlays: Parser<Overlay[]> = (value, basedir) =>
   list(value).map((item) => {
     const drive = process.platform === 'win32' && /^[a-z]:/i.test(item) ? 2 : 0
     const colon = item.includes(':', drive) ? item.lastIndexOf(':') : item.length
-    const segments = item.slice(colon + 1).split(/[/\\]/).filter((segment) => segment && segment !== '.')
+    const segments = item
+      .slice(colon + 1)
+      .split(/[/\\]/)
+      .filter((segment) => segment && segment !== '.')
     if (segments.includes('..')) throw new Error('the place after the colon must lie inside the WAR, as in dist:/app')
     return { folder: file(item.slice(0, colon), basedir), target: segments.map((segment) => `${segment}/`).join('') }
   })

@@ -63,7 +63,10 @@ export function replaceAtomically(file: string, write: (draft: string) => void):
   }
 }
 
-export async function withTemporaryFolder<T>(work: (folder: string) => T | Promise<T>, parent = os.tmpdir()): Promise<T> {
+export async function withTemporaryFolder<T>(
+  work: (folder: string) => T | Promise<T>,
+  parent = os.tmpdir(),
+): Promise<T> {
   fs.mkdirSync(parent, { recursive: true })
   const folder = fs.mkdtempSync(path.join(parent, 'tcd-'))
   const cleanUp = (): void => remove(folder)

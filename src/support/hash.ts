@@ -11,7 +11,7 @@ export function hashFile(file: string, algorithm = 'sha256'): string {
   const hash = createHash(algorithm)
   const descriptor = fs.openSync(file, 'r')
   try {
-    for (let size; (size = fs.readSync(descriptor, chunk)) > 0; ) hash.update(chunk.subarray(0, size))
+    for (let size; (size = fs.readSync(descriptor, chunk)) > 0;) hash.update(chunk.subarray(0, size))
   } finally {
     fs.closeSync(descriptor)
   }

@@ -20,7 +20,9 @@ export async function withLock<T>(folder: string, onWait: () => void, work: () =
   const ticket = path.join(folder, `${machine}.${process.pid}.${randomUUID()}`)
   for (let attempt = 0; ; attempt++) {
     writeFile(ticket, '')
-    const others = namesIn(folder).map((name) => path.join(folder, name)).filter((other) => other !== ticket)
+    const others = namesIn(folder)
+      .map((name) => path.join(folder, name))
+      .filter((other) => other !== ticket)
     if (!others.some(isHeld)) {
       others.forEach(remove)
       break

@@ -20,9 +20,9 @@ export const splitLines = (text: string): string[] => text.split(/\r\n|\r|\n/)
 export const lineAt = (text: string, offset: number): number => splitLines(text.slice(0, offset)).length
 
 /** The candidate that `word` is most likely a slip for, if any is close. */
-export function nearest(word: string, candidates: Iterable<string>): string | undefined {
+export function nearest(word: string, candidates: Iterable<string>, lettersPerSlip = 3): string | undefined {
   let best: string | undefined
-  let fewestEdits = Math.min(3, Math.max(1, Math.floor(word.length / 3))) + 1
+  let fewestEdits = Math.min(3, Math.max(1, Math.floor(word.length / lettersPerSlip))) + 1
   const letters = [...word].sort().join()
   for (const candidate of candidates) {
     const edits = distance(word.toLowerCase(), candidate.toLowerCase())

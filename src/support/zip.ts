@@ -103,7 +103,7 @@ export class Zip {
     const start = tailStart + (end64 ?? end) - size
     const directory = this.#bytes(start, size)
     const entries: ZipEntry[] = []
-    for (let at = 0; at < size; ) {
+    for (let at = 0; at < size;) {
       if (directory.readUInt32LE(at) !== 0x02014b50) throw new ZipError('its list of entries is damaged')
       const nameEnd = at + 46 + directory.readUInt16LE(at + 28)
       const extraEnd = nameEnd + directory.readUInt16LE(at + 30)

@@ -20,16 +20,34 @@ export interface Placed {
 }
 
 /** Deploys with no Manager, by putting the WAR where Tomcat's autoDeploy finds it. */
-export async function deployToAppBase(context: Context, folder: string, { war, dryRun = false }: DeployOptions): Promise<Placed> {
+export async function deployToAppBase(
+  context: Context,
+  folder: string,
+  { war, dryRun = false }: DeployOptions,
+): Promise<Placed> {
   const { settings, events, signal } = context
   settings.require('application', 'release')
   const health = settings.get('health')
-  if (health?.startsWith('/')) throw usageError('bad-setting', 'with --app-base, tcd does not know the address of the server', `give health in full, as in http://localhost:8080${settings.get('path').path.replace(/\/$/, '')}${health}`)
-  if (settings.get('strategy') === 'parallel') throw usageError('needs-manager', 'the parallel strategy needs a Manager', 'leave --app-base out, or use --strategy replace')
+  if (health?.startsWith('/'))
+    throw usageError(
+      'bad-setting',
+      'with --app-base, tcd does not know the address of the server',
+      `give health in full, as in http://localhost:8080${settings.get('path').path.replace(/\/$/, '')}${health}`,
+    )
+  if (settings.get('strategy') === 'parallel')
+    throw usageError(
+      'needs-manager',
+      'the parallel strategy needs a Manager',
+      'leave --app-base out, or use --strategy replace',
+    )
   const appBase = appBaseOf(settings, folder)
   const highest = appBase.present.at(-1)
   if (highest && highest.version > (settings.get('app.version') ?? '')) {
-    throw serverError('versioned-deployment', `${highest.file} would go on serving in place of this deploy`, 'give a higher --app-version, or undeploy first')
+    throw serverError(
+      'versioned-deployment',
+      `${highest.file} would go on serving in place of this deploy`,
+      'give a higher --app-version, or undeploy first',
+    )
   }
   const ready = readyWar(context, war)
   return withTemporaryFolder(async (scratch) => {
@@ -50,15 +68,26 @@ export async function deployToAppBase(context: Context, folder: string, { war, d
     const problem = await putInPlace(file, signal)
     if (!problem) return result
     const relapse = backup && (events.step('Restoring the previous WAR'), await putInPlace(backup))
-    const aftermath = !backup ? 'there is no earlier WAR to restore' : relapse ? 'the previous WAR was restored, but is unhealthy too' : 'the previous WAR was restored'
+    const aftermath = !backup
+      ? 'there is no earlier WAR to restore'
+      : relapse
+        ? 'the previous WAR was restored, but is unhealthy too'
+        : 'the previous WAR was restored'
     throw serverError('unhealthy', `the release is unhealthy: ${problem}; ${aftermath}`, UNHEALTHY_HINT)
   })
 }
 
 export function undeployFromAppBase({ settings }: Context, folder: string): { removed: string[] } {
   const version = settings.get('app.version')
-  const wars = appBaseOf(settings, folder).present.filter((war) => version === undefined || war.version === version).map(({ file }) => file)
-  if (wars.length === 0) throw serverError('not-deployed', `${settings.get('path').path} is not deployed: ${folder} holds no WAR for it`, 'check path and --app-base')
+  const wars = appBaseOf(settings, folder)
+    .present.filter((war) => version === undefined || war.version === version)
+    .map(({ file }) => file)
+  if (wars.length === 0)
+    throw serverError(
+      'not-deployed',
+      `${settings.get('path').path} is not deployed: ${folder} holds no WAR for it`,
+      'check path and --app-base',
+    )
   for (const war of wars) {
     remove(war)
     // A Tomcat that is not running would deploy the unpacked copy at its next start.

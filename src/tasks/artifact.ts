@@ -21,7 +21,12 @@ export interface Prepared extends Artifact {
 /** The WAR that is pushed as it is, if nothing is to be built. Fails now if settings are wrong. */
 export function readyWar({ settings, events }: Context, given?: string): string | undefined {
   if (given !== undefined) {
-    if (!isFile(given)) throw usageError('no-war', `${given} is not a file`, 'give --war the path of a WAR; a folder goes in the setting webapp')
+    if (!isFile(given))
+      throw usageError(
+        'no-war',
+        `${given} is not a file`,
+        'give --war the path of a WAR; a folder goes in the setting webapp',
+      )
     return path.resolve(given)
   }
   const { war } = layoutOf(settings)
@@ -31,7 +36,12 @@ export function readyWar({ settings, events }: Context, given?: string): string 
 }
 
 /** Gets a private copy of the WAR for a server of this release, so that no other build can change it during the deploy. */
-export async function prepareArtifact(context: Context, ready: string | undefined, file: string, serverRelease?: string): Promise<Prepared> {
+export async function prepareArtifact(
+  context: Context,
+  ready: string | undefined,
+  file: string,
+  serverRelease?: string,
+): Promise<Prepared> {
   if (!ready) {
     const { war, sha256, needs } = await buildFor(context, file, serverRelease)
     return { file, sha256, needs, source: war, built: true }
@@ -54,7 +64,10 @@ async function buildFor(context: Context, copyTo: string, serverRelease?: string
     return await compile(context, { serverRelease, copyTo })
   } catch (error) {
     const line = lineOf(serverRelease ?? '')
-    const isServersChoice = error instanceof TcdError && error.code === 'tomcat-unavailable' && namedTomcat(context.settings, serverRelease)?.origin === 'the server'
+    const isServersChoice =
+      error instanceof TcdError &&
+      error.code === 'tomcat-unavailable' &&
+      namedTomcat(context.settings, serverRelease)?.origin === 'the server'
     if (!isServersChoice || !line || LINES[line].pinned === serverRelease) throw error
     context.events.warn(`${error.message}; using ${LINES[line].pinned} in its place`)
     return compile(context, { serverRelease: LINES[line].pinned, copyTo })

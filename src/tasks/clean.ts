@@ -10,22 +10,32 @@ import type { Context } from './context.js'
 export async function clean({ settings, events }: Context): Promise<{ removed: string[] }> {
   settings.require('application')
   const current = layoutOf(settings)
-  const layouts = namesIn(workRoot(settings)).filter((name) => !/(^|#)\.*(#|$)/.test(name)).map((name) => layoutOf(settings, name))
+  const layouts = namesIn(workRoot(settings))
+    .filter((name) => !/(^|#)\.*(#|$)/.test(name))
+    .map((name) => layoutOf(settings, name))
   if (!fs.existsSync(current.work) && isFile(path.join(current.exploded, RECORD))) layouts.push(current)
   for (const layout of layouts) assertSafe(layout, settings)
   const removed: string[] = []
   for (const { war, exploded, work } of layouts) {
-    await withLock(path.join(work, 'lock'), () => events.step('Waiting for a build in this folder'), () => {
-      removed.push(...[war, exploded].filter((output) => fs.existsSync(output)))
-      for (const output of [war, exploded, work]) remove(output)
-    })
+    await withLock(
+      path.join(work, 'lock'),
+      () => events.step('Waiting for a build in this folder'),
+      () => {
+        removed.push(...[war, exploded].filter((output) => fs.existsSync(output)))
+        for (const output of [war, exploded, work]) remove(output)
+      },
+    )
     for (const folder of [exploded, work]) removeEmptyParents(folder, settings.get('build'), settings.basedir)
   }
   return { removed }
 }
 
 function removeEmptyParents(output: string, build: string, basedir: string): void {
-  for (let folder = path.dirname(output); contains(build, folder) && !contains(folder, basedir); folder = path.dirname(folder)) {
+  for (
+    let folder = path.dirname(output);
+    contains(build, folder) && !contains(folder, basedir);
+    folder = path.dirname(folder)
+  ) {
     const stats = fs.lstatSync(folder, { throwIfNoEntry: false })
     if (stats?.isDirectory() && namesIn(folder).length === 0) fs.rmdirSync(folder)
   }

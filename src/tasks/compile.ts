@@ -58,7 +58,12 @@ export async function compile(context: Context, { serverRelease, copyTo }: Compi
   return withLock(path.join(layout.work, 'lock'), waiting, async () => {
     const fingerprints = new Fingerprints(path.join(layout.work, 'fingerprints'))
     try {
-      const build = await bringUpToDate({ ...context, layout, fingerprints, tomcat: namedTomcat(settings, serverRelease) })
+      const build = await bringUpToDate({
+        ...context,
+        layout,
+        fingerprints,
+        tomcat: namedTomcat(settings, serverRelease),
+      })
       if (copyTo) fs.copyFileSync(layout.war, copyTo, fs.constants.COPYFILE_FICLONE)
       fingerprints.save()
       return build
@@ -79,12 +84,31 @@ async function bringUpToDate(base: Omit<Run, 'inputs'>): Promise<Build> {
     if (!last) continue
     const { needs, pages, keys } = last
     const bytes = fs.statSync(layout.war).size
-    return { war: layout.war, exploded: layout.exploded, bytes, sha256: keys.war, needs, pages, compiledPages: current ? 0 : last.compiledPages, upToDate: Boolean(current) }
+    return {
+      war: layout.war,
+      exploded: layout.exploded,
+      bytes,
+      sha256: keys.war,
+      needs,
+      pages,
+      compiledPages: current ? 0 : last.compiledPages,
+      upToDate: Boolean(current),
+    }
   }
-  throw applicationError('unsettled', "the application's files keep changing while it is built", 'wait for whatever writes them, or name them in exclude')
+  throw applicationError(
+    'unsettled',
+    "the application's files keep changing while it is built",
+    'wait for whatever writes them, or name them in exclude',
+  )
 }
 
-async function lastIfCurrent({ settings, layout, fingerprints, inputs, tomcat: named }: Run): Promise<Last | undefined> {
+async function lastIfCurrent({
+  settings,
+  layout,
+  fingerprints,
+  inputs,
+  tomcat: named,
+}: Run): Promise<Last | undefined> {
   const last = load<Last>(path.join(layout.work, 'last'), inputs.program)
   if (last?.keys.inputs !== inputs.key || !fs.existsSync(layout.war)) return undefined
   const tomcat = named ?? (last.defaultLine && release(settings, last.defaultLine, 'default'))

@@ -24,36 +24,66 @@ export async function control(context: Context, action: Action): Promise<{ serve
   const servers = await withFleet(settings, events, ({ managers }) =>
     onEach(managers, async (manager): Promise<Controlled> => {
       const { all, named } = await findVersions(manager, context)
-      const chosen = action === 'undeploy' ? named : [(action === 'reload' && liveOf(named)) || (named.at(-1) as Deployment)]
+      const chosen =
+        action === 'undeploy' ? named : [(action === 'reload' && liveOf(named)) || (named.at(-1) as Deployment)]
       // Lowest first, so that no older version takes over on the way.
       for (const deployment of chosen) await act(manager, action, deployment, signal)
-      const others = all.filter((each) => !chosen.includes(each) && (action === 'stop' || action === 'undeploy' || each.version > (chosen[0]?.version ?? '')))
-      return { url: manager.url, ok: true, path, versions: chosen.map(({ version }) => version), stillServing: liveOf(others)?.version }
+      const others = all.filter(
+        (each) =>
+          !chosen.includes(each) &&
+          (action === 'stop' || action === 'undeploy' || each.version > (chosen[0]?.version ?? '')),
+      )
+      return {
+        url: manager.url,
+        ok: true,
+        path,
+        versions: chosen.map(({ version }) => version),
+        stillServing: liveOf(others)?.version,
+      }
     }),
   )
   return { servers }
 }
 
 /** The application's versions on the server, and those of them that `app.version` names: at least one. */
-export async function findVersions(manager: Manager, { settings, signal }: Context): Promise<{ all: Deployment[]; named: Deployment[] }> {
+export async function findVersions(
+  manager: Manager,
+  { settings, signal }: Context,
+): Promise<{ all: Deployment[]; named: Deployment[] }> {
   const { path } = settings.get('path')
   const version = settings.get('app.version')
   const all = await manager.versionsAt(path, signal)
   const named = all.filter((each) => version === undefined || each.version === version)
   if (named.length > 0) return { all, named }
-  const hint = all.length > 0 ? `the server holds ${all.map(displayName).join(', ')}` : 'run "tcd deploy" first, or check path; "tcd list" shows what is there'
-  throw serverError('not-deployed', `${displayName({ path, version: version ?? '' })} is not deployed on ${new URL(manager.url).host}`, hint)
+  const hint =
+    all.length > 0
+      ? `the server holds ${all.map(displayName).join(', ')}`
+      : 'run "tcd deploy" first, or check path; "tcd list" shows what is there'
+  throw serverError(
+    'not-deployed',
+    `${displayName({ path, version: version ?? '' })} is not deployed on ${new URL(manager.url).host}`,
+    hint,
+  )
 }
 
 async function act(manager: Manager, action: Action, deployment: Deployment, signal: AbortSignal): Promise<void> {
   const name = displayName(deployment)
-  if (action === 'reload' && !deployment.running) throw serverError('not-running', `${name} is stopped, so it cannot be reloaded`, 'run "tcd start"')
-  const didNotStart = (reason: string): TcdError => serverError('did-not-start', `${name} did not start${reason}`, SEE_LOG)
+  if (action === 'reload' && !deployment.running)
+    throw serverError('not-running', `${name} is stopped, so it cannot be reloaded`, 'run "tcd start"')
+  const didNotStart = (reason: string): TcdError =>
+    serverError('did-not-start', `${name} did not start${reason}`, SEE_LOG)
   await manager.control(action, deployment, signal).catch((error: unknown) => {
-    throw action === 'start' && error instanceof TcdError && error.code === 'manager-refused' ? didNotStart(`: ${error.message}`) : error
+    throw action === 'start' && error instanceof TcdError && error.code === 'manager-refused'
+      ? didNotStart(`: ${error.message}`)
+      : error
   })
   // Tomcat says OK to a reload even when the application does not come back.
-  if (action === 'reload' && !(await manager.versionsAt(deployment.path)).some(({ version, running }) => running && version === deployment.version)) {
+  if (
+    action === 'reload' &&
+    !(await manager.versionsAt(deployment.path)).some(
+      ({ version, running }) => running && version === deployment.version,
+    )
+  ) {
     throw didNotStart(' again after the reload')
   }
 }

@@ -7,15 +7,28 @@ import type { Answers } from './ask.js'
 import type { Context } from './context.js'
 
 /** Deploys a WAR, folder or context descriptor that is on the server already. Nothing can be restored if it fails. */
-export async function deployOnServer({ settings, events, signal }: Context, files: { war?: string; config?: string; update?: boolean }): Answers<{ path: string; version: string }> {
+export async function deployOnServer(
+  { settings, events, signal }: Context,
+  files: { war?: string; config?: string; update?: boolean },
+): Answers<{ path: string; version: string }> {
   settings.require('application', 'release')
   const name = { path: settings.get('path').path, version: settings.get('app.version') ?? '' }
   const servers = await withFleet(settings, events, ({ managers, network }) =>
     onEach(managers, async (manager) => {
       const site = siteOf(manager, network, settings, events)
       const higher = (await site.versions()).findLast(({ version }) => version > name.version)
-      if (higher) throw serverError('versioned-deployment', `${displayName(higher)} is on the server, and would go on serving`, 'give a higher --app-version, or run "tcd undeploy" first')
-      await manager.call({ command: 'deploy', kind: 'order', signal, query: { ...name, war: files.war, config: files.config, update: files.update ? 'true' : undefined } })
+      if (higher)
+        throw serverError(
+          'versioned-deployment',
+          `${displayName(higher)} is on the server, and would go on serving`,
+          'give a higher --app-version, or run "tcd undeploy" first',
+        )
+      await manager.call({
+        command: 'deploy',
+        kind: 'order',
+        signal,
+        query: { ...name, war: files.war, config: files.config, update: files.update ? 'true' : undefined },
+      })
       const problem = await site.whyUnhealthy(signal)
       if (problem) throw serverError('unhealthy', `${displayName(name)} is unhealthy: ${problem}`, UNHEALTHY_HINT)
       return { url: manager.url, ok: true as const, ...name }

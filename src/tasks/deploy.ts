@@ -33,14 +33,25 @@ export async function deploy(context: Context, { war, dryRun = false }: DeployOp
   return withFleet(settings, events, ({ managers, network }) =>
     withTemporaryFolder(async (folder) => {
       const sites = managers.map((manager) => siteOf(manager, network, settings, events))
-      const servers = await onEach(sites, async (site) => ({ url: site.url, site, info: await site.manager.serverInfo(signal) }), () => ({ status: 'skipped' }))
+      const servers = await onEach(
+        sites,
+        async (site) => ({ url: site.url, site, info: await site.manager.serverInfo(signal) }),
+        () => ({ status: 'skipped' }),
+      )
 
       const artifacts = new Map<string | undefined, Prepared>()
       for (const release of new Set(servers.map(({ info }) => info.tomcat))) {
-        artifacts.set(release, await prepareArtifact(context, ready, path.join(folder, `${artifacts.size}.war`), release))
+        artifacts.set(
+          release,
+          await prepareArtifact(context, ready, path.join(folder, `${artifacts.size}.war`), release),
+        )
       }
 
-      const situations = await onEach(servers, async (server) => ({ ...server, versions: await server.site.versions() }), () => ({ status: 'skipped' }))
+      const situations = await onEach(
+        servers,
+        async (server) => ({ ...server, versions: await server.site.versions() }),
+        () => ({ status: 'skipped' }),
+      )
       const version = nextVersion(situations.flatMap(({ versions }) => versions.map((each) => each.version)))
       const plan = (situation: (typeof situations)[number]): ReturnType<typeof planDeploy> => {
         const artifact = artifacts.get(situation.info.tomcat) as Prepared
@@ -48,16 +59,33 @@ export async function deploy(context: Context, { war, dryRun = false }: DeployOp
         if (doubt) events.warn(doubt)
         return planDeploy(situation, artifact, version, sites.length === 1)
       }
-      const changes = await onEach(situations, (situation) => Promise.resolve(situation).then(plan), () => ({ status: 'skipped' }))
-      sayIfNothingToRestore(changes, situations.some(({ versions }) => versions.length > 0), context)
+      const changes = await onEach(
+        situations,
+        (situation) => Promise.resolve(situation).then(plan),
+        () => ({ status: 'skipped' }),
+      )
+      sayIfNothingToRestore(
+        changes,
+        situations.some(({ versions }) => versions.length > 0),
+        context,
+      )
 
       const { source, built } = [...artifacts.values()].at(-1) as Prepared
-      return { war: source, built, dryRun, servers: dryRun ? describePlan(changes) : await rollOut(changes, settings.get('batch'), signal) }
+      return {
+        war: source,
+        built,
+        dryRun,
+        servers: dryRun ? describePlan(changes) : await rollOut(changes, settings.get('batch'), signal),
+      }
     }, parent),
   )
 }
 
-function sayIfNothingToRestore(changes: (Change & { canRestore?: boolean })[], isDeployed: boolean, { events }: Context): void {
+function sayIfNothingToRestore(
+  changes: (Change & { canRestore?: boolean })[],
+  isDeployed: boolean,
+  { events }: Context,
+): void {
   const exposed = changes.filter(({ canRestore }) => canRestore === false).length
   if (exposed === 0) return
   const where = changes.length > 1 ? ` on ${exposed} of ${changes.length} servers` : ''

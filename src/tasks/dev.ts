@@ -18,7 +18,11 @@ import type { Context } from './context.js'
 const QUIET_MS = 60
 
 /** Runs the application on a private Tomcat and keeps it up to date, until Ctrl-C. */
-export async function dev(given: Context, ports: Ports, showError: (error: TcdError) => void): Promise<{ address?: string }> {
+export async function dev(
+  given: Context,
+  ports: Ports,
+  showError: (error: TcdError) => void,
+): Promise<{ address?: string }> {
   // Tomcat compiles the one page that changed faster than a build could.
   const context = { ...given, settings: given.settings.with({ precompile: 'false' }) }
   const { settings, events, signal } = context
@@ -72,12 +76,26 @@ export async function dev(given: Context, ports: Ports, showError: (error: TcdEr
 }
 
 async function watchProject({ settings, events }: Context, work: string): Promise<ReturnType<typeof chokidar.watch>> {
-  const watched = [webappOf(settings) ?? [], settings.get('sources'), settings.get('overlay').map(({ folder }) => folder), classPathOf(settings, 'classpath')].flat()
-  const passedOver = [work, path.join(settings.get('build'), 'webapp'), path.join(settings.basedir, 'node_modules')].filter((folder) => !watched.some((each) => contains(folder, each)))
+  const watched = [
+    webappOf(settings) ?? [],
+    settings.get('sources'),
+    settings.get('overlay').map(({ folder }) => folder),
+    classPathOf(settings, 'classpath'),
+  ].flat()
+  const passedOver = [
+    work,
+    path.join(settings.get('build'), 'webapp'),
+    path.join(settings.basedir, 'node_modules'),
+  ].filter((folder) => !watched.some((each) => contains(folder, each)))
   // A front-end build removes its folder and makes it anew, which only its parent sees.
   const isOnTheWay = (file: string): boolean => watched.some((each) => contains(each, file) || contains(file, each))
-  const ignored = (file: string): boolean => !isOnTheWay(file) || /[/\\]\.(git|tcd)$/.test(file) || passedOver.some((folder) => contains(folder, file))
-  const watcher = chokidar.watch([...new Set(watched.map((each) => path.dirname(each)))], { ignored, ignoreInitial: true, atomic: false })
+  const ignored = (file: string): boolean =>
+    !isOnTheWay(file) || /[/\\]\.(git|tcd)$/.test(file) || passedOver.some((folder) => contains(folder, file))
+  const watcher = chokidar.watch([...new Set(watched.map((each) => path.dirname(each)))], {
+    ignored,
+    ignoreInitial: true,
+    atomic: false,
+  })
   watcher.on('error', (error) => events.warn(`some files cannot be watched: ${asTcdError(error).message}`))
   await once(watcher, 'ready')
   return watcher

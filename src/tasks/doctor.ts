@@ -28,11 +28,20 @@ export interface Diagnosis {
   checks: Check[]
   jdk?: Pick<Jdk, 'home' | 'version' | 'origin'>
   tomcat?: { version: string; home: string; origin: string }
-  servers: { url: string; ok: boolean; reachable: boolean; authorized: boolean; fits?: boolean; tomcat?: string; java?: number }[]
+  servers: {
+    url: string
+    ok: boolean
+    reachable: boolean
+    authorized: boolean
+    fits?: boolean
+    tomcat?: string
+    java?: number
+  }[]
 }
 
 /** Looks at everything that a deploy would use, and changes nothing. `problem` is the first thing wrong. */
-export const doctor = (context: Context): ReturnType<typeof diagnose> => withTemporaryFolder((scratch) => diagnose(context, scratch))
+export const doctor = (context: Context): ReturnType<typeof diagnose> =>
+  withTemporaryFolder((scratch) => diagnose(context, scratch))
 
 async function diagnose(context: Context, scratch: string): Promise<{ diagnosis: Diagnosis; problem?: TcdError }> {
   const { settings, events } = context
@@ -50,7 +59,13 @@ async function diagnose(context: Context, scratch: string): Promise<{ diagnosis:
 
   let application: Application | undefined
   let jdk: Jdk | undefined
-  await check('Settings', () => (settings.require('application', 'build', 'toolchain', 'server', 'release'), settings.files.join(', ') || 'no properties file'))
+  await check(
+    'Settings',
+    () => (
+      settings.require('application', 'build', 'toolchain', 'server', 'release'),
+      settings.files.join(', ') || 'no properties file'
+    ),
+  )
   await check('Application', async () => {
     assertWebappExists(settings)
     application = readApplication(await openTree(webappOf(settings), settings, scratch))
@@ -59,12 +74,15 @@ async function diagnose(context: Context, scratch: string): Promise<{ diagnosis:
   const hasPages = application !== undefined && settings.get('precompile') && jspSetupOf(application).pages.length > 0
   const hasSources = Boolean(application?.tree.sources.length)
   await check('JDK', async () => {
-    jdk = await findJdk(settings).catch((error: unknown) => (application && !hasPages && !hasSources ? undefined : Promise.reject(asTcdError(error))))
+    jdk = await findJdk(settings).catch((error: unknown) =>
+      application && !hasPages && !hasSources ? undefined : Promise.reject(asTcdError(error)),
+    )
     diagnosis.jdk = jdk && { home: jdk.home, version: jdk.version, origin: jdk.origin }
     return jdk ? `${jdk.version} in ${jdk.home} (from ${jdk.origin})` : 'none, and this application needs none'
   })
   await check('Tomcat', () => {
-    const tomcat = namedTomcat(settings) ?? release(settings, application ? defaultLine(application) : '10.1', 'default')
+    const tomcat =
+      namedTomcat(settings) ?? release(settings, application ? defaultLine(application) : '10.1', 'default')
     diagnosis.tomcat = { version: tomcat.version, home: tomcat.home, origin: tomcat.origin }
     if (jdk) assertRuns(jdk, tomcat)
     return `${tomcat.version} ${isAtHand(tomcat) ? `in ${tomcat.home}` : 'to be fetched'} (from ${tomcat.origin})`
@@ -74,11 +92,18 @@ async function diagnose(context: Context, scratch: string): Promise<{ diagnosis:
     if (!application) return (isFile(layoutOf(settings).war) && readRecord(layoutOf(settings).war)) || {}
     const java = hasSources ? (settings.get('compile.release') ?? jdk?.major) : undefined
     const own = needsOf(application, java)
-    return { ...own, tomcat: hasPages ? (namedTomcat(settings, serverRelease) ?? diagnosis.tomcat)?.version : undefined }
+    return {
+      ...own,
+      tomcat: hasPages ? (namedTomcat(settings, serverRelease) ?? diagnosis.tomcat)?.version : undefined,
+    }
   }
-  const examine = async (manager: Manager, info: Awaited<ReturnType<Manager['serverInfo']>> | TcdError): Promise<void> => {
+  const examine = async (
+    manager: Manager,
+    info: Awaited<ReturnType<Manager['serverInfo']>> | TcdError,
+  ): Promise<void> => {
     const isAnswered = !(info instanceof Error)
-    const reachable = isAnswered || /^(unauthorized|forbidden|no-manager|not-a-manager|redirected|http-error)$/.test(info.code)
+    const reachable =
+      isAnswered || /^(unauthorized|forbidden|no-manager|not-a-manager|redirected|http-error)$/.test(info.code)
     const server: Diagnosis['servers'][number] = { url: manager.url, ok: false, reachable, authorized: isAnswered }
     diagnosis.servers.push(server)
     await check(manager.url, () => {
@@ -94,8 +119,15 @@ async function diagnose(context: Context, scratch: string): Promise<{ diagnosis:
     for (const [index, info] of infos.entries()) await examine(managers[index] as Manager, info)
   }
   const appBase = settings.isSet('app.base') && settings.get('app.base')
-  if (appBase) await check('appBase', () => (isFolder(appBase) ? appBase : Promise.reject(Object.assign(new Error(`${appBase} is not a folder`), { code: 'ENOENT' }))))
-  else await withFleet(settings, events, examineAll).catch((error: unknown) => check('Servers', () => Promise.reject(asTcdError(error))))
+  if (appBase)
+    await check('appBase', () =>
+      isFolder(appBase)
+        ? appBase
+        : Promise.reject(Object.assign(new Error(`${appBase} is not a folder`), { code: 'ENOENT' })),
+    )
+  else
+    await withFleet(settings, events, examineAll).catch((error: unknown) =>
+      check('Servers', () => Promise.reject(asTcdError(error))),
+    )
   return { diagnosis, problem: problems[0] }
 }
-

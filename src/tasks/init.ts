@@ -30,20 +30,45 @@ export async function init(context: Context): Promise<Initialised> {
   const { settings, events } = context
   const { basedir } = settings
   const file = path.join(basedir, 'deployer.properties')
-  if (fs.lstatSync(file, { throwIfNoEntry: false })) throw usageError('exists', `${file} exists, and init never overwrites`, 'edit it, or move it away first')
-  const layout = settings.isSet('webapp') ? { webapp: path.relative(basedir, settings.get('webapp')).replaceAll(path.sep, '/') || '.' } : detectLayout(basedir)
+  if (fs.lstatSync(file, { throwIfNoEntry: false }))
+    throw usageError('exists', `${file} exists, and init never overwrites`, 'edit it, or move it away first')
+  const layout = settings.isSet('webapp')
+    ? { webapp: path.relative(basedir, settings.get('webapp')).replaceAll(path.sep, '/') || '.' }
+    : detectLayout(basedir)
   if (layout.sources && BUILD_FILES.some((name) => isFile(path.join(basedir, name)))) {
-    events.warn('tcd fetches no dependencies: if the sources need any, build the WAR with Maven or Gradle and point webapp at it')
+    events.warn(
+      'tcd fetches no dependencies: if the sources need any, build the WAR with Maven or Gradle and point webapp at it',
+    )
   }
   const chosen = {
     ...layout,
-    path: settings.isSet('path') ? settings.get('path').path : `/${path.basename(basedir).replace(/[^\p{L}\p{N}_-]+/gu, '-').replace(/^-|-$/g, '') || 'app'}`,
+    path: settings.isSet('path')
+      ? settings.get('path').path
+      : `/${
+          path
+            .basename(basedir)
+            .replace(/[^\p{L}\p{N}_-]+/gu, '-')
+            .replace(/^-|-$/g, '') || 'app'
+        }`,
     ...(layout.webapp && { 'tomcat.version': (await lineOf(context, layout)).replace('.0', '') }),
-    url: settings.get('url').map(({ url }) => url).join(','),
+    url: settings
+      .get('url')
+      .map(({ url }) => url)
+      .join(','),
     username: settings.isSet('username') ? settings.get('username') : 'deployer',
   }
-  const lines = Object.entries(chosen).map(([key, value]) => `${key}=${escapeValue(value.replaceAll('$', '$$$$')).replace(/\\([:=])/g, '$1')}`)
-  fs.writeFileSync(file, ['# Settings for tcd. The password stays out of this file: set TCD_PASSWORD, or put it in .env.', ...lines, ''].join('\n'), { flag: 'wx' })
+  const lines = Object.entries(chosen).map(
+    ([key, value]) => `${key}=${escapeValue(value.replaceAll('$', '$$$$')).replace(/\\([:=])/g, '$1')}`,
+  )
+  fs.writeFileSync(
+    file,
+    [
+      '# Settings for tcd. The password stays out of this file: set TCD_PASSWORD, or put it in .env.',
+      ...lines,
+      '',
+    ].join('\n'),
+    { flag: 'wx' },
+  )
   const scripts = { dev: 'tcd dev', war: 'tcd compile', deploy: 'tcd deploy' }
   const user = `<user username="${chosen.username.replace(/[<&"]/g, (character) => `&#${character.charCodeAt(0)};`)}" password="CHOOSE-ONE" roles="manager-script"/>`
   return { file, settings: chosen, scripts, tomcatUsers: ['<role rolename="manager-script"/>', user] }
@@ -52,20 +77,35 @@ export async function init(context: Context): Promise<Initialised> {
 function detectLayout(basedir: string): Record<string, string> {
   const has = (folder: string): boolean => isFolder(path.join(basedir, folder))
   // What Maven or Gradle built has its dependencies in it, which the folder has not.
-  const wars = ['target', 'build/libs'].flatMap((folder) => namesIn(path.join(basedir, folder)).filter((name) => name.endsWith('.war')).map((name) => `${folder}/${name}`))
-  const war = wars.toSorted((a, b) => fs.statSync(path.join(basedir, b)).mtimeMs - fs.statSync(path.join(basedir, a)).mtimeMs)[0]
+  const wars = ['target', 'build/libs'].flatMap((folder) =>
+    namesIn(path.join(basedir, folder))
+      .filter((name) => name.endsWith('.war'))
+      .map((name) => `${folder}/${name}`),
+  )
+  const war = wars.toSorted(
+    (a, b) => fs.statSync(path.join(basedir, b)).mtimeMs - fs.statSync(path.join(basedir, a)).mtimeMs,
+  )[0]
   if (war) return { webapp: war }
   const webapp = Object.keys(LAYOUTS).find(has) ?? (has('WEB-INF') ? '.' : undefined)
-  const hasJava = (folder: string): boolean => has(folder) && fs.readdirSync(path.join(basedir, folder), { recursive: true }).some((name) => String(name).endsWith('.java'))
-  const sources = LAYOUTS[webapp ?? '']?.find(([first = '']) => hasJava(first) || (first === 'src/main/java' && has('src/main/resources')))?.filter(has)
+  const hasJava = (folder: string): boolean =>
+    has(folder) &&
+    fs.readdirSync(path.join(basedir, folder), { recursive: true }).some((name) => String(name).endsWith('.java'))
+  const sources = LAYOUTS[webapp ?? '']
+    ?.find(([first = '']) => hasJava(first) || (first === 'src/main/java' && has('src/main/resources')))
+    ?.filter(has)
   if (webapp) return { webapp, ...(sources && { sources: sources.join(',') }) }
   if (isFile(path.join(basedir, 'dist/index.html'))) return { overlay: 'dist' }
-  throw usageError('no-webapp', `no web application was found in ${basedir}`, 'name its folder or WAR: tcd init --webapp PATH')
+  throw usageError(
+    'no-webapp',
+    `no web application was found in ${basedir}`,
+    'name its folder or WAR: tcd init --webapp PATH',
+  )
 }
 
 function lineOf({ settings }: Context, layout: Record<string, string>): Promise<string> {
   const chosen = settings.with(layout)
   const webapp = chosen.get('webapp')
-  if (!fs.existsSync(webapp)) throw usageError('no-webapp', `the application ${webapp} does not exist`, 'name its folder or WAR')
+  if (!fs.existsSync(webapp))
+    throw usageError('no-webapp', `the application ${webapp} does not exist`, 'name its folder or WAR')
   return withTemporaryFolder(async (scratch) => defaultLine(readApplication(await openTree(webapp, chosen, scratch))))
 }

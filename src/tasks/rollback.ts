@@ -5,12 +5,24 @@ import { siteOf } from '../release/site.js'
 import { usageError } from '../support/errors.js'
 import type { Context } from './context.js'
 
-export async function rollback({ settings, events, signal }: Context, dryRun = false): Promise<{ dryRun: boolean; servers: Released[] }> {
+export async function rollback(
+  { settings, events, signal }: Context,
+  dryRun = false,
+): Promise<{ dryRun: boolean; servers: Released[] }> {
   settings.require('application', 'release')
-  if (settings.get('app.base')) throw usageError('needs-manager', 'rollback needs a Manager, and app.base is set', 'deploy the older WAR with --war')
+  if (settings.get('app.base'))
+    throw usageError(
+      'needs-manager',
+      'rollback needs a Manager, and app.base is set',
+      'deploy the older WAR with --war',
+    )
   return withFleet(settings, events, async ({ managers, network }) => {
     const sites = managers.map((manager) => siteOf(manager, network, settings, events))
-    const changes = await onEach(sites, async (site) => planRollback({ site, versions: await site.versions() }), () => ({ status: 'skipped' }))
+    const changes = await onEach(
+      sites,
+      async (site) => planRollback({ site, versions: await site.versions() }),
+      () => ({ status: 'skipped' }),
+    )
     return { dryRun, servers: dryRun ? describePlan(changes) : await rollOut(changes, settings.get('batch'), signal) }
   })
 }

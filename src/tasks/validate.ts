@@ -30,18 +30,28 @@ export interface Validation {
 export async function validate(context: Context, given?: string, serverRelease?: string): Promise<Validation> {
   const { settings } = context
   if (given === undefined) assertWebappExists(settings)
-  else if (!fs.existsSync(given)) throw usageError('no-webapp', `${given} does not exist`, 'name a folder, a WAR or a descriptor')
+  else if (!fs.existsSync(given))
+    throw usageError('no-webapp', `${given} does not exist`, 'name a folder, a WAR or a descriptor')
   const target = given === undefined ? webappOf(settings) : path.resolve(given)
   // Sources and overlays belong to the project's application, not to any other that is named.
   const isOwn = given === undefined || (isFolder(given) && target === settings.get('webapp'))
   const own = isOwn ? context : { ...context, settings: settings.with({ sources: '', overlay: '', exclude: '' }) }
   const named = { target: target ?? settings.basedir }
   const isArchive = target !== undefined && !isFolder(target)
-  if (isArchive && !/\.(war|zip|jar)$/i.test(target) && !startsLikeZip(target)) return { ...named, ...validateDescriptor(target, given ?? target, own) }
-  return withTemporaryFolder(async (scratch) => ({ ...named, ...validateTree(await openTree(target, own.settings, scratch), own, !isArchive, serverRelease) }))
+  if (isArchive && !/\.(war|zip|jar)$/i.test(target) && !startsLikeZip(target))
+    return { ...named, ...validateDescriptor(target, given ?? target, own) }
+  return withTemporaryFolder(async (scratch) => ({
+    ...named,
+    ...validateTree(await openTree(target, own.settings, scratch), own, !isArchive, serverRelease),
+  }))
 }
 
-function validateTree(tree: Tree, { settings, events }: Context, isOnDisk: boolean, serverRelease?: string): Omit<Validation, 'target'> {
+function validateTree(
+  tree: Tree,
+  { settings, events }: Context,
+  isOnDisk: boolean,
+  serverRelease?: string,
+): Omit<Validation, 'target'> {
   const application = readApplication(tree)
   const target = targetOf(settings, () => defaultLine(application), serverRelease)
   const findings = judge(checkApplication(application, target), isOnDisk ? tree : undefined, settings, events)
@@ -54,13 +64,28 @@ function validateDescriptor(file: string, name: string, { settings, events }: Co
   const target = targetOf(settings, () => lineForDescriptor('root' in descriptor ? descriptor : undefined))
   const tree: Tree = { files: new Map([[name, { name, path: file, stats }]]), folders: new Set(), sources: [] }
   const isPacked = /(^|[/\\])META-INF[/\\]context\.xml$/.test(file)
-  return { tomcat: target.line, findings: judge('root' in descriptor ? checkDescriptor(descriptor, target, isPacked) : [descriptor], tree, settings, events) }
+  return {
+    tomcat: target.line,
+    findings: judge(
+      'root' in descriptor ? checkDescriptor(descriptor, target, isPacked) : [descriptor],
+      tree,
+      settings,
+      events,
+    ),
+  }
 }
 
 function targetOf(settings: Settings, chooseLine: () => Line, serverRelease?: string): Target {
-  const tomcat = serverRelease ? release(settings, serverRelease, 'the server') : (namedTomcat(settings) ?? release(settings, chooseLine(), 'default'))
+  const tomcat = serverRelease
+    ? release(settings, serverRelease, 'the server')
+    : (namedTomcat(settings) ?? release(settings, chooseLine(), 'default'))
   const provided = providedPaths(settings, tomcat).map((file) => libraryOf(path.basename(file), file))
-  return { line: tomcat.line, java: settings.get('compile.release'), provided, providedPackages: settings.get('provided') }
+  return {
+    line: tomcat.line,
+    java: settings.get('compile.release'),
+    provided,
+    providedPackages: settings.get('provided'),
+  }
 }
 
 function startsLikeZip(file: string): boolean {

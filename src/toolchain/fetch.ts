@@ -34,11 +34,14 @@ export async function fetchTomcat(tomcat: Tomcat, settings: Settings, events: Ev
     try {
       await unzip(await fetchZip(version, draft, settings, events), path.join(draft, 'unpacked'))
       const unpacked = path.join(draft, 'unpacked', namesIn(path.join(draft, 'unpacked'))[0] ?? '')
-      if (versionAt(unpacked) !== version) throw unavailable(version, 'the download holds something else', 'check the mirror')
+      if (versionAt(unpacked) !== version)
+        throw unavailable(version, 'the download holds something else', 'check the mirror')
       remove(home)
       fs.renameSync(unpacked, home)
     } catch (error) {
-      throw error instanceof TcdError && error.kind === 'application' ? unavailable(version, error.message, 'check the mirror') : error
+      throw error instanceof TcdError && error.kind === 'application'
+        ? unavailable(version, error.message, 'check the mirror')
+        : error
     } finally {
       remove(draft)
     }
@@ -51,12 +54,20 @@ async function fetchZip(version: string, folder: string, settings: Settings, eve
   const mirror = settings.get('tomcat.mirror')
   if (maven) {
     events.step(`Fetching Tomcat ${version} with Maven`)
-    const args = ['-B', '-q', '-C', MAVEN_COPY, `-Dartifact=org.apache.tomcat:tomcat:${version}:zip`, '-DoutputDirectory=.']
+    const args = [
+      '-B',
+      '-q',
+      '-C',
+      MAVEN_COPY,
+      `-Dartifact=org.apache.tomcat:tomcat:${version}:zip`,
+      '-DoutputDirectory=.',
+    ]
     const { ok, output } = await run(maven, args, { cwd: folder, env: settings.env })
     if (ok) return zip
     events.detail(output)
     // Whoever routes Maven through a mirror does not expect tcd to go round it.
-    if (!mirror) throw unavailable(version, 'Maven could not get it (--verbose shows why)', 'check the release, set tomcat.mirror')
+    if (!mirror)
+      throw unavailable(version, 'Maven could not get it (--verbose shows why)', 'check the release, set tomcat.mirror')
   }
   const base = (mirror ?? APACHE_ARCHIVE).replace(/\/+$/, '')
   events.step(`Downloading Tomcat ${version} from ${hideUserInfo(base)}`)
@@ -74,23 +85,35 @@ async function download(version: string, address: string, file: string, events: 
   const { EnvHttpProxyAgent, interceptors, request } = await import('undici')
   const agent = new EnvHttpProxyAgent({ proxyTunnel: false, headersTimeout: 60_000, bodyTimeout: 60_000 })
   const { username, password } = new URL(address)
-  const headers = username ? { authorization: `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}` } : {}
+  const headers = username
+    ? { authorization: `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}` }
+    : {}
   try {
     const dispatcher = agent.compose(interceptors.redirect({ maxRedirections: 5 }))
     const { statusCode, headers: reply, body } = await request(address, { dispatcher, headers })
     if (statusCode !== 200) throw new Error(`HTTP ${statusCode}`)
     const output = fs.createWriteStream(file)
-    output.on('drain', () => events.progress('Downloading', output.bytesWritten, Number(reply['content-length'] ?? 0), 'bytes'))
+    output.on('drain', () =>
+      events.progress('Downloading', output.bytesWritten, Number(reply['content-length'] ?? 0), 'bytes'),
+    )
     await pipeline(body, output)
   } catch (error) {
-    throw unavailable(version, `${hideUserInfo(address)}: ${(error as Error).message}`, 'check the release and the network, set tomcat.mirror')
+    throw unavailable(
+      version,
+      `${hideUserInfo(address)}: ${(error as Error).message}`,
+      'check the release and the network, set tomcat.mirror',
+    )
   } finally {
     await agent.destroy()
   }
 }
 
 const unavailable = (version: string, reason: string, advice: string): TcdError =>
-  usageError('tomcat-unavailable', `cannot fetch Tomcat ${version}: ${reason}`, `${advice}, or point tomcat.home at an installed Tomcat`)
+  usageError(
+    'tomcat-unavailable',
+    `cannot fetch Tomcat ${version}: ${reason}`,
+    `${advice}, or point tomcat.home at an installed Tomcat`,
+  )
 
 /** Removes a fetched release whose jars no longer read, so that it is fetched again. */
 export function discardIfDamaged(tomcat: Tomcat): void {

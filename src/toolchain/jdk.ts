@@ -64,5 +64,9 @@ export const jvmEnvironment = (env: NodeJS.ProcessEnv): NodeJS.ProcessEnv =>
 
 export function assertRuns(jdk: Jdk, { line, version }: { line: Line; version: string }): void {
   if (jdk.major >= LINES[line].java) return
-  throw usageError('old-jdk', `Tomcat ${version} needs Java ${LINES[line].java}, but the JDK in ${jdk.home} is ${jdk.version}`, GET_ONE)
+  throw usageError(
+    'old-jdk',
+    `Tomcat ${version} needs Java ${LINES[line].java}, but the JDK in ${jdk.home} is ${jdk.version}`,
+    GET_ONE,
+  )
 }

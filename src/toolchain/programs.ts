@@ -17,7 +17,11 @@ export function commandLine(program: string, args: string[]): { file: string; ar
 }
 
 /** Starts a program that ends when tcd does. */
-export function start(program: string, words: string[], options: SpawnOptionsWithoutStdio): ChildProcessWithoutNullStreams {
+export function start(
+  program: string,
+  words: string[],
+  options: SpawnOptionsWithoutStdio,
+): ChildProcessWithoutNullStreams {
   const { file, args, verbatim } = commandLine(program, words)
   const child = spawn(file, args, { windowsHide: true, windowsVerbatimArguments: verbatim, ...options })
   const kill = (): void => void child.kill('SIGKILL')
@@ -28,7 +32,11 @@ export function start(program: string, words: string[], options: SpawnOptionsWit
   return child
 }
 
-export async function run(program: string, args: string[], options: SpawnOptionsWithoutStdio): Promise<{ ok: boolean; output: string }> {
+export async function run(
+  program: string,
+  args: string[],
+  options: SpawnOptionsWithoutStdio,
+): Promise<{ ok: boolean; output: string }> {
   const child = start(program, args, options)
   let output = ''
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (piece: Buffer) => (output += piece.toString()))

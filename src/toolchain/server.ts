@@ -39,7 +39,12 @@ export function prepareBase(base: string, tomcat: Tomcat): string {
   const webXml = ['conf/web.xml', 'etc/web.xml', `/etc/tomcat${parseInt(tomcat.line, 10)}/web.xml`]
     .map((name) => path.resolve(tomcat.home, name))
     .find(isFile)
-  if (!webXml) throw usageError('no-tomcat', `${tomcat.home} has no conf/web.xml, so it cannot be run`, 'use tomcat.version in place of tomcat.home')
+  if (!webXml)
+    throw usageError(
+      'no-tomcat',
+      `${tomcat.home} has no conf/web.xml, so it cannot be run`,
+      'use tomcat.version in place of tomcat.home',
+    )
   writeFile(path.join(base, 'conf/web.xml'), fs.readFileSync(webXml))
   const password = randomBytes(18).toString('hex')
   const users = `<tomcat-users><user username="${MANAGER_USER}" password="${password}" roles="manager-script"/></tomcat-users>`
@@ -48,13 +53,31 @@ export function prepareBase(base: string, tomcat: Tomcat): string {
 }
 
 /** Runs a private Tomcat on loopback. `tcd dev`, the demo and the tests all start theirs here. */
-export async function startTomcat({ tomcat, jdk, base, port, jvmOptions = [], onLog }: ServerOptions): Promise<RunningTomcat> {
+export async function startTomcat({
+  tomcat,
+  jdk,
+  base,
+  port,
+  jvmOptions = [],
+  onLog,
+}: ServerOptions): Promise<RunningTomcat> {
   const classPath = ['bootstrap.jar', 'tomcat-juli.jar'].map((jar) => path.join(tomcat.home, 'bin', jar))
-  const opened = ['java.base/java.lang', 'java.base/java.io', 'java.base/java.util', 'java.base/java.util.concurrent', 'java.rmi/sun.rmi.transport']
+  const opened = [
+    'java.base/java.lang',
+    'java.base/java.io',
+    'java.base/java.util',
+    'java.base/java.util.concurrent',
+    'java.rmi/sun.rmi.transport',
+  ]
   const args = [
     ...(jdk.major > 8 ? opened.map((name) => `--add-opens=${name}=ALL-UNNAMED`) : []),
     ...['-XX:TieredStopAtLevel=1', '-Duser.language=en', '-Djava.util.logging.SimpleFormatter.format=%4$s: %5$s%6$s%n'],
-    ...[`-Dcatalina.home=${tomcat.home}`, `-Dcatalina.base=${base}`, `-Djava.io.tmpdir=${path.join(base, 'temp')}`, `-Dtcd.port=${port}`],
+    ...[
+      `-Dcatalina.home=${tomcat.home}`,
+      `-Dcatalina.base=${base}`,
+      `-Djava.io.tmpdir=${path.join(base, 'temp')}`,
+      `-Dtcd.port=${port}`,
+    ],
     ...jvmOptions,
     ...['-cp', classPath.join(path.delimiter), 'org.apache.catalina.startup.Bootstrap', 'start'],
   ]
@@ -75,9 +98,17 @@ export async function startTomcat({ tomcat, jdk, base, port, jvmOptions = [], on
   const origin = await Promise.race([listening, ended.then(() => undefined)])
   if (!origin) {
     if (log.some((line) => /BindException|Address already in use/.test(line))) {
-      throw usageError('port-in-use', `Tomcat could not start: a port is in use (it was asked for ${port})`, 'choose another with --port or --debug-port')
+      throw usageError(
+        'port-in-use',
+        `Tomcat could not start: a port is in use (it was asked for ${port})`,
+        'choose another with --port or --debug-port',
+      )
     }
-    throw usageError('tomcat-failed', `Tomcat ${tomcat.version} could not start:\n${log.slice(-5).join('\n')}`, 'run "tcd doctor" to check the JDK and Tomcat')
+    throw usageError(
+      'tomcat-failed',
+      `Tomcat ${tomcat.version} could not start:\n${log.slice(-5).join('\n')}`,
+      'run "tcd doctor" to check the JDK and Tomcat',
+    )
   }
   const stop = async (): Promise<void> => {
     const overdue = setTimeout(() => child.kill('SIGKILL'), STOP_GRACE_MS)

@@ -39,7 +39,13 @@ export function release(settings: Settings, wanted: string, origin: string): Tom
   const installed = [settings.env.CATALINA_HOME, `/usr/share/tomcat${parseInt(line, 10)}`].find(
     (home) => home && versionAt(home) === version,
   )
-  return { version, line, origin, home: installed ?? path.join(cacheFolder(settings), 'tomcat', version), managed: !installed }
+  return {
+    version,
+    line,
+    origin,
+    home: installed ?? path.join(cacheFolder(settings), 'tomcat', version),
+    managed: !installed,
+  }
 }
 
 function installedTomcat(home: string, origin: string): Tomcat {
@@ -60,7 +66,9 @@ function supportedLine(version: string, origin: string): Line {
 
 export function versionAt(home: string): string | undefined {
   try {
-    const info = withZip(path.join(home, 'lib/catalina.jar'), (jar) => jar.readNamed('org/apache/catalina/util/ServerInfo.properties'))
+    const info = withZip(path.join(home, 'lib/catalina.jar'), (jar) =>
+      jar.readNamed('org/apache/catalina/util/ServerInfo.properties'),
+    )
     return releaseIn(String(info)) ?? /^server\.number=(\d+\.\d+\.\d+)/m.exec(String(info))?.[1]
   } catch {
     return undefined
@@ -68,7 +76,10 @@ export function versionAt(home: string): string | undefined {
 }
 
 export const jarsIn = (folder: string): string[] =>
-  namesIn(folder).filter((name) => /\.jar$/i.test(name)).map((name) => path.join(folder, name)).filter(isFile)
+  namesIn(folder)
+    .filter((name) => /\.jar$/i.test(name))
+    .map((name) => path.join(folder, name))
+    .filter(isFile)
 
 /** What a Tomcat puts on every application's class path. */
 export const tomcatJars = ({ home }: Pick<Tomcat, 'home'>): string[] =>
@@ -79,12 +90,14 @@ export function classPathOf(settings: Settings, key: 'classpath' | 'compile.proc
   return settings.get(key).flatMap((entry) => {
     const location = entry.replace(/[/\\]\*(\.jar)?$/, '')
     if (isFile(location)) return [location]
-    if (!isFolder(location)) throw usageError('bad-setting', `${key} names ${location}, which does not exist`, `correct ${key}`)
+    if (!isFolder(location))
+      throw usageError('bad-setting', `${key} names ${location}, which does not exist`, `correct ${key}`)
     return jarsIn(location).length > 0 ? jarsIn(location) : [location]
   })
 }
 
-const TOMCATS_OWN = /^(tomcat-|catalina|jasper|ecj-|jakartaee-migration|(annotations|el|jaspic|jsp|servlet|websocket(-client)?)-api\.jar)/
+const TOMCATS_OWN =
+  /^(tomcat-|catalina|jasper|ecj-|jakartaee-migration|(annotations|el|jaspic|jsp|servlet|websocket(-client)?)-api\.jar)/
 
 /** What the server adds to Tomcat: the `classpath` setting, and jars that were put into an installed Tomcat's lib. */
 export const providedPaths = (settings: Settings, tomcat: Tomcat): string[] => [

@@ -16,7 +16,9 @@ export interface Needs {
 
 export function recordOf({ tomcat, java, api }: Needs): Buffer {
   const fields = Object.entries({ tomcat, java, api }).filter(([, value]) => value !== undefined)
-  return Buffer.from(['# What this WAR needs of its server. Written by tcd.', ...fields.map((field) => field.join('=')), ''].join('\n'))
+  return Buffer.from(
+    ['# What this WAR needs of its server. Written by tcd.', ...fields.map((field) => field.join('=')), ''].join('\n'),
+  )
 }
 
 /** Undefined for a WAR that tcd did not build. */

@@ -9,7 +9,8 @@ export type Entry = { name: string } & ({ content: Buffer } | { path: string; si
 
 // Two-second steps and no time zone, as a zip has them; far enough from 1980 for every reader.
 const ENTRY_TIME = new Date(Date.UTC(2000, 0, 1))
-const PACKED_ALREADY = /\.(jar|war|zip|gz|tgz|br|xz|bz2|7z|png|jpe?g|gif|webp|avif|woff2?|mp[34]|webm|ogg|pdf|docx|xlsx)$/i
+const PACKED_ALREADY =
+  /\.(jar|war|zip|gz|tgz|br|xz|bz2|7z|png|jpe?g|gif|webp|avif|woff2?|mp[34]|webm|ogg|pdf|docx|xlsx)$/i
 const STREAM_ABOVE = 16 << 20
 
 /**
@@ -17,7 +18,11 @@ const STREAM_ABOVE = 16 << 20
  * Java's ZipInputStream refuses a stored entry that archiver took from a stream, so what is too large to hold is
  * streamed as deflated, at level 0 if there is nothing to gain. Gives the archive's SHA-256.
  */
-export async function writeArchive(file: string, entries: AsyncIterable<Entry> | Iterable<Entry>, { compress = true } = {}): Promise<string> {
+export async function writeArchive(
+  file: string,
+  entries: AsyncIterable<Entry> | Iterable<Entry>,
+  { compress = true } = {},
+): Promise<string> {
   const zlib = { level: 1, chunkSize: 1 << 20 }
   const archive = new ZipArchive({ zlib })
   packBuffersAtOnce(archive)
@@ -25,7 +30,9 @@ export async function writeArchive(file: string, entries: AsyncIterable<Entry> |
   const output = fs.openSync(file, 'w')
   let appended: { resolve: () => void; reject: (error: unknown) => void } | undefined
   // Writing at once keeps no more than one entry in memory, and spares thousands of trips to the thread pool.
-  const sink = new Writable({ write: (chunk: Buffer, _, done) => done(attempt(() => (hash.update(chunk), fs.writeFileSync(output, chunk)))) })
+  const sink = new Writable({
+    write: (chunk: Buffer, _, done) => done(attempt(() => (hash.update(chunk), fs.writeFileSync(output, chunk)))),
+  })
   const written = pipeline(archive, sink)
   written.catch((error: unknown) => appended?.reject(error))
   archive.on('entry', () => appended?.resolve())
@@ -51,7 +58,9 @@ export async function writeArchive(file: string, entries: AsyncIterable<Entry> |
 function sourceOf(entry: Entry): Buffer | fs.ReadStream {
   if ('content' in entry) return entry.content
   if ('folder' in entry) return Buffer.alloc(0)
-  return entry.size > STREAM_ABOVE ? fs.createReadStream(entry.path, { highWaterMark: 1 << 20 }) : fs.readFileSync(entry.path)
+  return entry.size > STREAM_ABOVE
+    ? fs.createReadStream(entry.path, { highWaterMark: 1 << 20 })
+    : fs.readFileSync(entry.path)
 }
 
 function attempt(work: () => void): Error | undefined {

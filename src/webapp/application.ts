@@ -43,17 +43,23 @@ export interface Application {
 /** Reads the application's descriptors, classes and jars, each once. */
 export function readApplication(tree: Tree, memo?: JarMemo): Application {
   const files = [...tree.files.values()]
-  const libraries = files.filter(({ name }) => /^WEB-INF\/lib\/[^/]+\.jar$/.test(name)).map((jar) => libraryOf(jar.name, jar.path, memo))
+  const libraries = files
+    .filter(({ name }) => /^WEB-INF\/lib\/[^/]+\.jar$/.test(name))
+    .map((jar) => libraryOf(jar.name, jar.path, memo))
   const unreadable: Finding[] = []
   const kept = (result: XmlFile | Finding): XmlFile[] => ('root' in result ? [result] : (unreadable.push(result), []))
   const fromTree = (name: string): XmlFile[] => (tree.files.has(name) ? kept(readDescriptor(name, tree)) : [])
   const fromJar = ({ name, descriptors }: Library, entry: string): XmlFile[] => {
     const bytes = descriptors.get(entry)
-    return descriptors.has(entry) ? kept(bytes ? readXml(`${name}!/${entry}`, bytes) : tooLarge(`${name}!/${entry}`)) : []
+    return descriptors.has(entry)
+      ? kept(bytes ? readXml(`${name}!/${entry}`, bytes) : tooLarge(`${name}!/${entry}`))
+      : []
   }
   const [webXml] = fromTree(WEB_XML)
   const ignoresFragments = child(webXml?.root, 'absolute-ordering')?.children.length === 0
-  const declaredTlds = taglibsOf(webXml?.root).map((taglib) => taglibPath(taglib).slice(1)).filter((name) => !name.endsWith('.jar'))
+  const declaredTlds = taglibsOf(webXml?.root)
+    .map((taglib) => taglibPath(taglib).slice(1))
+    .filter((name) => !name.endsWith('.jar'))
   const ownTlds = new Set([...files.map(({ name }) => name).filter(isScannedTld), ...declaredTlds])
   return {
     tree,
@@ -62,8 +68,17 @@ export function readApplication(tree: Tree, memo?: JarMemo): Application {
     resources: resourcesOf(files, libraries),
     webXml,
     contextXml: fromTree(CONTEXT_XML)[0],
-    fragments: new Map((ignoresFragments ? [] : libraries).flatMap((library) => fromJar(library, FRAGMENT).map((fragment) => [library, fragment]))),
-    tlds: [...[...ownTlds].flatMap(fromTree), ...libraries.flatMap((library) => library.metadata.filter(isTldEntry).flatMap((entry) => fromJar(library, entry)))],
+    fragments: new Map(
+      (ignoresFragments ? [] : libraries).flatMap((library) =>
+        fromJar(library, FRAGMENT).map((fragment) => [library, fragment]),
+      ),
+    ),
+    tlds: [
+      ...[...ownTlds].flatMap(fromTree),
+      ...libraries.flatMap((library) =>
+        library.metadata.filter(isTldEntry).flatMap((entry) => fromJar(library, entry)),
+      ),
+    ],
     unreadable,
   }
 }
@@ -74,24 +89,33 @@ function readDescriptor(name: string, { files }: Tree): XmlFile | Finding {
     return file && file.stats.size <= XML_LIMITS.bytes ? fs.readFileSync(file.path) : undefined
   }
   const bytes = bytesOf(name)
-  return bytes ? readXml(name, bytes, (systemId) => bytesOf(path.posix.join(path.posix.dirname(name), systemId))) : tooLarge(name)
+  return bytes
+    ? readXml(name, bytes, (systemId) => bytesOf(path.posix.join(path.posix.dirname(name), systemId)))
+    : tooLarge(name)
 }
 
 const isScannedTld = (name: string): boolean =>
   /^WEB-INF\/(classes\/META-INF\/[^/]+\.tld|tags\/(.*\/)?implicit\.tld|(?!(classes|lib|tags)\/).*\.tld)$/.test(name)
 
-export const taglibsOf = (root: Element | undefined): Element[] => [...select(root, 'taglib'), ...select(root, 'jsp-config/taglib')]
+export const taglibsOf = (root: Element | undefined): Element[] => [
+  ...select(root, 'taglib'),
+  ...select(root, 'jsp-config/taglib'),
+]
 
-export const taglibPath = (taglib: Element): string => path.posix.resolve('/WEB-INF', textOf(taglib, 'taglib-location') ?? '')
+export const taglibPath = (taglib: Element): string =>
+  path.posix.resolve('/WEB-INF', textOf(taglib, 'taglib-location') ?? '')
 
 function ownClasses({ files, sources }: Tree): OwnClass[] {
   const compiled = [...files.values()].flatMap((file) => {
-    const isClass = file.name.startsWith(CLASSES) && file.name.endsWith('.class') && !/\/META-INF\/|module-info/.test(file.name)
+    const isClass =
+      file.name.startsWith(CLASSES) && file.name.endsWith('.class') && !/\/META-INF\/|module-info/.test(file.name)
     const type = isClass ? readClassFile(fs.readFileSync(file.path)) : undefined
     // The class loader finds a class only at the path of its name.
     return type && file.name === `${CLASSES}${type.name.replaceAll('.', '/')}.class` ? [{ ...type, file }] : []
   })
-  const written = sources.flatMap((file) => readJavaSource(decodeText(fs.readFileSync(file.path))).map((type) => ({ ...type, file })))
+  const written = sources.flatMap((file) =>
+    readJavaSource(decodeText(fs.readFileSync(file.path))).map((type) => ({ ...type, file })),
+  )
   return [...new Map([...compiled, ...written].map((type) => [type.name, type])).values()]
 }
 
@@ -100,7 +124,8 @@ export function withCompiled(application: Application, classFiles: Iterable<Buff
   const classes = new Map(application.classes.map((type) => [type.name, type]))
   for (const bytes of classFiles) {
     const type = readClassFile(bytes)
-    const file = type && (classes.get(type.name) ?? classes.get(type.name.replace(/\$.*/, '')) ?? application.classes[0])?.file
+    const file =
+      type && (classes.get(type.name) ?? classes.get(type.name.replace(/\$.*/, '')) ?? application.classes[0])?.file
     if (type && file) classes.set(type.name, { ...type, file })
   }
   return { ...application, classes: [...classes.values()] }
@@ -111,14 +136,17 @@ function resourcesOf(files: AppFile[], libraries: Library[]): Map<string, Resour
   for (const library of libraries) {
     for (const entry of library.metadata.filter((name) => name.startsWith(RESOURCES))) {
       const served = entry.slice(RESOURCES.length - 1)
-      if (!resources.has(served)) resources.set(served, { file: `${library.name}!/${entry}`, path: library.path, entry })
+      if (!resources.has(served))
+        resources.set(served, { file: `${library.name}!/${entry}`, path: library.path, entry })
     }
   }
   return resources
 }
 
 export function textOfResource({ path, entry }: Resource): string {
-  return decodeText(entry === undefined ? fs.readFileSync(path) : (withZip(path, (jar) => jar.readNamed(entry)) ?? Buffer.alloc(0)))
+  return decodeText(
+    entry === undefined ? fs.readFileSync(path) : (withZip(path, (jar) => jar.readNamed(entry)) ?? Buffer.alloc(0)),
+  )
 }
 
 /** The jars whose fragments and annotations Tomcat takes in. */
@@ -127,7 +155,9 @@ export function pluggedIn({ webXml, libraries, fragments }: Application): Librar
   const ordering = child(webXml?.root, 'absolute-ordering')
   if (!ordering || child(ordering, 'others')) return libraries
   const named = select(ordering, 'name').map(({ text }) => text)
-  return libraries.filter((library) => named.includes(textOf(fragments.get(library)?.root, 'name') ?? path.basename(library.name)))
+  return libraries.filter((library) =>
+    named.includes(textOf(fragments.get(library)?.root, 'name') ?? path.basename(library.name)),
+  )
 }
 
 export const isMetadataComplete = (descriptor: XmlFile | undefined): boolean =>

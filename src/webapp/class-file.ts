@@ -52,12 +52,17 @@ class ClassReader {
   read(): JavaClass {
     const { texts } = this.#constants()
     const mayUseApi = this.bytes.includes('javax/') || this.bytes.includes('jakarta/')
-    const types = mayUseApi ? texts().map((index) => this.#text(index)).join() : ''
+    const types = mayUseApi
+      ? texts()
+          .map((index) => this.#text(index))
+          .join()
+      : ''
     const apis = [...new Set(Array.from(types.matchAll(WEB_API), ([, api]) => api as Api))]
     this.#at += 2
     const [name = '', ...parent] = [this.#u2(), this.#u2()].filter(Boolean).map((index) => this.#className(index))
     const supertypes = [...parent, ...this.#repeat(() => this.#className(this.#u2()))]
-    const components = apis.length === 0 ? [] : this.#classAnnotations().flatMap((annotation) => componentOf(annotation, name))
+    const components =
+      apis.length === 0 ? [] : this.#classAnnotations().flatMap((annotation) => componentOf(annotation, name))
     return { name, supertypes, release: javaReleaseOf(this.bytes), apis, components }
   }
 
@@ -97,7 +102,10 @@ class ClassReader {
   }
 
   #annotation(): Annotation {
-    return { type: this.#text(this.#u2()), values: new Map(this.#repeat(() => [this.#text(this.#u2()), this.#strings()])) }
+    return {
+      type: this.#text(this.#u2()),
+      values: new Map(this.#repeat(() => [this.#text(this.#u2()), this.#strings()])),
+    }
   }
 
   /** Reads one annotation value, keeping only its strings. */

@@ -10,33 +10,57 @@ export const SERVLET_VERSIONS = ['2.2', '2.3', '2.4', '2.5', '3.0', '3.1', '4.0'
 
 /** The version that a web.xml, fragment or TLD says it has. */
 export const declaredVersion = (descriptor: XmlFile | undefined): string | undefined =>
-  /DTD (?:Web Application|JSP Tag Library) (\d\.\d)/.exec(descriptor?.doctype?.publicId ?? '')?.[1] ?? descriptor?.root.attributes.version
+  /DTD (?:Web Application|JSP Tag Library) (\d\.\d)/.exec(descriptor?.doctype?.publicId ?? '')?.[1] ??
+  descriptor?.root.attributes.version
 
 /** Tomcat reads a descriptor with no version, or one that it does not know, as its own newest. */
 export function effectiveVersion(descriptor: XmlFile | undefined, line: Line): string {
   const declared = declaredVersion(descriptor) ?? ''
-  const known = SERVLET_VERSIONS.includes(declared) && declared <= LINES[line].servlet && (declared >= '2.4' || descriptor?.doctype)
+  const known =
+    SERVLET_VERSIONS.includes(declared) && declared <= LINES[line].servlet && (declared >= '2.4' || descriptor?.doctype)
   return known ? declared : LINES[line].servlet
 }
 
 /** The API whose initializer or tag libraries a jar hands to the container. */
 export function apisOffered({ metadata, classes }: Library): Api[] {
-  const initializers = (['javax', 'jakarta'] as const).filter((api) => metadata.includes(`META-INF/services/${api}.servlet.ServletContainerInitializer`))
+  const initializers = (['javax', 'jakarta'] as const).filter((api) =>
+    metadata.includes(`META-INF/services/${api}.servlet.ServletContainerInitializer`),
+  )
   const hasTags = metadata.some((name) => name.endsWith('.tld'))
-  return [...new Set([...initializers, ...classes.flatMap((type) => (hasTags ? type.apis : type.components.map(({ api }) => api)))])]
+  return [
+    ...new Set([
+      ...initializers,
+      ...classes.flatMap((type) => (hasTags ? type.apis : type.components.map(({ api }) => api))),
+    ]),
+  ]
 }
 
 /** The API that the application is written for, from the strongest evidence that names just one. */
 export function apiOfApplication(application: Application): Api | undefined {
   const { classes, libraries, webXml, resources } = application
-  const declared = new Set(webXml ? descendants(webXml.root).filter(({ name }) => name.endsWith('-class')).map(({ text }) => text) : [])
+  const declared = new Set(
+    webXml
+      ? descendants(webXml.root)
+          .filter(({ name }) => name.endsWith('-class'))
+          .map(({ text }) => text)
+      : [],
+  )
   const pages = [...resources].filter(([name]) => /\.(jsp[xf]?|tagx?)$/.test(name))
   const evidence: (() => Api[])[] = [
     () => classes.flatMap(({ apis }) => apis),
-    () => libraries.flatMap((library) => library.classes.filter(({ name }) => declared.has(name)).flatMap(({ apis }) => apis)),
+    () =>
+      libraries.flatMap((library) =>
+        library.classes.filter(({ name }) => declared.has(name)).flatMap(({ apis }) => apis),
+      ),
     () => libraries.flatMap(apisOffered),
     // Attribute names such as "javax.servlet.error.message" are not code.
-    () => pages.flatMap(([, page]) => Array.from(textOfResource(page).matchAll(new RegExp(`${API_USE.source}(\\.(http|jsp|tagext))*\\.[A-Z*]`, 'g')), ([, api]) => api as Api)),
+    () =>
+      pages.flatMap(([, page]) =>
+        Array.from(
+          textOfResource(page).matchAll(new RegExp(`${API_USE.source}(\\.(http|jsp|tagext))*\\.[A-Z*]`, 'g')),
+          ([, api]) => api as Api,
+        ),
+      ),
   ]
   for (const gather of evidence) {
     const apis = [...new Set(gather())]
@@ -54,7 +78,8 @@ export function lineForDescriptor(descriptor: XmlFile | undefined): Line {
 /** The line of Tomcat to use when nothing names one. Old descriptors outlive a move to jakarta, so the code decides. */
 export function defaultLine(application: Application): Line {
   const byDescriptor = lineForDescriptor(application.webXml)
-  if (byDescriptor !== '9.0' && SERVLET_VERSIONS.includes(declaredVersion(application.webXml) ?? '')) return byDescriptor
+  if (byDescriptor !== '9.0' && SERVLET_VERSIONS.includes(declaredVersion(application.webXml) ?? ''))
+    return byDescriptor
   const api = apiOfApplication(application)
   return api === undefined ? byDescriptor : api === 'javax' ? '9.0' : '10.1'
 }

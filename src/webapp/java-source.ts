@@ -5,7 +5,8 @@ const COMMENT_OR_LITERAL = /\/\/.*|\/\*[^]*?\*\/|"""[^]*?"""|"(?:\\.|[^"\\\n])*"
 export const API_USE = /\b(javax|jakarta)\.(?:servlet|websocket|el)\b/g
 
 /** The text with comments and literals blanked out, every offset kept. */
-export const codeOf = (text: string): string => text.replace(COMMENT_OR_LITERAL, (found) => found.replace(/[^\r\n]/g, ' '))
+export const codeOf = (text: string): string =>
+  text.replace(COMMENT_OR_LITERAL, (found) => found.replace(/[^\r\n]/g, ' '))
 
 /** The classes that a source declares, as far as can be told without a compiler. */
 export function readJavaSource(text: string): JavaClass[] {
@@ -16,14 +17,20 @@ export function readJavaSource(text: string): JavaClass[] {
   const enclosing: (string | undefined)[] = []
   let declared: string | undefined
   let annotations: { kind: string; parameters: string }[] = []
-  const tokens = /[{}]|(?<![.\w])(?:class|interface|enum|record)\s+([\p{L}_$][\p{L}\p{N}_$]*)|@(?:[\w.]+\.)?Web(Servlet|Filter|Listener)\b\s*(\((?:[^()]|\([^()]*\))*\))?/gu
+  const tokens =
+    /[{}]|(?<![.\w])(?:class|interface|enum|record)\s+([\p{L}_$][\p{L}\p{N}_$]*)|@(?:[\w.]+\.)?Web(Servlet|Filter|Listener)\b\s*(\((?:[^()]|\([^()]*\))*\))?/gu
   for (const { 0: token, 1: simpleName, 2: kind, index } of code.matchAll(tokens)) {
     if (kind) annotations.push({ kind, parameters: text.slice(index, index + token.length) })
     else if (simpleName) {
       const outer = enclosing.findLast(Boolean)
       const name = (declared = outer ? `${outer}$${simpleName}` : prefix + simpleName)
-      const api = apis.length === 1 ? apis[0] : /(javax|jakarta)\.servlet\.annotation/.exec(code)?.[1] as Api | undefined
-      classes.push({ name, apis, components: api ? annotations.map((found) => componentOf(found.kind, found.parameters, api, name)) : [] })
+      const api =
+        apis.length === 1 ? apis[0] : (/(javax|jakarta)\.servlet\.annotation/.exec(code)?.[1] as Api | undefined)
+      classes.push({
+        name,
+        apis,
+        components: api ? annotations.map((found) => componentOf(found.kind, found.parameters, api, name)) : [],
+      })
       annotations = []
     } else if (token === '{') {
       enclosing.push(declared)
@@ -37,7 +44,8 @@ function componentOf(kind: string, annotation: string, api: Api, className: stri
   const plain = annotation.replace(COMMENT_OR_LITERAL, (found) => (found.startsWith('/') ? '' : found))
   const parameters = plain.replace(/@[\w.]*WebInitParam\s*\((?:"(?:\\.|[^"\\])*"|[^")])*\)/g, '')
   const name = /\b(?:name|filterName)\s*=\s*"([^"]+)"/.exec(parameters)?.[1] ?? className
-  const value = /(?:^[^(]*\(|\b(?:value|urlPatterns)\s*=)\s*(\{(?:"[^"]*"|[^"}])*\}|"[^"]*"\s*[,)])/.exec(parameters)?.[1] ?? ''
+  const value =
+    /(?:^[^(]*\(|\b(?:value|urlPatterns)\s*=)\s*(\{(?:"[^"]*"|[^"}])*\}|"[^"]*"\s*[,)])/.exec(parameters)?.[1] ?? ''
   // A pattern that is put together from constants is known only once it is compiled.
   const patterns = Array.from(value.matchAll(/(?<=^|[{,]\s*)"([^"]*)"(?=\s*[,})])/g), ([, pattern = '']) => pattern)
   return { kind: kind.toLowerCase() as Component['kind'], api, name, patterns: kind === 'Listener' ? [] : patterns }

@@ -37,7 +37,9 @@ const isClassEntry = (name: string): boolean => name.endsWith('.class') && !/^ME
 export function libraryOf(name: string, file: string, memo: JarMemo = (_jar, _topic, read) => read()): Library {
   const nothing: Listing = { metadata: [], descriptors: new Map() }
   if (isFolder(file)) {
-    const classes = filesBelow(file).filter(isClassEntry).flatMap((entry) => readClassFile(fs.readFileSync(path.join(file, entry))) ?? [])
+    const classes = filesBelow(file)
+      .filter(isClassEntry)
+      .flatMap((entry) => readClassFile(fs.readFileSync(path.join(file, entry))) ?? [])
     return { ...nothing, name, path: file, classes }
   }
   let classes: JavaClass[] | undefined
@@ -62,18 +64,25 @@ function fromJar<T>(file: string, read: (jar: Zip) => T, ifDamaged: (reason: str
 
 function listingOf(jar: Zip): Listing {
   const metadata = jar.entries.filter(({ name }) => name.startsWith('META-INF/') && !name.endsWith('/'))
-  const descriptors = metadata.filter(({ name }) => name === FRAGMENT || isTldEntry(name) || name.endsWith('.ServletContainerInitializer'))
+  const descriptors = metadata.filter(
+    ({ name }) => name === FRAGMENT || isTldEntry(name) || name.endsWith('.ServletContainerInitializer'),
+  )
   const poms = metadata.filter(({ name }) => name.endsWith('/pom.properties'))
   const pom = poms.length === 1 && poms[0] ? jar.read(poms[0]).toString() : ''
-  const [group, artifact, version] = ['groupId', 'artifactId', 'version'].map((key) => new RegExp(`^${key}=(.+)`, 'm').exec(pom)?.[1])
+  const [group, artifact, version] = ['groupId', 'artifactId', 'version'].map(
+    (key) => new RegExp(`^${key}=(.+)`, 'm').exec(pom)?.[1],
+  )
   return {
     metadata: metadata.map(({ name }) => name),
-    descriptors: new Map(descriptors.map((entry) => [entry.name, entry.size > XML_LIMITS.bytes ? undefined : jar.read(entry)])),
+    descriptors: new Map(
+      descriptors.map((entry) => [entry.name, entry.size > XML_LIMITS.bytes ? undefined : jar.read(entry)]),
+    ),
     coordinates: version ? { id: `${group}:${artifact}`, version } : undefined,
   }
 }
 
-const classesOf = (jar: Zip): JavaClass[] => jar.entries.filter(({ name }) => isClassEntry(name)).flatMap((entry) => readClassFile(jar.read(entry)) ?? [])
+const classesOf = (jar: Zip): JavaClass[] =>
+  jar.entries.filter(({ name }) => isClassEntry(name)).flatMap((entry) => readClassFile(jar.read(entry)) ?? [])
 
 /** The Java that most of a jar's classes need: many jars carry a few optional classes for a newer one. */
 export function releaseOf({ classes }: Library): number {

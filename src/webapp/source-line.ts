@@ -9,6 +9,7 @@ const MASKS: [RegExp, string][] = [
   // A value whose end is in doubt, as in a broken file, is hidden to the end of the line.
   [new RegExp(String.raw`(${SECRET_WORD}[\w.:-]*\s*=?\s*)(?=["'])(?:${CLEAN_VALUE}|.*)`, 'gi'), '$1"***"'],
   [new RegExp(String.raw`(${SECRET_WORD}[\w.-]*\s*=\s*)(?!["'\s])(?:[^"]*(?="(?:\s|\/?>|$))|.*)`, 'gi'), '$1***'],
+  [new RegExp(String.raw`(<[\w-]*${SECRET_WORD}[\w-]*>)[^<]*`, 'gi'), '$1***'],
   [/(:\/\/[^\s/:@"']*:|jdbc:oracle:\w+:[^\s/"']+\/)[^"]*@/g, '$1***@'],
 ]
 
@@ -25,6 +26,9 @@ export function sourceLine(text: string, line: number, isXml: boolean): string |
   if (shown === undefined) return undefined
   // In a name and value pair, only the name tells that the value is secret.
   const nearSecret = isXml && lines.slice(Math.max(0, line - 5), line + 2).some((near) => MENTIONS_SECRET.test(near))
-  const masked = [...MASKS, ...(nearSecret ? VALUE_MASKS : [])].reduce((safe, [secret, mask]) => safe.replace(secret, mask), shown)
+  const masked = [...MASKS, ...(nearSecret ? VALUE_MASKS : [])].reduce(
+    (safe, [secret, mask]) => safe.replace(secret, mask),
+    shown,
+  )
   return masked.length > LONGEST_SHOWN ? `${masked.slice(0, LONGEST_SHOWN)}…` : masked
 }

@@ -35,7 +35,8 @@ export async function readTree(webapp: string | undefined, settings: Settings, i
   }
   for (const folder of settings.get('sources')) {
     const added = walker.walk(existing(folder, 'sources'), CLASSES).filter(({ name }) => name.endsWith('.java'))
-    for (const file of added) walker.takeAsSource(file, path.relative(settings.basedir, file.path).replaceAll(path.sep, '/'))
+    for (const file of added)
+      walker.takeAsSource(file, path.relative(settings.basedir, file.path).replaceAll(path.sep, '/'))
   }
   return walker.finish()
 }
@@ -74,7 +75,9 @@ class Walker {
       for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
         const name = inside + entry.name
         if (NEVER_PACKED.test(entry.name) || this.isExcluded(name)) continue
-        const location = entry.isSymbolicLink() ? follow(path.join(folder, entry.name), name) : path.join(folder, entry.name)
+        const location = entry.isSymbolicLink()
+          ? follow(path.join(folder, entry.name), name)
+          : path.join(folder, entry.name)
         if (this.hidden.has(location)) continue
         assertPackable(name)
         const stats = fs.statSync(location)
@@ -98,19 +101,31 @@ class Walker {
     const sources = new Map(this.tree.sources.map((source) => [source.path, source]))
     const byName = (a: AppFile, b: AppFile): number => (a.name < b.name ? -1 : 1)
     const files = [...this.tree.files.values()].filter((file) => !sources.has(file.path)).sort(byName)
-    return { files: new Map(files.map((file) => [file.name, file])), folders: this.tree.folders, sources: [...sources.values()].sort(byName) }
+    return {
+      files: new Map(files.map((file) => [file.name, file])),
+      folders: this.tree.folders,
+      sources: [...sources.values()].sort(byName),
+    }
   }
 }
 
 const linkLoop = (name: string): Error =>
-  applicationError('link-loop', `the symbolic link ${name.replace(/\/$/, '')} makes a loop`, 'remove the link, or name it in exclude')
+  applicationError(
+    'link-loop',
+    `the symbolic link ${name.replace(/\/$/, '')} makes a loop`,
+    'remove the link, or name it in exclude',
+  )
 
 function follow(link: string, name: string): string {
   try {
     return fs.realpathSync.native(link)
   } catch (error) {
     if (errorCode(error) === 'ELOOP') throw linkLoop(name)
-    throw applicationError('broken-link', `the symbolic link ${name} points to nothing`, 'mend or remove the link, or name it in exclude')
+    throw applicationError(
+      'broken-link',
+      `the symbolic link ${name} points to nothing`,
+      'mend or remove the link, or name it in exclude',
+    )
   }
 }
 

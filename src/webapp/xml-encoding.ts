@@ -26,33 +26,52 @@ const JAVA_NAMES: [RegExp, string][] = [
 // Code page 37, from byte 0x40 on. Its controls are tab, carriage return and two kinds of line feed.
 const EBCDIC =
   '\0\0\0\0\0\t\0\0\0\0\0\0\0\r\0\0\0\0\0\0\0\n\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\n'.padEnd(64, '\0') +
-  " \xa0âäàáãåçñ¢.<(+|&éêëèíîïìß!$*);¬-/ÂÄÀÁÃÅÇÑ¦,%_>?øÉÊËÈÍÎÏÌ`:#@'=\"Øabcdefghi«»ðýþ±°jklmnopqrªºæ¸Æ¤" +
-  "µ~stuvwxyz¡¿ÐÝÞ®^£¥·©§¶¼½¾[]¯¨´×{ABCDEFGHI\xadôöòóõ}JKLMNOPQR¹ûüùúÿ\\÷STUVWXYZ²ÔÖÒÓÕ0123456789³ÛÜÙÚ"
+  ' \xa0âäàáãåçñ¢.<(+|&éêëèíîïìß!$*);¬-/ÂÄÀÁÃÅÇÑ¦,%_>?øÉÊËÈÍÎÏÌ`:#@\'="Øabcdefghi«»ðýþ±°jklmnopqrªºæ¸Æ¤' +
+  'µ~stuvwxyz¡¿ÐÝÞ®^£¥·©§¶¼½¾[]¯¨´×{ABCDEFGHI\xadôöòóõ}JKLMNOPQR¹ûüùúÿ\\÷STUVWXYZ²ÔÖÒÓÕ0123456789³ÛÜÙÚ'
 
-const commonName = (name: string): string => JAVA_NAMES.reduce((known, [java, common]) => known.replace(java, common), name)
+const commonName = (name: string): string =>
+  JAVA_NAMES.reduce((known, [java, common]) => known.replace(java, common), name)
 
-export const isKnownEncoding = (name: string): boolean => iconv.encodingExists(commonName(name)) || /^(x-|iso-?2022|ibm|cp\d)/i.test(name)
+export const isKnownEncoding = (name: string): boolean =>
+  iconv.encodingExists(commonName(name)) || /^(x-|iso-?2022|ibm|cp\d)/i.test(name)
 
 /** Decodes XML as Java's parser does: by the byte-order mark or first bytes, else by the declaration, else as UTF-8. */
 export function decodeXml(bytes: Buffer): Decoded {
   const start = bytes.toString('hex', 0, 4)
   if (start === '4c6fa794') {
     const text = Array.from(bytes, (byte) => EBCDIC[byte]).join('')
-    return { text, encode: (changed) => Buffer.from(Array.from(changed, (character) => EBCDIC.indexOf(character))) }
+    return { text, encode: (changed) => Buffer.from(Array.from(changed, (character) => EBCDIC.lastIndexOf(character))) }
   }
-  const wide = /^(0000feff|0000003c)/.test(start) ? 'utf-32be' : /^(fffe0000|3c000000)/.test(start) ? 'utf-32le' : utf16Of(bytes)
-  const markLength = wide ? (/^(0000)?(feff|fffe)/.test(start) ? (wide.includes('32') ? 4 : 2) : 0) : start.startsWith('efbbbf') ? 3 : 0
+  const wide = /^(0000feff|0000003c)/.test(start)
+    ? 'utf-32be'
+    : /^(fffe0000|3c000000)/.test(start)
+      ? 'utf-32le'
+      : utf16Of(bytes)
+  const markLength = wide
+    ? /^(0000)?(feff|fffe)/.test(start)
+      ? wide.includes('32')
+        ? 4
+        : 2
+      : 0
+    : start.startsWith('efbbbf')
+      ? 3
+      : 0
   const [mark, body] = [bytes.subarray(0, markLength), bytes.subarray(markLength)]
   const head = wide ? iconv.decode(body.subarray(0, 800), wide) : body.toString('latin1', 0, 200)
   const declared = /^<\?xml[^>]*?encoding\s*=\s*["']([^"']+)/.exec(head)?.[1]
   if (declared && Boolean(wide) !== /^(utf-?(16|32)|unicode|iso-10646)/i.test(declared)) {
-    throw new EncodingError(`the file is ${wide ? '' : 'not '}saved as ${wide?.toUpperCase() ?? declared}, but declares ${declared}`)
+    throw new EncodingError(
+      `the file is ${wide ? '' : 'not '}saved as ${wide?.toUpperCase() ?? declared}, but declares ${declared}`,
+    )
   }
   const name = wide ?? commonName(declared ?? 'utf-8')
   if (!iconv.encodingExists(name)) return decodeRare(body, name)
   const text = iconv.decode(body, name, { stripBOM: false })
   if (/^(utf-?8|us-ascii)$/i.test(name) && !iconv.encode(text, name).equals(body)) {
-    throw new EncodingError(`the file has bytes that are not ${name.toUpperCase()}`, lineAt(text, text.indexOf('\ufffd')))
+    throw new EncodingError(
+      `the file has bytes that are not ${name.toUpperCase()}`,
+      lineAt(text, text.indexOf('\ufffd')),
+    )
   }
   return { text, encode: (changed) => Buffer.concat([mark, iconv.encode(changed, name)]) }
 }

@@ -41,7 +41,11 @@ class Refusal extends Error {
 }
 
 const overLimit = (what: string): Refusal =>
-  new Refusal('xml-limit', `the file passes tcd's limit of ${what}`, 'no real descriptor comes near it: check where the file came from')
+  new Refusal(
+    'xml-limit',
+    `the file passes tcd's limit of ${what}`,
+    'no real descriptor comes near it: check where the file came from',
+  )
 
 export const tooLarge = (file: string): Finding => refusalAt({ file }, overLimit(`${XML_LIMITS.bytes} bytes`))
 
@@ -59,7 +63,12 @@ export function readXml(file: string, bytes: Buffer, readEntity: EntityReader = 
   } catch (error) {
     if (error instanceof EncodingError) {
       const hint = 'save it as UTF-8, or name its real encoding in <?xml version="1.0" encoding="…"?>'
-      return finding('xml-encoding', { file, line: error.line, source: sourceLine(bytes.toString().replaceAll('\0', ''), error.line, true) }, error.message, hint)
+      return finding(
+        'xml-encoding',
+        { file, line: error.line, source: sourceLine(bytes.toString().replaceAll('\0', ''), error.line, true) },
+        error.message,
+        hint,
+      )
     }
     if (error instanceof XmlError) return syntaxFinding(file, text, error)
     if (error instanceof RangeError) return refusalAt({ file }, overLimit(`${XML_LIMITS.depth} nested elements`))
@@ -69,8 +78,16 @@ export function readXml(file: string, bytes: Buffer, readEntity: EntityReader = 
 }
 
 const SYNTAX_ADVICE: [RegExp, string, string][] = [
-  [/reference|entity/i, 'a "&" that starts no known entity', 'write &amp; for a plain &, and a number such as &#160; for other entities'],
-  [/declaration isn't allowed/, 'something stands before <?xml', 'remove the blank lines, spaces or comments before it'],
+  [
+    /reference|entity/i,
+    'a "&" that starts no known entity',
+    'write &amp; for a plain &, and a number such as &#160; for other entities',
+  ],
+  [
+    /declaration isn't allowed/,
+    'something stands before <?xml',
+    'remove the blank lines, spaces or comments before it',
+  ],
   [/Unescaped `<`/, 'a "<" inside an attribute value', 'write &lt; for it, or close the quotes before it'],
 ]
 
@@ -96,17 +113,25 @@ class Reader {
   ) {}
 
   read(): Element {
-    const declarations = /<!ENTITY\s+(%\s+)?(\S+)\s+(?:(SYSTEM|PUBLIC\s+(?:"[^"]*"|'[^']*'))\s+)?(?:"([^"]*)"|'([^']*)')/g
+    const declarations =
+      /<!ENTITY\s+(%\s+)?(\S+)\s+(?:(SYSTEM|PUBLIC\s+(?:"[^"]*"|'[^']*'))\s+)?(?:"([^"]*)"|'([^']*)')/g
     const { text } = this.document
     const subset = text.includes('<!ENTITY') ? text.replace(/<!--[^]*?(-->|$)/g, '') : ''
     for (const [, isParameter, name = '', external, double, single] of subset.matchAll(declarations)) {
       const literal = double ?? single ?? ''
-      if (isParameter && external && subset.includes(`%${name};`)) this.document.externals.set(literal, text.indexOf(`%${name};`))
-      else if (!this.#entities.has(name)) this.#entities.set(name, external ? { systemId: literal } : { value: literal })
+      if (isParameter && external && subset.includes(`%${name};`))
+        this.document.externals.set(literal, text.indexOf(`%${name};`))
+      else if (!this.#entities.has(name))
+        this.#entities.set(name, external ? { systemId: literal } : { value: literal })
     }
     const parsed = this.#parse(text)
     const doctype = parsed.children.find((node) => node instanceof XmlDocumentType)
-    if (doctype) this.document.doctype = { publicId: doctype.publicId ?? undefined, systemId: doctype.systemId ?? undefined, start: doctype.start }
+    if (doctype)
+      this.document.doctype = {
+        publicId: doctype.publicId ?? undefined,
+        systemId: doctype.systemId ?? undefined,
+        start: doctype.start,
+      }
     return this.#convert(parsed.root as XmlElement, 1)
   }
 
@@ -119,8 +144,18 @@ class Reader {
   #convert(node: XmlElement, depth: number, host?: Element): Element {
     if (depth > XML_LIMITS.depth) throw overLimit(`${XML_LIMITS.depth} nested elements or entities`)
     const { start, end } = host ?? node
-    const element: Element = { name: node.name, attributes: {}, text: '', children: [], document: this.document, start, end, fromEntity: Boolean(host) }
-    for (const [name, value] of Object.entries(node.attributes)) element.attributes[name] = this.#expand(value, element, depth)
+    const element: Element = {
+      name: node.name,
+      attributes: {},
+      text: '',
+      children: [],
+      document: this.document,
+      start,
+      end,
+      fromEntity: Boolean(host),
+    }
+    for (const [name, value] of Object.entries(node.attributes))
+      element.attributes[name] = this.#expand(value, element, depth)
     for (const child of node.children) {
       if (child instanceof XmlElement) element.children.push(this.#convert(child, depth + 1, host))
       else if (child instanceof XmlText) element.text += this.#expand(child.text, element, depth)
@@ -134,7 +169,10 @@ class Reader {
     return text.replace(/\x01(.*?)\x02/g, (_, name: string) => {
       const { value, systemId } = this.#entities.get(name) ?? {}
       const replacement = value ?? this.#external(systemId ?? '', name)
-      if ((this.#expanded.characters += replacement.length) > XML_LIMITS.expansion || ++this.#expanded.references > XML_LIMITS.references) {
+      if (
+        (this.#expanded.characters += replacement.length) > XML_LIMITS.expansion ||
+        ++this.#expanded.references > XML_LIMITS.references
+      ) {
         throw overLimit(`${XML_LIMITS.references} entity expansions or ${XML_LIMITS.expansion} expanded characters`)
       }
       const content = this.#convert(this.#parseEntity(name, replacement), depth + 1, host)
@@ -144,7 +182,8 @@ class Reader {
   }
 
   #external(systemId: string, name: string): string {
-    if (!this.document.externals.has(systemId)) this.document.externals.set(systemId, this.document.text.indexOf(`&${name};`))
+    if (!this.document.externals.has(systemId))
+      this.document.externals.set(systemId, this.document.text.indexOf(`&${name};`))
     const bytes = this.readEntity(systemId)
     return bytes ? decodeXml(bytes).text.replace(/^<\?xml[^>]*>/, '') : ''
   }
@@ -154,7 +193,11 @@ class Reader {
       return this.#parse(`<${ENTITY}>${replacement}</${ENTITY}>`).root as XmlElement
     } catch (error) {
       if (!(error instanceof XmlError)) throw error
-      throw new Refusal('xml-syntax', `the entity "${name}" is not well-formed XML`, 'mend the markup that it stands for')
+      throw new Refusal(
+        'xml-syntax',
+        `the entity "${name}" is not well-formed XML`,
+        'mend the markup that it stands for',
+      )
     }
   }
 }

@@ -18,7 +18,11 @@ async function breaksOn(server, files, probe = '/index.html') {
 
 async function findingsFor(line, files) {
   const folder = writeFiles(temporaryFolder(), files)
-  return checkApplication(readApplication(await readTree(folder, settingsIn(folder))), { line, provided: [], providedPackages: [] })
+  return checkApplication(readApplication(await readTree(folder, settingsIn(folder))), {
+    line,
+    provided: [],
+    providedPackages: [],
+  })
 }
 
 for (const line of LINES) {
@@ -38,7 +42,8 @@ for (const line of LINES) {
         const files = { ...cases[0].files, 'WEB-INF/web.xml': text }
         const hasError = (await findingsFor(line, files)).some(({ severity }) => severity === 'error')
         const probe = text.includes('<url-pattern>/hi<') ? '/hi' : undefined
-        if (hasError !== (await breaksOn(servers[line], files, probe))) disagreements.push(`${what}: ${hasError ? 'a false error' : 'missed'}`)
+        if (hasError !== (await breaksOn(servers[line], files, probe)))
+          disagreements.push(`${what}: ${hasError ? 'a false error' : 'missed'}`)
       }
       expect(disagreements).toEqual([])
     })

@@ -30,8 +30,17 @@ export function mutationsOf(text) {
     element.children.flatMap((inner) => {
       const { name, start, end, children } = inner
       const original = text.slice(start, end)
-      const changes = { removed: '', doubled: original + original, misspelt: `<${name}x/>`, emptied: `<${name}/>`, ...(children.length === 0 && { senseless: `<${name}>no sense</${name}>` }) }
-      const own = Object.entries(changes).map(([how, replacement]) => ({ what: `${path}${name} ${how}`, text: text.slice(0, start) + replacement + text.slice(end) }))
+      const changes = {
+        removed: '',
+        doubled: original + original,
+        misspelt: `<${name}x/>`,
+        emptied: `<${name}/>`,
+        ...(children.length === 0 && { senseless: `<${name}>no sense</${name}>` }),
+      }
+      const own = Object.entries(changes).map(([how, replacement]) => ({
+        what: `${path}${name} ${how}`,
+        text: text.slice(0, start) + replacement + text.slice(end),
+      }))
       return [...own, ...visit(inner, `${path}${name}/`)]
     })
   return visit(readXml('web.xml', Buffer.from(text)).root, '')

@@ -50,15 +50,27 @@ test('all errors are reported in one run, at their lines, and no WAR stays', asy
 })
 
 test("pages have the language level of the target Tomcat, and Jasper's options are honoured", async () => {
-  const app = project({ 'index.jsp': '<% var text = "a"; %><jsp:include page="<%= "b" + text %>"/>' }, { 'jasper.strictQuoteEscaping': 'false' })
+  const app = project(
+    { 'index.jsp': '<% var text = "a"; %><jsp:include page="<%= "b" + text %>"/>' },
+    { 'jasper.strictQuoteEscaping': 'false' },
+  )
   expect((await app.json('compile', '-Dtomcat.version=9')).findings[0].message).toContain('var')
   expect((await app.json('compile')).needs).toMatchObject({ java: 11 })
-  app.write({ 'WEB-INF/web.xml': webXml(servlet('jsp', 'org.apache.jasper.servlet.JspServlet', initParam('strictQuoteEscaping', 'true')), 'version="6.0"') })
+  app.write({
+    'WEB-INF/web.xml': webXml(
+      servlet('jsp', 'org.apache.jasper.servlet.JspServlet', initParam('strictQuoteEscaping', 'true')),
+      'version="6.0"',
+    ),
+  })
   expect(placesOf(await app.json('compile'))).toEqual(['page-error index.jsp:1'])
 })
 
 test('the same inputs give the same bytes in any folder at any time, and Java reads them', async () => {
-  const tags = { 'META-INF/l.tld': '<taglib version="2.1"><tlib-version>1</tlib-version><short-name>l</short-name><uri>urn:l</uri><tag-file><name>a</name><path>/META-INF/tags/a.tag</path></tag-file><tag><name>id</name><tag-class>demo.Id</tag-class><body-content>empty</body-content></tag></taglib>', 'META-INF/tags/a.tag': 'a' }
+  const tags = {
+    'META-INF/l.tld':
+      '<taglib version="2.1"><tlib-version>1</tlib-version><short-name>l</short-name><uri>urn:l</uri><tag-file><name>a</name><path>/META-INF/tags/a.tag</path></tag-file><tag><name>id</name><tag-class>demo.Id</tag-class><body-content>empty</body-content></tag></taglib>',
+    'META-INF/tags/a.tag': 'a',
+  }
   const files = {
     'index.jsp': '<%@ taglib prefix="l" uri="urn:l" %><%@ include file="part.jspf" %><l:a/><l:id/>',
     'part.jspf': 'part',
@@ -67,9 +79,13 @@ test('the same inputs give the same bytes in any folder at any time, and Java re
     'large.bin': Buffer.alloc(17 << 20, 'abc'),
     'large.zip': Buffer.alloc(17 << 20, 'abc'),
     'WEB-INF/lib/l.jar': await zipOf(tags),
-    'WEB-INF/classes/demo/Id.java': 'package demo; import jakarta.servlet.jsp.tagext.*; public class Id extends TagSupport implements JspIdConsumer { public void setJspId(String id) {} }',
+    'WEB-INF/classes/demo/Id.java':
+      'package demo; import jakarta.servlet.jsp.tagext.*; public class Id extends TagSupport implements JspIdConsumer { public void setJspId(String id) {} }',
   }
-  const [first, second] = [project(files), project(Object.fromEntries(Object.entries(files).reverse()), { name: 'else where' })]
+  const [first, second] = [
+    project(files),
+    project(Object.fromEntries(Object.entries(files).reverse()), { name: 'else where' }),
+  ]
   for (const name of Object.keys(files)) fs.utimesSync(second.file(`web/${name}`), 1e9, 1e9)
   fs.chmodSync(second.file('web/part.jspf'), 0o700)
   await Promise.all([first.ok('compile'), second.ok('compile', { TZ: 'Asia/Tokyo', LC_ALL: 'POSIX' })])
@@ -88,45 +104,101 @@ test('the same inputs give the same bytes in any folder at any time, and Java re
 
 test("with webapp=. nothing private is packed, links are followed, and the user's files stay as they were", async () => {
   const app = project({}, { webapp: '.', sources: 'src', exclude: '*.map,drafts/' })
-  const secrets = ['.git/config', '.gitignore', 'a/.svn/x', '.env', '.env.local', 'deployer.prod.properties', 'node_modules/x/a.js', '.tcd/history/x.war', 'a/app.js.map', 'drafts/x.html']
+  const secrets = [
+    '.git/config',
+    '.gitignore',
+    'a/.svn/x',
+    '.env',
+    '.env.local',
+    'deployer.prod.properties',
+    'node_modules/x/a.js',
+    '.tcd/history/x.war',
+    'a/app.js.map',
+    'drafts/x.html',
+  ]
   const descriptor = webXml('<!-- mine -->', 'version="6.0"')
-  writeFiles(app.dir, { ...Object.fromEntries(secrets.map((name) => [name, 'A=1'])), 'index.jsp': '', 'src/A.java': 'class A {}', 'WEB-INF/classes/B.java': 'class B {}', 'WEB-INF/web.xml': descriptor })
+  writeFiles(app.dir, {
+    ...Object.fromEntries(secrets.map((name) => [name, 'A=1'])),
+    'index.jsp': '',
+    'src/A.java': 'class A {}',
+    'WEB-INF/classes/B.java': 'class B {}',
+    'WEB-INF/web.xml': descriptor,
+  })
   fs.symlinkSync(writeFiles(temporaryFolder(), { 'logo.svg': 'logo' }), app.file('linked'))
   await app.ok('compile')
   writeFiles(app.dir, { 'again.txt': '' })
   await app.ok('compile')
   const entries = entriesOf(app.war)
-  expect(Object.keys(entries).filter((name) => !/\/$|\/(tcd|jsp)\//.test(name)).sort()).toEqual(
-    ['META-INF/MANIFEST.MF', 'META-INF/tcd.properties', 'WEB-INF/classes/A.class', 'WEB-INF/classes/B.class', 'WEB-INF/web.xml', 'again.txt', 'index.jsp', 'linked/logo.svg'],
-  )
+  expect(
+    Object.keys(entries)
+      .filter((name) => !/\/$|\/(tcd|jsp)\//.test(name))
+      .sort(),
+  ).toEqual([
+    'META-INF/MANIFEST.MF',
+    'META-INF/tcd.properties',
+    'WEB-INF/classes/A.class',
+    'WEB-INF/classes/B.class',
+    'WEB-INF/web.xml',
+    'again.txt',
+    'index.jsp',
+    'linked/logo.svg',
+  ])
   expect(String(entries['WEB-INF/web.xml']).replace(/<servlet>.*<\/servlet>/, '')).toBe(descriptor)
   expect(fs.readFileSync(app.file('WEB-INF/web.xml'), 'utf8')).toBe(descriptor)
   fs.symlinkSync('..', app.file('a/up'))
-  expect(await app.json('compile')).toMatchObject({ code: 1, error: { code: 'link-loop', message: expect.stringContaining('a/up') } })
+  expect(await app.json('compile')).toMatchObject({
+    code: 1,
+    error: { code: 'link-loop', message: expect.stringContaining('a/up') },
+  })
   expect(fs.existsSync(app.war)).toBe(false)
 })
 
 test('sources, classpath and the compile settings do what they say', async () => {
-  const app = project({ 'index.jsp': '<%= new demo.Price().of(sso.User.ID) %>' }, { sources: 'src/java,src/resources', classpath: 'lib', 'compile.release': 11, 'compile.encoding': 'ISO-8859-1', 'compile.debug': false })
+  const app = project(
+    { 'index.jsp': '<%= new demo.Price().of(sso.User.ID) %>' },
+    {
+      sources: 'src/java,src/resources',
+      classpath: 'lib',
+      'compile.release': 11,
+      'compile.encoding': 'ISO-8859-1',
+      'compile.debug': false,
+    },
+  )
   writeFiles(app.dir, {
-    'src/java/demo/Price.java': Buffer.from('package demo; public class Price { public String of(int amount) { return "é" + new java.util.Date().getYear() + sso.User.ID; } }', 'latin1'),
+    'src/java/demo/Price.java': Buffer.from(
+      'package demo; public class Price { public String of(int amount) { return "é" + new java.util.Date().getYear() + sso.User.ID; } }',
+      'latin1',
+    ),
     'src/resources/demo/texts.properties': 'a=b',
-    'lib/sso.jar': await zipOf(await javac('10.1', { 'sso/User.java': 'package sso; public class User { public static int ID; }' })),
+    'lib/sso.jar': await zipOf(
+      await javac('10.1', { 'sso/User.java': 'package sso; public class User { public static int ID; }' }),
+    ),
   })
   expect((await app.json('compile')).findings).toEqual([])
   const entries = entriesOf(app.war)
   const price = entries['WEB-INF/classes/demo/Price.class']
-  expect([javaReleaseOf(price), price.includes('é'), price.includes('amount'), price.includes('LineNumberTable')]).toEqual([11, true, true, false])
+  expect([
+    javaReleaseOf(price),
+    price.includes('é'),
+    price.includes('amount'),
+    price.includes('LineNumberTable'),
+  ]).toEqual([11, true, true, false])
   expect(Object.keys(entries)).toContain('WEB-INF/classes/demo/texts.properties')
   expect(Object.keys(entries).join()).not.toContain('sso')
-  expect(placesOf(await app.json('compile', '-Dcompile.deprecation=true'))).toEqual(['java-deprecation src/java/demo/Price.java:1'])
+  expect(placesOf(await app.json('compile', '-Dcompile.deprecation=true'))).toEqual([
+    'java-deprecation src/java/demo/Price.java:1',
+  ])
   expect((await app.json('compile', '-Dcompile.encoding=UTF-8')).findings[0].hint).toContain('compile.encoding')
-  for (const wrong of ['compile.release=99', 'compile.encoding=nonsense']) expect(await app.json('compile', `-D${wrong}`)).toMatchObject({ code: 2, error: { code: 'bad-setting' } })
+  for (const wrong of ['compile.release=99', 'compile.encoding=nonsense'])
+    expect(await app.json('compile', `-D${wrong}`)).toMatchObject({ code: 2, error: { code: 'bad-setting' } })
 })
 
 test('an annotation processor runs only when it is asked for', async () => {
   const processor = await zipOf({
-    ...(await javac('10.1', { 'p/P.java': 'package p; public class P extends javax.annotation.processing.AbstractProcessor { public java.util.Set<String> getSupportedAnnotationTypes() { new java.io.File("ran").mkdir(); return java.util.Collections.singleton("*"); } public boolean process(java.util.Set<? extends javax.lang.model.element.TypeElement> a, javax.annotation.processing.RoundEnvironment r) { return false; } }' })),
+    ...(await javac('10.1', {
+      'p/P.java':
+        'package p; public class P extends javax.annotation.processing.AbstractProcessor { public java.util.Set<String> getSupportedAnnotationTypes() { new java.io.File("ran").mkdir(); return java.util.Collections.singleton("*"); } public boolean process(java.util.Set<? extends javax.lang.model.element.TypeElement> a, javax.annotation.processing.RoundEnvironment r) { return false; } }',
+    })),
     'META-INF/services/javax.annotation.processing.Processor': 'p.P',
   })
   const app = project({ 'WEB-INF/classes/A.java': 'class A {}', 'WEB-INF/lib/p.jar': processor })
@@ -138,10 +210,24 @@ test('an annotation processor runs only when it is asked for', async () => {
 
 test('a WAR is an input like a folder, and the default Tomcat follows its API', async () => {
   const app = project({}, { webapp: 'in.war' })
-  for (const [line, attributes] of [['9.0', ''], ['10.1', 'version="3.1"'], ['11.0', 'version="6.1"']]) {
+  for (const [line, attributes] of [
+    ['9.0', ''],
+    ['10.1', 'version="3.1"'],
+    ['11.0', 'version="6.1"'],
+  ]) {
     const classes = await javac(line, { 'demo/Hi.java': servletSource('Hi', '1') })
-    writeFiles(app.dir, { 'in.war': await zipOf({ 'index.jsp': '<%= new demo.Hi() %>', 'WEB-INF/web.xml': webXml('', attributes), ...under('WEB-INF/classes/', classes) }) })
-    expect(await app.json('compile')).toMatchObject({ code: 0, findings: [], needs: { tomcat: servers[line].tomcat.version } })
+    writeFiles(app.dir, {
+      'in.war': await zipOf({
+        'index.jsp': '<%= new demo.Hi() %>',
+        'WEB-INF/web.xml': webXml('', attributes),
+        ...under('WEB-INF/classes/', classes),
+      }),
+    })
+    expect(await app.json('compile')).toMatchObject({
+      code: 0,
+      findings: [],
+      needs: { tomcat: servers[line].tomcat.version },
+    })
   }
   expect(await app.json('compile')).toMatchObject({ upToDate: true })
 })
@@ -154,7 +240,10 @@ test('overlays add front ends, and can be the whole application with no Java', a
   const alone = project({}, { webapp: undefined, overlay: app.file('dist'), server: servers['11.0'] })
   await alone.ok('deploy', withoutJava())
   expect((await alone.get('/')).body).toBe('front')
-  expect(await app.json('compile', '-Doverlay=absent')).toMatchObject({ code: 2, error: { hint: expect.stringContaining('build it first') } })
+  expect(await app.json('compile', '-Doverlay=absent')).toMatchObject({
+    code: 2,
+    error: { hint: expect.stringContaining('build it first') },
+  })
 })
 
 test.each([
@@ -180,11 +269,18 @@ test("clean removes only what tcd wrote, and Ant's old output is replaced", asyn
   await app.ok('compile', '--path=/a/b')
   writeFiles(app.dir, { 'build/notes.txt': '', 'build/webapp/mine.war': '' })
   await app.ok('clean')
-  expect(fs.readdirSync(app.file('build'), { recursive: true }).sort()).toEqual(['notes.txt', 'webapp', path.join('webapp', 'mine.war')])
+  expect(fs.readdirSync(app.file('build'), { recursive: true }).sort()).toEqual([
+    'notes.txt',
+    'webapp',
+    path.join('webapp', 'mine.war'),
+  ])
 })
 
 test("Debian's Tomcat compiles Debian's examples", async () => {
-  const app = project({}, { webapp: '/usr/share/tomcat10-examples/examples', 'tomcat.home': '/usr/share/tomcat10', server: servers['10.1'] })
+  const app = project(
+    {},
+    { webapp: '/usr/share/tomcat10-examples/examples', 'tomcat.home': '/usr/share/tomcat10', server: servers['10.1'] },
+  )
   await app.ok('deploy')
   expect((await app.get('/jsp/jsp2/tagfiles/hello.jsp')).body).toContain('Hello, world!')
 })

@@ -2,20 +2,44 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { startServer } from '../../scripts/tomcats.js'
-import { artifact, compiledByServer, forLine, LINES, manager, mapping, servers, servlet, servletSource, webXml, zipOf } from '../support/java.js'
+import {
+  artifact,
+  compiledByServer,
+  forLine,
+  LINES,
+  manager,
+  mapping,
+  servers,
+  servlet,
+  servletSource,
+  webXml,
+  zipOf,
+} from '../support/java.js'
 import { relay } from '../support/network.js'
 import { entriesOf, get, project, withoutJava, writeFiles } from '../support/project.js'
 
 const JSTL = {
-  '9.0': ['org.apache.taglibs:taglibs-standard-spec:1.2.5', 'org.apache.taglibs:taglibs-standard-impl:1.2.5', 'org.apache.taglibs:taglibs-standard-compat:1.2.5', 'org.apache.taglibs:taglibs-standard-jstlel:1.2.5'],
-  '10.1': ['jakarta.servlet.jsp.jstl:jakarta.servlet.jsp.jstl-api:3.0.2', 'org.glassfish.web:jakarta.servlet.jsp.jstl:3.0.1'],
+  '9.0': [
+    'org.apache.taglibs:taglibs-standard-spec:1.2.5',
+    'org.apache.taglibs:taglibs-standard-impl:1.2.5',
+    'org.apache.taglibs:taglibs-standard-compat:1.2.5',
+    'org.apache.taglibs:taglibs-standard-jstlel:1.2.5',
+  ],
+  10.1: [
+    'jakarta.servlet.jsp.jstl:jakarta.servlet.jsp.jstl-api:3.0.2',
+    'org.glassfish.web:jakarta.servlet.jsp.jstl:3.0.1',
+  ],
 }
 
 describe.each(LINES)('on Tomcat %s', (line) => {
   const server = servers[line]
 
   test('all seven commands work', async () => {
-    const files = { 'index.jsp': 'sum <%= 2 + 3 %>', 'WEB-INF/classes/demo/Hi.java': servletSource('Hi', 'hashCode()'), 'WEB-INF/web.xml': webXml(servlet('hi', 'demo.Hi') + mapping('hi', '/hi')) }
+    const files = {
+      'index.jsp': 'sum <%= 2 + 3 %>',
+      'WEB-INF/classes/demo/Hi.java': servletSource('Hi', 'hashCode()'),
+      'WEB-INF/web.xml': webXml(servlet('hi', 'demo.Hi') + mapping('hi', '/hi')),
+    }
     const app = project(forLine(line, files), { server, 'tomcat.version': line })
     expect((await app.ok('validate')).stdout).toContain('No problems')
     await app.ok('compile')
@@ -42,11 +66,17 @@ describe.each(LINES)('on Tomcat %s', (line) => {
     const app = project(
       {
         ...Object.fromEntries(jars.map((jar) => [`WEB-INF/lib/${path.basename(jar)}`, fs.readFileSync(jar)])),
-        'META-INF/context.xml': '<Context><Resource name="jdbc/shop" auth="Container" type="javax.sql.DataSource" driverClassName="org.h2.Driver" url="jdbc:h2:mem:shop" maxTotal="2"/></Context>',
-        'WEB-INF/web.xml': webXml('<resource-ref><res-ref-name>jdbc/shop</res-ref-name><res-type>javax.sql.DataSource</res-type></resource-ref>'),
+        'META-INF/context.xml':
+          '<Context><Resource name="jdbc/shop" auth="Container" type="javax.sql.DataSource" driverClassName="org.h2.Driver" url="jdbc:h2:mem:shop" maxTotal="2"/></Context>',
+        'WEB-INF/web.xml': webXml(
+          '<resource-ref><res-ref-name>jdbc/shop</res-ref-name><res-type>javax.sql.DataSource</res-type></resource-ref>',
+        ),
         'rows.jsp': `<%@ taglib prefix="c" uri="http://java.sun.com/jsp/jstl/core" %><%@ taglib prefix="sql" uri="http://java.sun.com/jsp/jstl/sql" %>
           <sql:query var="found" dataSource="jdbc/shop">select x * x as n from system_range(1, 3)</sql:query><c:forEach var="row" items="\${found.rows}">\${row.n};</c:forEach>`,
-        ...(line === '9.0' && { 'old.jsp': '<%@ page isELIgnored="true" %><%@ taglib prefix="c" uri="http://java.sun.com/jstl/core" %><c:out value="${6 * 7}"/>' }),
+        ...(line === '9.0' && {
+          'old.jsp':
+            '<%@ page isELIgnored="true" %><%@ taglib prefix="c" uri="http://java.sun.com/jstl/core" %><c:out value="${6 * 7}"/>',
+        }),
       },
       { server },
     )
@@ -61,17 +91,27 @@ describe.each(LINES)('on Tomcat %s', (line) => {
     const examples = path.join(server.tomcat.home, 'webapps/examples')
     const app = project({}, { server, webapp: examples })
     await app.ok('deploy')
-    const names = fs.readdirSync(examples, { recursive: true }).filter((name) => fs.statSync(path.join(examples, name)).isFile())
-    const plain = await zipOf(Object.fromEntries(names.map((name) => [name, fs.readFileSync(path.join(examples, name))])))
+    const names = fs
+      .readdirSync(examples, { recursive: true })
+      .filter((name) => fs.statSync(path.join(examples, name)).isFile())
+    const plain = await zipOf(
+      Object.fromEntries(names.map((name) => [name, fs.readFileSync(path.join(examples, name))])),
+    )
     expect(await manager(server, `deploy?path=${app.path}-plain`, plain)).toMatch(/^OK/)
     const pages = names.filter((name) => /^jsp\/.*\.jspx?$/.test(name) && !name.includes('async'))
     expect(pages.length).toBeGreaterThanOrEqual(40)
-    for (const page of pages) expect((await app.get(`/${page}`)).status, page).toBe((await app.get(`-plain/${page}`)).status)
+    for (const page of pages)
+      expect((await app.get(`/${page}`)).status, page).toBe((await app.get(`-plain/${page}`)).status)
     expect(compiledByServer(server, app.path)).toEqual([])
     await Promise.all([app.ok('undeploy'), manager(server, `undeploy?path=${app.path}-plain`)])
   })
 
-  test.each([['/', '', 'ROOT'], ['/ROOT', '', 'ROOT'], ['/deep/er', '/deep/er', 'deep/er'], ['/café & 100% thé+', '/caf%C3%A9%20%26%20100%25%20th%C3%A9+', 'café & 100% thé+']])('the path %s works', async (given, address, output) => {
+  test.each([
+    ['/', '', 'ROOT'],
+    ['/ROOT', '', 'ROOT'],
+    ['/deep/er', '/deep/er', 'deep/er'],
+    ['/café & 100% thé+', '/caf%C3%A9%20%26%20100%25%20th%C3%A9+', 'café & 100% thé+'],
+  ])('the path %s works', async (given, address, output) => {
     const app = project({ 'index.html': given }, { server, path: given })
     await app.ok('deploy', 'reload')
     expect(fs.existsSync(app.file(`build/webapp/${output}.war`))).toBe(true)
@@ -86,10 +126,17 @@ const server = servers['10.1']
 test('--war pushes a ready WAR untouched, after checking it', async () => {
   const app = project({}, { server })
   const war = await zipOf({ 'index.jsp': '${1 + 1}' })
-  writeFiles(app.dir, { 'ready.war': war, 'broken.war': await zipOf({ 'WEB-INF/web.xml': webXml(mapping('nobody', '/x')) }), 'text.war': 'not a zip' })
+  writeFiles(app.dir, {
+    'ready.war': war,
+    'broken.war': await zipOf({ 'WEB-INF/web.xml': webXml(mapping('nobody', '/x')) }),
+    'text.war': 'not a zip',
+  })
   await app.ok('deploy', '--war', 'ready.war', withoutJava())
   expect(fs.readFileSync(`${server.base}/webapps${app.path}.war`).equals(war)).toBe(true)
-  expect(await app.json('deploy', '--war', 'broken.war')).toMatchObject({ code: 1, findings: [{ id: 'unknown-servlet' }] })
+  expect(await app.json('deploy', '--war', 'broken.war')).toMatchObject({
+    code: 1,
+    findings: [{ id: 'unknown-servlet' }],
+  })
   expect(await app.json('deploy', '--war', 'text.war')).toMatchObject({ code: 1, error: { code: 'archive-damaged' } })
   expect((await app.get('/')).body).toBe('2')
 })
@@ -112,8 +159,14 @@ test('a later CI stage pushes the built WAR, and says so', async () => {
 test('a WAR for another line or a newer Java is refused before the upload; another patch release is a warning', async () => {
   const watched = await relay(server)
   const app = project({ 'index.jsp': '${2 + 2}' }, { server: watched })
-  expect(await app.json('deploy', '-Dtomcat.version=11')).toMatchObject({ code: 2, error: { code: 'server-mismatch', message: expect.stringMatching(/11\.0.*10\.1/) } })
-  writeFiles(app.dir, { 'new.war': await zipOf({ 'META-INF/tcd.properties': 'java=99' }), 'patch.war': await zipOf({ 'META-INF/tcd.properties': 'tomcat=10.1.1' }) })
+  expect(await app.json('deploy', '-Dtomcat.version=11')).toMatchObject({
+    code: 2,
+    error: { code: 'server-mismatch', message: expect.stringMatching(/11\.0.*10\.1/) },
+  })
+  writeFiles(app.dir, {
+    'new.war': await zipOf({ 'META-INF/tcd.properties': 'java=99' }),
+    'patch.war': await zipOf({ 'META-INF/tcd.properties': 'tomcat=10.1.1' }),
+  })
   expect((await app.json('deploy', '--war', 'new.war')).error.message).toContain('Java 99')
   expect(watched.requests.filter(({ method }) => method === 'PUT')).toEqual([])
   expect((await app.json('deploy', '--war', 'patch.war')).warnings).toEqual([expect.stringContaining('10.1.1')])
@@ -121,7 +174,10 @@ test('a WAR for another line or a newer Java is refused before the upload; anoth
 
 test("pages are compiled for the server's own release, and run there with no compiler", async () => {
   const withoutEcj = (base, { home }) => {
-    const jars = fs.readdirSync(`${home}/lib`).filter((name) => !name.startsWith('ecj')).map((name) => `"${home}/lib/${name}"`)
+    const jars = fs
+      .readdirSync(`${home}/lib`)
+      .filter((name) => !name.startsWith('ecj'))
+      .map((name) => `"${home}/lib/${name}"`)
     fs.appendFileSync(`${base}/conf/catalina.properties`, `common.loader=${jars.join(',')}\n`)
   }
   const older = await startServer('10.1.55', { configure: withoutEcj })
@@ -143,7 +199,11 @@ test("an Ant user's command lines and defaults work", async () => {
   await app.ok('-propertyfile', 'other.properties')
   expect(fs.existsSync(app.file('build/webapp/from-file.war'))).toBe(true)
   const report = await app.json('-Dpath=/ant-style', 'clean', 'compile', '-propertyfile', 'other.properties', 'deploy')
-  expect(report.steps.map(({ command, ok }) => [command, ok])).toEqual([['clean', true], ['compile', true], ['deploy', true]])
+  expect(report.steps.map(({ command, ok }) => [command, ok])).toEqual([
+    ['clean', true],
+    ['compile', true],
+    ['deploy', true],
+  ])
   expect(fs.readdirSync(app.file('build/webapp'))).toEqual(['ant-style', 'ant-style.war'])
   expect((await get(`${server.origin}/ant-style/`)).body).toBe('mine')
   fs.rmSync(app.file('deployer.properties'))

@@ -8,7 +8,11 @@ import { live, stage, tomcat, traffic, writeWar } from '../support/releases.js'
 const checked = { health: '/ping', 'health.timeout': 1 }
 
 const versionsOf = async (app, server = tomcat) =>
-  (await manager(server, 'list')).split('\n').filter((line) => line.startsWith(`${app.path}:`)).map((line) => line.split('##')[1] ?? '').sort()
+  (await manager(server, 'list'))
+    .split('\n')
+    .filter((line) => line.startsWith(`${app.path}:`))
+    .map((line) => line.split('##')[1] ?? '')
+    .sort()
 
 async function release(app, name, options, ...args) {
   await stage(app, name, options)
@@ -23,9 +27,15 @@ describe.each(LINES)('on Tomcat %s', (line) => {
     await release(app, 'one', { line })
     await release(app, 'two', { line })
     await app.ok('clean')
-    expect(await release(app, 'dead', { line, start: 'fail' })).toMatchObject({ code: 3, error: { code: 'did-not-start', message: expect.stringContaining('was restored') } })
+    expect(await release(app, 'dead', { line, start: 'fail' })).toMatchObject({
+      code: 3,
+      error: { code: 'did-not-start', message: expect.stringContaining('was restored') },
+    })
     expect(await live(app)).toBe('two')
-    expect(await release(app, 'sick', { line, healthy: false })).toMatchObject({ code: 3, error: { code: 'unhealthy', message: expect.stringContaining('HTTP 404') } })
+    expect(await release(app, 'sick', { line, healthy: false })).toMatchObject({
+      code: 3,
+      error: { code: 'unhealthy', message: expect.stringContaining('HTTP 404') },
+    })
     expect(await live(app)).toBe('two')
     await app.ok('rollback')
     expect(await live(app)).toBe('one')
@@ -53,7 +63,9 @@ test('with nothing to restore, tcd says so before it begins', async () => {
   await stage(app, 'dead', { start: 'fail' })
   const { code, stderr } = await app.run('deploy')
   expect(code).toBe(3)
-  expect(stderr).toMatch(/warning: there is nothing to restore.*--strategy parallel[^]*Uploading[^]*did not start.*nothing is serving/)
+  expect(stderr).toMatch(
+    /warning: there is nothing to restore.*--strategy parallel[^]*Uploading[^]*did not start.*nothing is serving/,
+  )
   expect(await app.json('start')).toMatchObject({ code: 3, error: { code: 'did-not-start' } })
 })
 
@@ -67,7 +79,9 @@ test('an unhealthy parallel release is removed, and versions with sessions are l
   expect(await versionsOf(app)).toEqual(['a'])
   expect(await release(app, 'two')).toMatchObject({ servers: [{ version: 'a.0001', draining: ['a'] }] })
   expect(await (await fetch(`${tomcat.origin}${app.path}/`, { headers: { cookie } })).text()).toBe('one')
-  expect(await app.json('manager', 'expire', '--idle=0', '--app-version=a')).toMatchObject({ servers: [{ expired: 1 }] })
+  expect(await app.json('manager', 'expire', '--idle=0', '--app-version=a')).toMatchObject({
+    servers: [{ expired: 1 }],
+  })
   await release(app, 'three')
   expect(await versionsOf(app)).toEqual(['a.0002'])
 })
@@ -77,7 +91,10 @@ test('tcd never reports success while other code serves, and finds versions by i
   await release(app, 'eight', {}, '--app-version=8')
   await release(app, 'nine', {}, '--app-version=9')
   expect(await release(app, 'plain')).toMatchObject({ code: 3, error: { code: 'versioned-deployment' } })
-  expect(await release(app, 'ten', {}, '--app-version=10')).toMatchObject({ code: 2, error: { code: 'version-too-low' } })
+  expect(await release(app, 'ten', {}, '--app-version=10')).toMatchObject({
+    code: 2,
+    error: { code: 'version-too-low' },
+  })
   expect((await app.ok('reload')).stdout).toContain('version 9')
   expect((await app.ok('stop')).stdout).toMatch(/version 9 .*version 8 serves it now/)
   expect((await app.json('start')).servers[0].versions).toEqual(['9'])
@@ -95,7 +112,10 @@ test('tcd never reports success while other code serves, and finds versions by i
 })
 
 test('an application that locks its resources can be replaced', async () => {
-  const app = project({ 'index.html': 'one', 'META-INF/context.xml': '<Context antiResourceLocking="true"/>' }, { server: tomcat, path: '/locked/app' })
+  const app = project(
+    { 'index.html': 'one', 'META-INF/context.xml': '<Context antiResourceLocking="true"/>' },
+    { server: tomcat, path: '/locked/app' },
+  )
   await app.ok('deploy')
   app.write({ 'index.html': 'two' })
   await app.ok('deploy')
@@ -115,7 +135,9 @@ test('--dry-run prints the plan and changes nothing', async () => {
 
 test("the health check gets none of the Manager's credentials, and waits for a slow one", async () => {
   const seen = []
-  const health = await serve((request, response) => response.writeHead(seen.push(request.headers) < 3 ? 503 : 204).end())
+  const health = await serve((request, response) =>
+    response.writeHead(seen.push(request.headers) < 3 ? 503 : 204).end(),
+  )
   const watched = await relay(tomcat)
   const app = project({ 'index.html': '' }, { server: watched })
   await app.ok('deploy', `--health=${health}/ready`)
@@ -127,26 +149,38 @@ test("the health check gets none of the Manager's credentials, and waits for a s
 describe('when the answer is lost', () => {
   const LARGE = Buffer.alloc(12 << 20, 1)
 
-  test.each(['a cut connection', 'Ctrl-C'])('%s during a first upload leaves no partial WAR, and a second run finishes', async (how) => {
-    let run
-    const faulty = await relay(tomcat, (request, response) => {
-      if (request.method !== 'PUT' || !run) return false
-      const upstream = forward(request, response, tomcat.origin)
-      request.once('data', () => {
-        request.unpipe(upstream).pause()
-        setTimeout(() => (how === 'Ctrl-C' && run.child.kill('SIGINT'), setTimeout(() => (upstream.destroy(), request.destroy()), 300)), 300)
+  test.each(['a cut connection', 'Ctrl-C'])(
+    '%s during a first upload leaves no partial WAR, and a second run finishes',
+    async (how) => {
+      let run
+      const faulty = await relay(tomcat, (request, response) => {
+        if (request.method !== 'PUT' || !run) return false
+        const upstream = forward(request, response, tomcat.origin)
+        request.once('data', () => {
+          request.unpipe(upstream).pause()
+          setTimeout(
+            () => (
+              how === 'Ctrl-C' && run.child.kill('SIGINT'),
+              setTimeout(() => (upstream.destroy(), request.destroy()), 300)
+            ),
+            300,
+          )
+        })
+        return true
       })
-      return true
-    })
-    const app = project({ 'index.html': 'whole', 'large.png': LARGE }, { server: faulty })
-    run = app.start(['deploy'])
-    const { code, stderr } = await run.ended
-    expect([code, stderr]).toEqual([how === 'Ctrl-C' ? 130 : 3, expect.stringMatching(/nothing was changed; nothing is serving/)])
-    expect(fs.readdirSync(`${tomcat.base}/webapps`).filter((name) => name.startsWith(app.path.slice(1)))).toEqual([])
-    run = undefined
-    await app.ok('deploy')
-    expect(await live(app)).toBe('whole')
-  })
+      const app = project({ 'index.html': 'whole', 'large.png': LARGE }, { server: faulty })
+      run = app.start(['deploy'])
+      const { code, stderr } = await run.ended
+      expect([code, stderr]).toEqual([
+        how === 'Ctrl-C' ? 130 : 3,
+        expect.stringMatching(/nothing was changed; nothing is serving/),
+      ])
+      expect(fs.readdirSync(`${tomcat.base}/webapps`).filter((name) => name.startsWith(app.path.slice(1)))).toEqual([])
+      run = undefined
+      await app.ok('deploy')
+      expect(await live(app)).toBe('whole')
+    },
+  )
 
   test('Ctrl-C while a dead release starts still brings the old one back', async () => {
     const app = project({}, { server: tomcat })
@@ -180,11 +214,18 @@ describe('when the answer is lost', () => {
 
   test('a lost upload is not taken for a success because the old release still runs', async () => {
     let isLosing = false
-    const faulty = await relay(tomcat, (request, response) => isLosing && request.method === 'PUT' && request.resume().on('end', () => response.writeHead(504).end()))
+    const faulty = await relay(
+      tomcat,
+      (request, response) =>
+        isLosing && request.method === 'PUT' && request.resume().on('end', () => response.writeHead(504).end()),
+    )
     const app = project({}, { server: faulty })
     await release(app, 'one')
     isLosing = true
-    expect(await release(app, 'two')).toMatchObject({ code: 3, error: { code: 'gateway-timeout', message: expect.stringContaining('does not show') } })
+    expect(await release(app, 'two')).toMatchObject({
+      code: 3,
+      error: { code: 'gateway-timeout', message: expect.stringContaining('does not show') },
+    })
   })
 })
 
@@ -192,22 +233,35 @@ describe('a fleet of Tomcat 9, 10.1 and 11', () => {
   const all = Object.values(servers)
   const url = all.map((server) => server.url.replace('//', `//${server.username}:${server.password}@`)).join(',')
   const pagesOf = (app) => Promise.all(all.map(({ origin }) => live(app, origin)))
-  const page = (name, failsOn = 'none') => ({ 'index.jsp': name, 'ping.jsp': `<%@ page session="false" %><% if (application.getServerInfo().contains("/${failsOn}")) response.sendError(500); %>` })
-
-  test.each(['replace', 'parallel'])('with %s, each gets a WAR of its own release, and a failure takes all back', async (strategy) => {
-    const app = project(page('one'), { url, strategy, health: '/ping.jsp', 'health.timeout': 2 })
-    const first = await app.ok('deploy', '--batch=100%')
-    for (const { tomcat: { version }, password } of all) expect([first.output.includes(`for Tomcat ${version}`), first.output.includes(password)]).toEqual([true, false])
-    app.write(page('two', '10.1'))
-    expect(await app.json('deploy')).toMatchObject({ code: 3, servers: [{ status: 'reverted' }, { status: 'failed', error: { code: 'unhealthy' } }, { status: 'skipped' }] })
-    expect(await pagesOf(app)).toEqual(['one', 'one', 'one'])
-    app.write(page('three'))
-    await app.ok('deploy')
-    expect(await pagesOf(app)).toEqual(['three', 'three', 'three'])
-    await app.ok('rollback')
-    expect(await pagesOf(app)).toEqual(['one', 'one', 'one'])
-    expect((await app.ok('undeploy')).stdout.trim().split('\n')).toHaveLength(3)
+  const page = (name, failsOn = 'none') => ({
+    'index.jsp': name,
+    'ping.jsp': `<%@ page session="false" %><% if (application.getServerInfo().contains("/${failsOn}")) response.sendError(500); %>`,
   })
+
+  test.each(['replace', 'parallel'])(
+    'with %s, each gets a WAR of its own release, and a failure takes all back',
+    async (strategy) => {
+      const app = project(page('one'), { url, strategy, health: '/ping.jsp', 'health.timeout': 2 })
+      const first = await app.ok('deploy', '--batch=100%')
+      for (const {
+        tomcat: { version },
+        password,
+      } of all)
+        expect([first.output.includes(`for Tomcat ${version}`), first.output.includes(password)]).toEqual([true, false])
+      app.write(page('two', '10.1'))
+      expect(await app.json('deploy')).toMatchObject({
+        code: 3,
+        servers: [{ status: 'reverted' }, { status: 'failed', error: { code: 'unhealthy' } }, { status: 'skipped' }],
+      })
+      expect(await pagesOf(app)).toEqual(['one', 'one', 'one'])
+      app.write(page('three'))
+      await app.ok('deploy')
+      expect(await pagesOf(app)).toEqual(['three', 'three', 'three'])
+      await app.ok('rollback')
+      expect(await pagesOf(app)).toEqual(['one', 'one', 'one'])
+      expect((await app.ok('undeploy')).stdout.trim().split('\n')).toHaveLength(3)
+    },
+  )
 
   test('all servers are checked before the first is changed', async () => {
     const app = project({}, { url: `${url},http://user:word@127.0.0.1:1` })

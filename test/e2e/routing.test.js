@@ -1,9 +1,23 @@
 import { describe, expect, test } from 'vitest'
-import { compiledByServer, dtdWebXml, forLine, initParam, LINES, listenerSource, mapping, servers, servlet, servletSource, webXml, zipOf } from '../support/java.js'
+import {
+  compiledByServer,
+  dtdWebXml,
+  forLine,
+  initParam,
+  LINES,
+  listenerSource,
+  mapping,
+  servers,
+  servlet,
+  servletSource,
+  webXml,
+  zipOf,
+} from '../support/java.js'
 import { project } from '../support/project.js'
 
 const JASPER = 'org.apache.jasper.servlet.JspServlet'
-const jspFile = (name, file, more = '') => `<servlet><servlet-name>${name}</servlet-name><jsp-file>${file}</jsp-file>${more}</servlet>${mapping(name, `/${name}`)}`
+const jspFile = (name, file, more = '') =>
+  `<servlet><servlet-name>${name}</servlet-name><jsp-file>${file}</jsp-file>${more}</servlet>${mapping(name, `/${name}`)}`
 
 const FULL = {
   'WEB-INF/web.xml': webXml(`
@@ -20,17 +34,26 @@ const FULL = {
     <env-entry><env-entry-name>motto</env-entry-name><env-entry-type>java.lang.String</env-entry-type><env-entry-value>hello</env-entry-value></env-entry>
     <jsp-config><jsp-property-group><url-pattern>*.html</url-pattern><include-prelude>/WEB-INF/top.jspf</include-prelude></jsp-property-group></jsp-config>`),
   'WEB-INF/classes/demo/Gate.java': servletSource('Gate', '"gate"'),
-  'WEB-INF/classes/demo/Setup.java': listenerSource('Setup', 'event.getServletContext().addServlet("coded", Gate.class).addMapping("/coded/*");'),
+  'WEB-INF/classes/demo/Setup.java': listenerSource(
+    'Setup',
+    'event.getServletContext().addServlet("coded", Gate.class).addMapping("/coded/*");',
+  ),
   'WEB-INF/classes/demo/Stamp.java': `package demo; import jakarta.servlet.*;
     public class Stamp implements Filter { public void doFilter(ServletRequest in, ServletResponse out, FilterChain chain) throws java.io.IOException, ServletException {
       ((jakarta.servlet.http.HttpServletResponse) out).setHeader("X-Stamp", "jsp"); chain.doFilter(in, out); } }`,
   'WEB-INF/top.jspf': 'top ',
-  'WEB-INF/report.jsp': '<%! int starts; public void jspInit() { starts++; } %><%= config.getInitParameter("title") + config.getInitParameter("colour") + config.getServletName() + starts %>',
-  'WEB-INF/error.jsp': '<%@ page isErrorPage="true" %>sorry ${pageContext.errorData.statusCode} <%= exception == null ? "" : exception.getClass() + exception.getMessage() %>',
-  'WEB-INF/tags/even.tag': '<%@ attribute name="n" type="java.lang.Integer" %><%@ taglib prefix="t" tagdir="/WEB-INF/tags" %>e<% if (n > 0) { %><t:odd n="${n - 1}"/><% } %>',
-  'WEB-INF/tags/odd.tag': '<%@ attribute name="n" type="java.lang.Integer" %><%@ taglib prefix="t" tagdir="/WEB-INF/tags" %>o<% if (n > 0) { %><t:even n="${n - 1}"/><% } %>',
-  'home.jsp': 'home <%= config.getInitParameter("colour") + config.getInitParameter("fork") + config.getServletName() %>',
-  'tags.jsp': '<%@ taglib prefix="t" tagdir="/WEB-INF/tags" %><%@ taglib prefix="lib" uri="urn:lib" %><t:even n="3"/><lib:badge/>',
+  'WEB-INF/report.jsp':
+    '<%! int starts; public void jspInit() { starts++; } %><%= config.getInitParameter("title") + config.getInitParameter("colour") + config.getServletName() + starts %>',
+  'WEB-INF/error.jsp':
+    '<%@ page isErrorPage="true" %>sorry ${pageContext.errorData.statusCode} <%= exception == null ? "" : exception.getClass() + exception.getMessage() %>',
+  'WEB-INF/tags/even.tag':
+    '<%@ attribute name="n" type="java.lang.Integer" %><%@ taglib prefix="t" tagdir="/WEB-INF/tags" %>e<% if (n > 0) { %><t:odd n="${n - 1}"/><% } %>',
+  'WEB-INF/tags/odd.tag':
+    '<%@ attribute name="n" type="java.lang.Integer" %><%@ taglib prefix="t" tagdir="/WEB-INF/tags" %>o<% if (n > 0) { %><t:even n="${n - 1}"/><% } %>',
+  'home.jsp':
+    'home <%= config.getInitParameter("colour") + config.getInitParameter("fork") + config.getServletName() %>',
+  'tags.jsp':
+    '<%@ taglib prefix="t" tagdir="/WEB-INF/tags" %><%@ taglib prefix="lib" uri="urn:lib" %><t:even n="3"/><lib:badge/>',
   'admin/users.jsp': 'secret',
   'coded/view.jsp': 'raw view',
   'old.jsp': 'old',
@@ -42,11 +65,15 @@ const FULL = {
   'throws.jsp': 'before\n<%= 1 / Integer.parseInt("0") %>',
   'away.jsp': '<% if (true) throw new jakarta.servlet.UnavailableException("later", 600); %>',
   'injected.jsp': '<%! @jakarta.annotation.Resource(name = "motto") String motto; %><%= motto %>',
-  'destroyed.jsp': '<%! public void jspDestroy() { System.setProperty(getServletContext().getContextPath(), "destroyed"); } %><%= System.getProperty(application.getContextPath()) %>',
+  'destroyed.jsp':
+    '<%! public void jspDestroy() { System.setProperty(getServletContext().getContextPath(), "destroyed"); } %><%= System.getProperty(application.getContextPath()) %>',
   'doc.jspx': '<a xmlns:jsp="http://java.sun.com/JSP/Page">${1 + 1}</a>',
   'total.jsp': '<% int total = 5; %><%@ include file="parts/../parts/total.jsp" %>',
   'parts/total.jsp': 'total <%= total %>',
-  'gbk.jsp': Buffer.concat([Buffer.from('<%@ page pageEncoding="GBK" contentType="text/plain; charset=UTF-8" %>'), Buffer.from('b6a9b5a5', 'hex')]),
+  'gbk.jsp': Buffer.concat([
+    Buffer.from('<%@ page pageEncoding="GBK" contentType="text/plain; charset=UTF-8" %>'),
+    Buffer.from('b6a9b5a5', 'hex'),
+  ]),
   'my page & 100% #1.jsp': 'odd ${1}',
   'über uns/größe.jsp': 'letters ${2}',
   'class/2024/new.jsp': 'keywords ${3}',
@@ -58,7 +85,8 @@ const LIBRARY = {
   'META-INF/resources/home.jsp': 'hidden by the application',
   'META-INF/resources/WEB-INF/lib.jsp': 'from a fragment ${2}',
   'META-INF/web-fragment.xml': `<web-fragment version="4.0">${jspFile('fragment', '/WEB-INF/lib.jsp')}</web-fragment>`,
-  'META-INF/lib.tld': '<taglib version="2.1"><tlib-version>1.0</tlib-version><short-name>l</short-name><uri>urn:lib</uri><tag-file><name>badge</name><path>/META-INF/tags/badge.tag</path></tag-file></taglib>',
+  'META-INF/lib.tld':
+    '<taglib version="2.1"><tlib-version>1.0</tlib-version><short-name>l</short-name><uri>urn:lib</uri><tag-file><name>badge</name><path>/META-INF/tags/badge.tag</path></tag-file></taglib>',
   'META-INF/tags/badge.tag': 'badge ${3}',
 }
 
@@ -69,8 +97,16 @@ async function answersOf(server, contextPath, requests) {
   for (const request of requests) {
     const [page, method = 'GET'] = request.split(' ')
     const reply = await fetch(server.origin + contextPath + page, { method, redirect: 'manual' })
-    const body = (await reply.text()).trim().replaceAll(contextPath, '').replace(/<!doctype html>[^]*/, 'error report')
-    answers[request] = { status: reply.status, type: reply.headers.get('content-type'), stamp: reply.headers.get('x-stamp'), body }
+    const body = (await reply.text())
+      .trim()
+      .replaceAll(contextPath, '')
+      .replace(/<!doctype html>[^]*/, 'error report')
+    answers[request] = {
+      status: reply.status,
+      type: reply.headers.get('content-type'),
+      stamp: reply.headers.get('x-stamp'),
+      body,
+    }
   }
   return answers
 }
@@ -90,9 +126,26 @@ async function deployBothWays(line, files, requests) {
 
 describe.each(LINES)('on Tomcat %s, the precompiled application answers as the uncompiled one', (line) => {
   test('with filters, prefixes, error pages, tag files and jars', async () => {
-    const pages = Object.keys(FULL).filter((name) => !/^(WEB-INF|parts)/.test(name)).map((name) => `/${name.split('/').map(encodeURIComponent).join('/')}`)
-    const more = ['/', '/report', '/fragment', '/help/faq%20page.jsp', '/none.jsp', '/WEB-INF/report.jsp', '/home.jsp?jsp_precompile', '/home.jsp DELETE', '/home.jsp OPTIONS', '/home.jsp;x=1', '/HOME.jsp']
-    const { app, bodies } = await deployBothWays(line, { ...FULL, 'WEB-INF/lib/lib.jar': await zipOf(LIBRARY) }, [...pages, ...more])
+    const pages = Object.keys(FULL)
+      .filter((name) => !/^(WEB-INF|parts)/.test(name))
+      .map((name) => `/${name.split('/').map(encodeURIComponent).join('/')}`)
+    const more = [
+      '/',
+      '/report',
+      '/fragment',
+      '/help/faq%20page.jsp',
+      '/none.jsp',
+      '/WEB-INF/report.jsp',
+      '/home.jsp?jsp_precompile',
+      '/home.jsp DELETE',
+      '/home.jsp OPTIONS',
+      '/home.jsp;x=1',
+      '/HOME.jsp',
+    ]
+    const { app, bodies } = await deployBothWays(line, { ...FULL, 'WEB-INF/lib/lib.jar': await zipOf(LIBRARY) }, [
+      ...pages,
+      ...more,
+    ])
     expect(bodies).toMatchObject({
       '/admin/users.jsp': 'gate',
       '/coded/view.jsp': 'gate',
@@ -112,11 +165,35 @@ describe.each(LINES)('on Tomcat %s, the precompiled application answers as the u
 
   test.each([
     ['no web.xml', {}, /^2/],
-    ['a 2.3 web.xml that the server validates', { 'WEB-INF/web.xml': dtdWebXml('<display-name>x</display-name><distributable/><welcome-file-list><welcome-file>index.jsp</welcome-file></welcome-file-list>'), 'META-INF/context.xml': '<Context xmlValidation="true" xmlNamespaceAware="true"/>' }, /^\$\{1 \+ 1\} 2/],
-    ['an empty, metadata-complete web.xml', { 'WEB-INF/web.xml': '<web-app version="3.1" metadata-complete="true"/>' }, /^2 3/],
-    ['a web.xml in UTF-16 that only sets options of jsp', { 'WEB-INF/web.xml': Buffer.from(`\ufeff<web-app><!-- é --><servlet><servlet-name>jsp</servlet-name>${initParam('trimSpaces', 'true')}</servlet></web-app>`, 'utf16le') }, /^2\d/],
+    [
+      'a 2.3 web.xml that the server validates',
+      {
+        'WEB-INF/web.xml': dtdWebXml(
+          '<display-name>x</display-name><distributable/><welcome-file-list><welcome-file>index.jsp</welcome-file></welcome-file-list>',
+        ),
+        'META-INF/context.xml': '<Context xmlValidation="true" xmlNamespaceAware="true"/>',
+      },
+      /^\$\{1 \+ 1\} 2/,
+    ],
+    [
+      'an empty, metadata-complete web.xml',
+      { 'WEB-INF/web.xml': '<web-app version="3.1" metadata-complete="true"/>' },
+      /^2 3/,
+    ],
+    [
+      'a web.xml in UTF-16 that only sets options of jsp',
+      {
+        'WEB-INF/web.xml': Buffer.from(
+          `\ufeff<web-app><!-- é --><servlet><servlet-name>jsp</servlet-name>${initParam('trimSpaces', 'true')}</servlet></web-app>`,
+          'utf16le',
+        ),
+      },
+      /^2\d/,
+    ],
   ])('with %s', async (_, files, expected) => {
-    expect((await deployBothWays(line, { ...SMALL, ...files }, ['/', '/doc.jspx', '/none.jsp'])).bodies['/']).toMatch(expected)
+    expect((await deployBothWays(line, { ...SMALL, ...files }, ['/', '/doc.jspx', '/none.jsp'])).bodies['/']).toMatch(
+      expected,
+    )
   })
 })
 
@@ -127,8 +204,14 @@ test('an exception names the line of the page, as it does uncompiled', async () 
 })
 
 test('compile.exclude leaves chosen pages to the server', async () => {
-  const app = project({ 'index.jsp': '${1}', 'old/dead.jsp': '<% no java %>', 'old/alive.jsp': '${2}' }, { server: servers['10.1'], 'compile.exclude': 'old/**' })
+  const app = project(
+    { 'index.jsp': '${1}', 'old/dead.jsp': '<% no java %>', 'old/alive.jsp': '${2}' },
+    { server: servers['10.1'], 'compile.exclude': 'old/**' },
+  )
   await app.ok('deploy')
   expect([(await app.get('/')).body, (await app.get('/old/alive.jsp')).body]).toEqual(['1', '2'])
-  expect(compiledByServer(servers['10.1'], app.path)).toEqual(['org/apache/jsp/old/alive_jsp.class', 'org/apache/jsp/old/alive_jsp.java'])
+  expect(compiledByServer(servers['10.1'], app.path)).toEqual([
+    'org/apache/jsp/old/alive_jsp.class',
+    'org/apache/jsp/old/alive_jsp.java',
+  ])
 })

@@ -15,7 +15,9 @@ export function useStockManager(base, tomcat) {
 /** One Tomcat of each line, shared by all tests; each test uses a context path of its own. */
 export default async function setup({ provide }) {
   const lines = ['9.0', '10.1', '11.0']
-  const servers = await Promise.all(lines.map((line) => startServer(line, { configure: useStockManager, jvmOptions: ['-Dshop.timeout=5'] })))
+  const servers = await Promise.all(
+    lines.map((line) => startServer(line, { configure: useStockManager, jvmOptions: ['-Dshop.timeout=5'] })),
+  )
   provide('servers', JSON.parse(JSON.stringify(Object.fromEntries(lines.map((line, index) => [line, servers[index]])))))
   return () => Promise.all(servers.map((server) => server.close()))
 }

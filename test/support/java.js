@@ -16,7 +16,12 @@ export const apiOf = (line) => (line === '9.0' ? 'javax' : 'jakarta')
 
 /** Fixtures are written for jakarta; this gives them in the API of any line. */
 export const forLine = (line, files) =>
-  Object.fromEntries(Object.entries(files).map(([name, content]) => [name.replace('jakarta.', `${apiOf(line)}.`), typeof content === 'string' ? content.replaceAll('jakarta.', `${apiOf(line)}.`) : content]))
+  Object.fromEntries(
+    Object.entries(files).map(([name, content]) => [
+      name.replace('jakarta.', `${apiOf(line)}.`),
+      typeof content === 'string' ? content.replaceAll('jakarta.', `${apiOf(line)}.`) : content,
+    ]),
+  )
 
 async function inScratch(work) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'tcd-test-'))
@@ -27,23 +32,46 @@ async function inScratch(work) {
   }
 }
 
-export const javaTool = (name, args, options) => execFileSync(path.join(jdk.home, 'bin', name), args, { encoding: 'utf8', ...options })
+export const javaTool = (name, args, options) =>
+  execFileSync(path.join(jdk.home, 'bin', name), args, { encoding: 'utf8', ...options })
 
 /** `{ 'demo/A.java': text }` to `{ 'demo/A.class': bytes }`, without tcd. */
 export const javac = (line, sources, release = '8') =>
   inScratch((folder) => {
     writeFiles(folder, forLine(line, sources))
-    javaTool('javac', ['-J-XX:TieredStopAtLevel=1', '-nowarn', '--release', release, '-cp', `${servers[line].tomcat.home}/lib/*`, '-d', 'out', ...Object.keys(sources)], { cwd: folder })
-    return Object.fromEntries(filesBelow(`${folder}/out`).map((name) => [name, fs.readFileSync(`${folder}/out/${name}`)]))
+    javaTool(
+      'javac',
+      [
+        '-J-XX:TieredStopAtLevel=1',
+        '-nowarn',
+        '--release',
+        release,
+        '-cp',
+        `${servers[line].tomcat.home}/lib/*`,
+        '-d',
+        'out',
+        ...Object.keys(sources),
+      ],
+      { cwd: folder },
+    )
+    return Object.fromEntries(
+      filesBelow(`${folder}/out`).map((name) => [name, fs.readFileSync(`${folder}/out/${name}`)]),
+    )
   })
 
-export const under = (prefix, files) => Object.fromEntries(Object.entries(files).map(([name, content]) => [prefix + name, content]))
+export const under = (prefix, files) =>
+  Object.fromEntries(Object.entries(files).map(([name, content]) => [prefix + name, content]))
 
 /** A jar or WAR, with an entry for each folder as the jar tool writes them. */
 export const zipOf = (files) =>
   inScratch(async (folder) => {
-    const folders = new Set(Object.keys(files).flatMap((name) => [...name.matchAll(/\//g)].map(({ index }) => name.slice(0, index + 1))))
-    await writeArchive(`${folder}/zip`, [...[...folders].map((name) => ({ name, folder: true })), ...Object.entries(files).map(([name, content]) => ({ name, content: Buffer.from(content) }))])
+    const folders = new Set(
+      Object.keys(files).flatMap((name) => [...name.matchAll(/\//g)].map(({ index }) => name.slice(0, index + 1))),
+    )
+    await writeArchive(`${folder}/zip`, [
+      ...[...folders].map((name) => ({ name, folder: true })),
+      ...Object.entries(files).map(([name, content]) => ({ name, content: Buffer.from(content) })),
+    ])
     return fs.readFileSync(`${folder}/zip`)
   })
 
@@ -52,22 +80,41 @@ export async function artifact(coordinates) {
   const folder = path.join(ROOT, 'node_modules/.cache/artifacts')
   const [, name, version, type = 'jar'] = coordinates.split(':')
   const file = path.join(folder, `${name}-${version}.${type}`)
-  await withLock(`${folder}.lock`, () => {}, () => {
-    if (!fs.existsSync(file)) execFileSync('mvn', ['-B', '-q', 'org.apache.maven.plugins:maven-dependency-plugin:2.8:copy', `-Dartifact=${coordinates}`, `-DoutputDirectory=${folder}`], { encoding: 'utf8' })
-  })
+  await withLock(
+    `${folder}.lock`,
+    () => {},
+    () => {
+      if (!fs.existsSync(file))
+        execFileSync(
+          'mvn',
+          [
+            '-B',
+            '-q',
+            'org.apache.maven.plugins:maven-dependency-plugin:2.8:copy',
+            `-Dartifact=${coordinates}`,
+            `-DoutputDirectory=${folder}`,
+          ],
+          { encoding: 'utf8' },
+        )
+    },
+  )
   return file
 }
 
-export const webXml = (body, attributes = 'version="4.0"') => `<?xml version="1.0" encoding="UTF-8"?>\n<web-app ${attributes}>\n${body}\n</web-app>\n`
+export const webXml = (body, attributes = 'version="4.0"') =>
+  `<?xml version="1.0" encoding="UTF-8"?>\n<web-app ${attributes}>\n${body}\n</web-app>\n`
 
 export const dtdWebXml = (body) =>
   `<!DOCTYPE web-app PUBLIC "-//Sun Microsystems, Inc.//DTD Web Application 2.3//EN" "http://java.sun.com/dtd/web-app_2_3.dtd">\n<web-app>\n${body}\n</web-app>\n`
 
-export const servlet = (name, type, more = '') => `<servlet><servlet-name>${name}</servlet-name><servlet-class>${type}</servlet-class>${more}</servlet>`
+export const servlet = (name, type, more = '') =>
+  `<servlet><servlet-name>${name}</servlet-name><servlet-class>${type}</servlet-class>${more}</servlet>`
 
-export const mapping = (name, pattern) => `<servlet-mapping><servlet-name>${name}</servlet-name><url-pattern>${pattern}</url-pattern></servlet-mapping>`
+export const mapping = (name, pattern) =>
+  `<servlet-mapping><servlet-name>${name}</servlet-name><url-pattern>${pattern}</url-pattern></servlet-mapping>`
 
-export const initParam = (name, value) => `<init-param><param-name>${name}</param-name><param-value>${value}</param-value></init-param>`
+export const initParam = (name, value) =>
+  `<init-param><param-name>${name}</param-name><param-value>${value}</param-value></init-param>`
 
 export const servletSource = (name, answer, annotation = '') => `package demo;
 import jakarta.servlet.http.*;
@@ -89,6 +136,10 @@ export function compiledByServer(server, contextPath) {
 
 /** Talks to a Manager without tcd. */
 export async function manager({ url, username, password }, command, body) {
-  const reply = await fetch(`${url}/${command}`, { method: body ? 'PUT' : 'GET', body, headers: { authorization: `Basic ${btoa(`${username}:${password}`)}` } })
+  const reply = await fetch(`${url}/${command}`, {
+    method: body ? 'PUT' : 'GET',
+    body,
+    headers: { authorization: `Basic ${btoa(`${username}:${password}`)}` },
+  })
   return reply.text()
 }

@@ -25,9 +25,18 @@ export async function freePort() {
   return port
 }
 
-export function forward(request, response, origin, onReply = (reply) => reply.pipe(response.writeHead(reply.statusCode, reply.headers))) {
+export function forward(
+  request,
+  response,
+  origin,
+  onReply = (reply) => reply.pipe(response.writeHead(reply.statusCode, reply.headers)),
+) {
   const { pathname, search } = new URL(request.url, origin)
-  const upstream = http.request(origin + pathname + search, { method: request.method, headers: request.headers, agent: false }, onReply)
+  const upstream = http.request(
+    origin + pathname + search,
+    { method: request.method, headers: request.headers, agent: false },
+    onReply,
+  )
   upstream.on('error', () => response.destroy())
   request.on('close', () => request.complete || upstream.destroy())
   request.pipe(upstream)

@@ -13,7 +13,11 @@ export const BIN = path.join(ROOT, 'bin/run.js')
 /** Nothing listens here, so a test that forgets its server reaches nobody. */
 export const NOWHERE = 'http://127.0.0.1:1'
 
-export const cleanEnv = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(TCD_(?!CACHE)|GITHUB_|CATALINA_|NO_COLOR|(https?|no)_proxy$)/i.test(name)))
+export const cleanEnv = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^(TCD_(?!CACHE)|GITHUB_|CATALINA_|NO_COLOR|(https?|no)_proxy$)/i.test(name),
+  ),
+)
 
 export function temporaryFolder(name = 'project') {
   const parent = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'tcd-test-')))
@@ -47,9 +51,19 @@ export function launch(program, args, options) {
 /** A project whose application is `files`, with a context path of its own, set up for `server` if one is given. */
 export function project(files = {}, { server, name, ...settings } = {}) {
   const dir = temporaryFolder(name)
-  const connection = server ? { url: server.url, username: server.username, password: server.password } : { url: NOWHERE }
-  const all = { webapp: 'web', path: `/app-${randomUUID().slice(0, 8)}`, 'tomcat.mirror': NOWHERE, ...connection, ...settings }
-  const properties = Object.entries(all).filter(([, value]) => value !== undefined).map((setting) => setting.join('='))
+  const connection = server
+    ? { url: server.url, username: server.username, password: server.password }
+    : { url: NOWHERE }
+  const all = {
+    webapp: 'web',
+    path: `/app-${randomUUID().slice(0, 8)}`,
+    'tomcat.mirror': NOWHERE,
+    ...connection,
+    ...settings,
+  }
+  const properties = Object.entries(all)
+    .filter(([, value]) => value !== undefined)
+    .map((setting) => setting.join('='))
   writeFiles(dir, { 'deployer.properties': properties.join('\n') })
   const self = {
     dir,
@@ -60,7 +74,8 @@ export function project(files = {}, { server, name, ...settings } = {}) {
     write: (more) => writeFiles(path.join(dir, 'web'), more),
     start: (args, env) => launch(process.execPath, [BIN, ...args], { cwd: dir, env }),
     /** A last argument that is an object holds environment variables. */
-    run: (...args) => (typeof args.at(-1) === 'object' ? self.start(args.slice(0, -1), args.at(-1)) : self.start(args)).ended,
+    run: (...args) =>
+      (typeof args.at(-1) === 'object' ? self.start(args.slice(0, -1), args.at(-1)) : self.start(args)).ended,
     async json(...args) {
       const { code, stdout } = await self.run('--json', ...args)
       return { ...JSON.parse(stdout), code }
@@ -81,10 +96,16 @@ export async function get(address, options) {
   return { status: reply.status, body: (await reply.text()).trim() }
 }
 
-export const entriesOf = (war) => withZip(war, (zip) => Object.fromEntries(zip.entries.map((entry) => [entry.name, zip.read(entry)])))
+export const entriesOf = (war) =>
+  withZip(war, (zip) => Object.fromEntries(zip.entries.map((entry) => [entry.name, zip.read(entry)])))
 
 export function settingsIn(cwd, given = {}, env = {}, more = {}) {
-  return new Settings({ cwd, env, given: new Map(Object.entries(given).map(([key, text]) => [key, { text, origin: '-D' }])), ...more })
+  return new Settings({
+    cwd,
+    env,
+    given: new Map(Object.entries(given).map(([key, text]) => [key, { text, origin: '-D' }])),
+    ...more,
+  })
 }
 
 export const silence = { step() {}, detail() {}, warn() {}, progress() {}, findings() {} }

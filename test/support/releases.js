@@ -16,7 +16,12 @@ const STARTER = listenerSource(
 export async function stage(app, name, { start = 'ok', healthy = true, line = '10.1' } = {}) {
   compiled[line] ??= await javac(line, { 'demo/Starter.java': STARTER })
   fs.rmSync(app.file('web'), { recursive: true, force: true })
-  app.write({ 'index.html': name, start, ...(healthy && { ping: 'pong' }), ...under('WEB-INF/classes/', compiled[line]) })
+  app.write({
+    'index.html': name,
+    start,
+    ...(healthy && { ping: 'pong' }),
+    ...under('WEB-INF/classes/', compiled[line]),
+  })
 }
 
 export const live = async (app, origin) => (await app.get('/', origin)).body
@@ -33,7 +38,10 @@ export function traffic(address) {
   let stopped = false
   const lanes = Array.from({ length: 4 }, async () => {
     while (!stopped && Date.now() < deadline) {
-      const answer = await get(address).then(({ status, body }) => (status === 200 ? body : `HTTP ${status}`), (error) => error.message)
+      const answer = await get(address).then(
+        ({ status, body }) => (status === 200 ? body : `HTTP ${status}`),
+        (error) => error.message,
+      )
       answers[answer] = (answers[answer] ?? 0) + 1
       await new Promise((resolve) => setTimeout(resolve, 5))
     }

@@ -6,8 +6,17 @@ import type { Context } from '../../tasks/context.js'
 
 export default class DeployOnServer extends TcdCommand<typeof DeployOnServer> {
   static override summary = 'Deploy a WAR, folder or context descriptor that is on the server already.'
-  static override examples = ['tcd manager deploy --path /shop --war /srv/shop.war', 'tcd manager deploy --path /shop --config /srv/shop.xml']
-  static override flags = { war: Flags.string({ summary: 'A WAR or folder on the server.', helpValue: 'PATH', atLeastOne: ['war', 'config'] }), config: Flags.string({ summary: 'A context descriptor on the server.', helpValue: 'PATH' }), update: Flags.boolean({ summary: 'Replace what is deployed. If that fails, nothing can be restored.' }), ...applicationFlags, ...healthFlags }
+  static override examples = [
+    'tcd manager deploy --path /shop --war /srv/shop.war',
+    'tcd manager deploy --path /shop --config /srv/shop.xml',
+  ]
+  static override flags = {
+    war: Flags.string({ summary: 'A WAR or folder on the server.', helpValue: 'PATH', atLeastOne: ['war', 'config'] }),
+    config: Flags.string({ summary: 'A context descriptor on the server.', helpValue: 'PATH' }),
+    update: Flags.boolean({ summary: 'Replace what is deployed. If that fails, nothing can be restored.' }),
+    ...applicationFlags,
+    ...healthFlags,
+  }
 
   protected async execute(context: Context): Promise<Shown> {
     const { deployOnServer } = await import('../../tasks/deploy-on-server.js')

@@ -8,11 +8,21 @@ import type { Context } from '../../tasks/context.js'
 export default class Expire extends TcdCommand<typeof Expire> {
   static override summary = 'End the sessions that have been idle for some time.'
   static override examples = ['tcd manager expire --idle 30']
-  static override flags = { idle: Flags.integer({ summary: 'Minutes without a request; 0 ends every session.', required: true, min: 0, helpValue: 'MINUTES' }), ...applicationFlags }
+  static override flags = {
+    idle: Flags.integer({
+      summary: 'Minutes without a request; 0 ends every session.',
+      required: true,
+      min: 0,
+      helpValue: 'MINUTES',
+    }),
+    ...applicationFlags,
+  }
   static override hiddenAliases = ['expire']
 
   protected async execute(context: Context): Promise<Shown> {
     const { sessions } = await import('../../tasks/ask.js')
-    return perServer(await sessions(context, this.flags.idle), ({ expired = 0, path }) => [`Expired ${count(expired, 'session')} of ${path}`])
+    return perServer(await sessions(context, this.flags.idle), ({ expired = 0, path }) => [
+      `Expired ${count(expired, 'session')} of ${path}`,
+    ])
   }
 }

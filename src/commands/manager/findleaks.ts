@@ -12,6 +12,13 @@ export default class FindLeaks extends TcdCommand<typeof FindLeaks> {
 
   protected async execute(context: Context): Promise<Shown> {
     const { findLeaks } = await import('../../tasks/ask.js')
-    return perServer(await findLeaks(context), ({ leaks }) => (leaks.length === 0 ? ['No leaks found'] : table(['LEAKING'], leaks.map((path) => [path]))))
+    return perServer(await findLeaks(context), ({ leaks }) =>
+      leaks.length === 0
+        ? ['No leaks found']
+        : table(
+            ['LEAKING'],
+            leaks.map((path) => [path]),
+          ),
+    )
   }
 }

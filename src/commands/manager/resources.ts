@@ -8,11 +8,19 @@ import type { Context } from '../../tasks/context.js'
 export default class Resources extends TcdCommand<typeof Resources> {
   static override summary = "List the server's global JNDI resources."
   static override examples = ['tcd manager resources', 'tcd manager resources --type javax.sql.DataSource']
-  static override flags = { type: Flags.string({ summary: 'Only resources of this Java type.', helpValue: 'CLASS' }), ...serverFlags }
+  static override flags = {
+    type: Flags.string({ summary: 'Only resources of this Java type.', helpValue: 'CLASS' }),
+    ...serverFlags,
+  }
   static override hiddenAliases = ['resources']
 
   protected async execute(context: Context): Promise<Shown> {
     const { resources } = await import('../../tasks/ask.js')
-    return perServer(await resources(context, this.flags.type), (server) => table(['NAME', 'TYPE'], server.resources.map(({ name, type }) => [name, type])))
+    return perServer(await resources(context, this.flags.type), (server) =>
+      table(
+        ['NAME', 'TYPE'],
+        server.resources.map(({ name, type }) => [name, type]),
+      ),
+    )
   }
 }

@@ -7,11 +7,17 @@ import type { Context } from '../../tasks/context.js'
 export default class Save extends TcdCommand<typeof Save> {
   static override summary = 'Have the server write its configuration to its files.'
   static override examples = ['tcd manager save', 'tcd manager save --path /shop']
-  static override flags = { path: Flags.string({ summary: "Save only this application's context.", helpValue: '/PATH' }), ...serverFlags }
+  static override flags = {
+    path: Flags.string({ summary: "Save only this application's context.", helpValue: '/PATH' }),
+    ...serverFlags,
+  }
   static override hiddenAliases = ['save']
 
   protected async execute(context: Context): Promise<Shown> {
     const { order } = await import('../../tasks/ask.js')
-    return perServer(await order(context, 'save', { path: this.flags.path && context.settings.get('path').path }), ({ message }) => [message])
+    return perServer(
+      await order(context, 'save', { path: this.flags.path && context.settings.get('path').path }),
+      ({ message }) => [message],
+    )
   }
 }

@@ -13,6 +13,12 @@ export default class Sessions extends TcdCommand<typeof Sessions> {
 
   protected async execute(context: Context): Promise<Shown> {
     const { sessions } = await import('../../tasks/ask.js')
-    return perServer(await sessions(context), ({ sessions: total, timeoutMinutes, idle }) => [`${count(total, 'session')}, ending after ${timeoutMinutes} idle minutes`, ...table(['IDLE MINUTES', 'SESSIONS'], idle.map((row) => [row.minutes, row.sessions]))])
+    return perServer(await sessions(context), ({ sessions: total, timeoutMinutes, idle }) => [
+      `${count(total, 'session')}, ending after ${timeoutMinutes} idle minutes`,
+      ...table(
+        ['IDLE MINUTES', 'SESSIONS'],
+        idle.map((row) => [row.minutes, row.sessions]),
+      ),
+    ])
   }
 }

@@ -7,7 +7,10 @@ import type { Context } from '../../tasks/context.js'
 export default class SslReload extends TcdCommand<typeof SslReload> {
   static override summary = 'Have the server read its certificates and keys again.'
   static override examples = ['tcd manager ssl-reload', 'tcd manager ssl-reload --host shop.example.com']
-  static override flags = { host: Flags.string({ summary: 'Only this TLS virtual host.', helpValue: 'NAME' }), ...serverFlags }
+  static override flags = {
+    host: Flags.string({ summary: 'Only this TLS virtual host.', helpValue: 'NAME' }),
+    ...serverFlags,
+  }
 
   protected async execute(context: Context): Promise<Shown> {
     const { order } = await import('../../tasks/ask.js')

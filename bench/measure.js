@@ -1,0 +1,47 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import fs from 'node:fs'
+
+const SAMPLE_MS = 25
+
+function read(file) {
+  try {
+    return fs.readFileSync(file, 'utf8')
+  } catch {
+    return ''
+  }
+}
+
+const familyOf = (pid) => [
+  pid,
+  ...read(`/proc/${pid}/task/${pid}/children`).split(' ').filter(Boolean).flatMap(familyOf),
+]
+
+/**
+ * Runs a program to its end. `megabytes` adds up the peak resident memory of it and of each process below it, though
+ * their peaks need not coincide; `ownMegabytes` is its own. Both need Linux.
+ */
+export async function measure([program, ...args], options) {
+  const started = performance.now()
+  const child = spawn(program, args, options)
+  const peaks = new Map()
+  const sampler = setInterval(() => {
+    for (const pid of familyOf(child.pid))
+      peaks.set(
+        String(pid),
+        Number(/VmHWM:\s+(\d+)/.exec(read(`/proc/${pid}/status`))?.[1]) / 1024 || peaks.get(String(pid)) || 0,
+      )
+  }, SAMPLE_MS)
+  let output = ''
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (piece) => (output += piece))
+  const [code] = await once(child, 'close').finally(() => clearInterval(sampler))
+  if (code !== 0) throw new Error(`${program} ${args.join(' ')} failed:\n${output.slice(-2000)}`)
+  return {
+    seconds: (performance.now() - started) / 1000,
+    megabytes: [...peaks.values()].reduce((a, b) => a + b, 0),
+    ownMegabytes: peaks.get(String(child.pid)),
+    output,
+  }
+}
+
+export const median = (runs, field) => runs.map((run) => run[field]).sort((a, b) => a - b)[Math.floor(runs.length / 2)]

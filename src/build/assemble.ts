@@ -1,0 +1,167 @@
+import path from 'node:path'
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import { checkApplication } from '../checks/index.js'
+import { Compilation, type Compiled } from '../compiler/compilation.js'
+import { precompiledWebXml } from '../compiler/web-xml.js'
+import type { Settings } from '../settings/settings.js'
+import type { Events } from '../support/events.js'
+import { type Finding, finding } from '../support/finding.js'
+import { keyOf } from '../support/hash.js'
+import type { Line } from '../toolchain/lines.js'
+import { providedPaths, release, type Tomcat } from '../toolchain/tomcat.js'
+import { type Needs, RECORD, recordOf } from '../war/record.js'
+import type { Entry } from '../war/write.js'
+import { type Application, readApplication, WEB_XML, withCompiled } from '../webapp/application.js'
+import { javaReleaseOf } from '../webapp/class-file.js'
+import { placeOf } from '../webapp/elements.js'
+import { defaultLine, needsOf } from '../webapp/generation.js'
+import { matcherOf } from '../webapp/globs.js'
+import { type JarMemo, libraryOf } from '../webapp/library.js'
+import { type JspSetup, jspSetupOf, type Page } from '../webapp/pages.js'
+import { openTree } from '../webapp/open.js'
+import { CLASSES } from '../webapp/tree.js'
+import { entriesOf } from './entries.js'
+import { type Inputs, type Toolchain, toolchainOf } from './inputs.js'
+import { load, save } from './store.js'
+
+export interface Order {
+  settings: Settings
+  events: Events
+  signal?: AbortSignal
+  inputs: Inputs
+  /** Undefined leaves the choice to the application. */
+  tomcat?: Tomcat
+  /** Where the caches are, and an empty folder for this run. */
+  work: string
+  scratch: string
+  /** Takes the WAR's entries while the JVM is still at work. */
+  consume(entries: AsyncIterable<Entry>): Promise<void>
+}
+
+export interface Assembled {
+  toolchain: Toolchain
+  defaultLine?: Line
+  findings: Finding[]
+  needs: Needs
+  pages: number
+  compiledPages: number
+}
+
+/** Application → findings, classes and the WAR's entries. */
+export async function assemble(order: Order): Promise<Assembled> {
+  const { settings, events, inputs, work, scratch } = order
+  const jars = jarCache(path.join(work, 'jars'), inputs)
+  const application = readApplication(
+    inputs.archive ? await openTree(inputs.archive, settings, path.join(scratch, 'war')) : inputs.tree,
+    jars.memo,
+  )
+  const line = order.tomcat ? undefined : defaultLine(application)
+  const tomcat = order.tomcat ?? release(settings, line as Line, 'default')
+  const provided = providedPaths(settings, tomcat).map((file) => libraryOf(path.basename(file), file, jars.memo))
+  const setup = jspSetupOf(application)
+  const pages = await pagesToCompile(application, setup, settings)
+  const toolchain = await toolchainOf(tomcat, pages.length + application.tree.sources.length > 0, settings, inputs)
+  const { jdk } = toolchain
+  events.detail(`Tomcat ${tomcat.version} (from ${tomcat.origin})${jdk ? `, JDK ${jdk.version} in ${jdk.home}` : ''}`)
+
+  const cacheFile = path.join(work, `classes-${tomcat.version}`)
+  const keys = { environment: keyOf(toolchain.key, inputs.provided), hashOf: (file: string) => inputs.hashOf(file) }
+  const compilation =
+    jdk &&
+    new Compilation(
+      { application, provided, setup, settings, tomcat, jdk },
+      pages,
+      keys,
+      load<Compiled>(cacheFile, inputs.program),
+    )
+  const stop = new AbortController()
+  const compiled = compilation?.run(
+    path.join(scratch, 'jvm'),
+    events,
+    AbortSignal.any([stop.signal, order.signal ?? stop.signal]),
+  )
+  compiled?.catch(() => {})
+
+  let built = application
+  let needs: Needs = {}
+  async function* generated(): AsyncGenerator<[string, Buffer]> {
+    if (pages.length > 0) yield [WEB_XML, precompiledWebXml(application, setup, tomcat.line)]
+    let java = 0
+    for await (const [name, content] of compilation?.classes() ?? []) {
+      if (name.endsWith('.class')) java = Math.max(java, javaReleaseOf(content))
+      yield [CLASSES + name, content]
+    }
+    built = withCompiled(application, compilation?.sources.classes.values() ?? [])
+    needs = needsOf(built, java, pages.length > 0 ? tomcat.version : undefined)
+    yield [RECORD, recordOf(needs)]
+  }
+  const mayBeReplaced = (name: string): boolean =>
+    name === WEB_XML || name === RECORD || (jdk !== undefined && name.startsWith(CLASSES))
+  try {
+    for (const library of application.libraries) await nextTurn(library.classes)
+    await order.consume(entriesOf(application.tree, generated(), mayBeReplaced))
+  } finally {
+    stop.abort()
+    await compiled?.catch(() => {})
+  }
+
+  const target = {
+    line: tomcat.line,
+    java: settings.get('compile.release') ?? jdk?.major,
+    provided,
+    providedPackages: settings.get('provided'),
+  }
+  const checked = checkApplication(built, target)
+  // Once a file is known to be written for the other API, the compiler's errors in it say nothing more.
+  const explained = new Set(
+    checked
+      .filter(
+        ({ id, severity }) =>
+          id === 'wrong-servlet-api' && severity === 'error' && !settings.get('ignore').includes(id),
+      )
+      .map(({ file }) => file),
+  )
+  const findings = [
+    ...checked,
+    ...customServletFinding(setup, settings),
+    ...(compilation?.findings() ?? []).filter(({ file }) => !explained.has(file)),
+  ]
+  jars.save()
+  if (compilation && inputs.areUnchanged()) save(cacheFile, compilation.toKeep(), inputs.program)
+  return {
+    toolchain,
+    defaultLine: line,
+    findings,
+    needs,
+    pages: pages.length,
+    compiledPages: compilation?.stalePages ?? 0,
+  }
+}
+
+async function pagesToCompile({ unreadable }: Application, setup: JspSetup, settings: Settings): Promise<Page[]> {
+  // Without its descriptors Jasper cannot start, or would blame pages that are fine.
+  const canStart = !unreadable.some(({ file }) => !file.endsWith('context.xml'))
+  if (!settings.get('precompile') || setup.replacement || !canStart) return []
+  const isExcluded = await matcherOf(settings.get('compile.exclude'))
+  return setup.pages.filter((page) => !isExcluded(page.path.slice(1)))
+}
+
+function customServletFinding({ replacement, pages }: JspSetup, settings: Settings): Finding[] {
+  if (!replacement || pages.length === 0 || !settings.get('precompile')) return []
+  const message = 'the servlet "jsp" is not Jasper\'s own, so no page is precompiled'
+  return [
+    finding('custom-jsp-servlet', placeOf(replacement), message, 'set precompile=false to say that this is meant'),
+  ]
+}
+
+function jarCache(file: string, inputs: Inputs): { memo: JarMemo; save(): void } {
+  const before = load<Map<string, unknown>>(file, inputs.program)
+  const now = new Map<string, unknown>()
+  const memo: JarMemo = <T>(jar: string, topic: string, read: () => T): T => {
+    const key = `${inputs.hashOf(jar)} ${topic}`
+    if (!now.has(key)) now.set(key, before?.get(key) ?? read())
+    return now.get(key) as T
+  }
+  const isNew = (): boolean => [...now.keys()].some((key) => !before?.has(key))
+  return { memo, save: () => void (isNew() && inputs.areUnchanged() && save(file, now, inputs.program)) }
+}

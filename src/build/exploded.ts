@@ -1,0 +1,68 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { isFolder, remove } from '../support/files.js'
+import { hashOf, keyOf } from '../support/hash.js'
+import type { Entry } from '../war/write.js'
+import type { Fingerprints } from './fingerprints.js'
+
+/** Keeps a folder equal to the WAR's entries, writing only what differs. */
+export class Exploded {
+  /** The files that were written or removed. */
+  readonly changed: string[] = []
+  readonly #present: Map<string, fs.Dirent>
+  readonly #wanted = new Set<string>()
+
+  constructor(
+    private readonly folder: string,
+    private readonly fingerprints: Fingerprints,
+  ) {
+    this.#present = this.#list()
+  }
+
+  /** A folder's entry must come before its files. */
+  put(entry: Entry): void {
+    const target = path.join(this.folder, entry.name)
+    const present = this.#present.get(entry.name)
+    if (this.#wanted.size === 0) fs.mkdirSync(this.folder, { recursive: true })
+    this.#wanted.add(entry.name)
+    if ('folder' in entry) {
+      if (present) return
+      remove(target.slice(0, -1))
+      fs.mkdirSync(target)
+      return
+    }
+    const hash = 'content' in entry ? hashOf(entry.content) : this.fingerprints.of(entry.path)
+    if (present?.isFile() && this.fingerprints.of(target) === hash) return
+    // Removing first never writes through a link, and gets the letter case right where case is ignored.
+    if (this.#present.size > 0) remove(target)
+    if ('content' in entry) fs.writeFileSync(target, entry.content)
+    else fs.copyFileSync(entry.path, target, fs.constants.COPYFILE_FICLONE)
+    this.fingerprints.note(target, hash)
+    this.changed.push(entry.name)
+  }
+
+  removeOthers(): void {
+    const others = [...this.#list().keys()].filter((name) => !this.#wanted.has(name))
+    for (const name of others) remove(path.join(this.folder, name))
+    this.changed.push(...others)
+  }
+
+  digest(): string {
+    const files = [...(this.#wanted.size > 0 ? this.#list() : this.#present)].filter(([name]) => !name.endsWith('/'))
+    return keyOf(
+      files
+        .map(([name, entry]) => `${name} ${entry.isFile() && this.fingerprints.of(path.join(this.folder, name))}`)
+        .sort(),
+    )
+  }
+
+  #list(inside = '', found = new Map<string, fs.Dirent>()): Map<string, fs.Dirent> {
+    if (inside === '' && !isFolder(this.folder)) return found
+    for (const entry of fs.readdirSync(path.join(this.folder, inside), { withFileTypes: true })) {
+      const name = inside + entry.name + (entry.isDirectory() ? '/' : '')
+      found.set(name, entry)
+      if (entry.isDirectory()) this.#list(name, found)
+    }
+    return found
+  }
+}

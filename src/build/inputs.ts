@@ -1,0 +1,118 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { Settings } from '../settings/settings.js'
+import { usageError } from '../support/errors.js'
+import { filesBelow, isFile, isFolder, PACKAGE_ROOT, statOf } from '../support/files.js'
+import { keyOf } from '../support/hash.js'
+import { findJdk, type Jdk } from '../toolchain/jdk.js'
+import { classPathOf, type Tomcat, tomcatJars } from '../toolchain/tomcat.js'
+import { readTree, type Tree } from '../webapp/tree.js'
+import { type Fingerprints, stampOf } from './fingerprints.js'
+
+/** Everything that a build reads, by content. No key holds a time or a path of this machine. */
+export interface Inputs {
+  key: string
+  /** tcd's own code. */
+  program: string
+  /** The jars of `classpath` and `compile.processors`. */
+  provided: string
+  /** Set when `webapp` is a WAR; `tree` then holds only what is added to it. */
+  archive?: string
+  tree: Tree
+  hashOf(file: string, stats?: fs.Stats): string
+  /** False once a file differs from what was hashed. */
+  areUnchanged(): boolean
+}
+
+export interface Toolchain {
+  key: string
+  tomcat: Tomcat
+  jdk?: Jdk
+}
+
+const SHAPING = [
+  'precompile',
+  'provided',
+  'exclude',
+  'compile.release',
+  'compile.encoding',
+  'compile.debug',
+  'compile.deprecation',
+  'compile.exclude',
+] as const
+
+/** The `webapp` setting, or nothing where overlays are the whole application. */
+export const webappOf = (settings: Settings): string | undefined =>
+  settings.isSet('webapp') || settings.get('overlay').length === 0 || fs.existsSync(settings.get('webapp'))
+    ? settings.get('webapp')
+    : undefined
+
+export const hasSources = (settings: Settings): boolean =>
+  fs.existsSync(webappOf(settings) ?? settings.get('overlay')[0]?.folder ?? '')
+
+export function assertWebappExists(settings: Settings): void {
+  const webapp = webappOf(settings)
+  if (webapp === undefined || fs.existsSync(webapp)) return
+  throw usageError(
+    'no-webapp',
+    `the application ${webapp} does not exist`,
+    'set webapp to its folder or WAR, or run "tcd init"',
+  )
+}
+
+export async function surveyInputs(settings: Settings, fingerprints: Fingerprints): Promise<Inputs> {
+  const seen = new Map<string, { stamp: string; hash: string }>()
+  const hashOf = (file: string, stats?: fs.Stats): string => {
+    let known = seen.get(file)
+    if (!known) {
+      stats ??= fs.statSync(file)
+      seen.set(file, (known = { stamp: stampOf(stats), hash: fingerprints.of(file, stats) }))
+    }
+    return known.hash
+  }
+  const contentOf = (location: string): unknown =>
+    isFolder(location)
+      ? filesBelow(location).map((name) => [name, hashOf(path.join(location, name))])
+      : hashOf(location)
+
+  const webapp = webappOf(settings)
+  const archive = webapp && isFile(webapp) ? webapp : undefined
+  const tree = await readTree(archive ? undefined : webapp, settings)
+  const program = keyOf(
+    process.versions.zlib,
+    ['dist', 'data', 'jvm', 'package.json'].map((name) => contentOf(path.join(PACKAGE_ROOT, name))),
+  )
+  const provided = keyOf(
+    classPathOf(settings, 'classpath').map(contentOf),
+    classPathOf(settings, 'compile.processors').map(contentOf),
+  )
+  const files = [...tree.files.values(), ...tree.sources].map((file) => [file.name, hashOf(file.path, file.stats)])
+  const options = [SHAPING.map((key) => settings.get(key)), settings.jasperOptions()]
+  const key = keyOf(
+    program,
+    provided,
+    options,
+    archive && hashOf(archive),
+    files,
+    tree.sources.length,
+    [...tree.folders].sort(),
+  )
+  const areUnchanged = (): boolean =>
+    [...seen].every(([file, { stamp }]) => {
+      const stats = statOf(file)
+      return stats && stampOf(stats) === stamp
+    })
+  return { key, program, provided, archive, tree, hashOf, areUnchanged }
+}
+
+export async function toolchainOf(
+  tomcat: Tomcat,
+  needsJdk: boolean,
+  settings: Settings,
+  inputs: Inputs,
+): Promise<Toolchain> {
+  const jdk = needsJdk ? await findJdk(settings) : undefined
+  // A fetched release is known by its number, so a restored build cache is good even before it is fetched again.
+  const jars = tomcat.managed ? [] : tomcatJars(tomcat).map((jar) => inputs.hashOf(jar))
+  return { key: keyOf(jdk?.identity, tomcat.version, jars), tomcat, jdk }
+}

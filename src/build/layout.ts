@@ -1,0 +1,65 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { Settings } from '../settings/settings.js'
+import { usageError } from '../support/errors.js'
+import { contains, isFile, isFolder, namesIn, realPath } from '../support/files.js'
+import { RECORD } from '../war/record.js'
+
+/** Where one application's build goes. The first two are where Ant puts them. */
+export interface Layout {
+  war: string
+  exploded: string
+  /** The build cache. That it exists also says that the other two are tcd's. */
+  work: string
+}
+
+export const workRoot = (settings: Settings): string => path.join(settings.get('build'), '.tcd')
+
+export function layoutOf(settings: Settings, baseName = settings.get('path').baseName): Layout {
+  const exploded = path.join(settings.get('build'), 'webapp', ...baseName.split('#'))
+  return { war: `${exploded}.war`, exploded, work: path.join(workRoot(settings), baseName) }
+}
+
+/** Refuses a `build` and `path` that would have tcd overwrite or delete the user's files. */
+export function assertSafe(layout: Layout, settings: Settings): void {
+  const refuse = (reason: string): Error =>
+    usageError(
+      'unsafe-output',
+      `tcd will not use ${layout.exploded}: ${reason}`,
+      'set build to a folder of its own, such as build=build',
+    )
+  const build = realPath(settings.get('build'))
+  const folders = [
+    settings.get('webapp'),
+    ...settings.get('sources'),
+    ...settings.get('overlay').map(({ folder }) => folder),
+  ].map(realPath)
+  const inputs = [
+    ...folders,
+    ...[settings.basedir, settings.get('history'), ...settings.get('classpath')].map(realPath),
+  ]
+  for (const output of [layout.war, layout.exploded, layout.work].map(realPath)) {
+    const covered = inputs.find((input) => contains(output, input))
+    if (covered) throw refuse(`that would overwrite ${covered}`)
+    // A build folder inside the application is left out of the WAR; the application's own folders cannot be.
+    const host = folders.find(
+      (folder) =>
+        contains(folder, output) &&
+        (contains(build, folder) || !contains(build, output) || /^(WEB|META)-INF/i.test(path.relative(folder, build))),
+    )
+    if (host) throw refuse(`it lies among your own files in ${host}`)
+  }
+  if (isFolder(layout.war) || isFile(layout.exploded) || !isOurs(layout))
+    throw refuse('it holds files that tcd did not write')
+}
+
+function isOurs({ exploded, war, work }: Layout): boolean {
+  const isNested = namesIn(path.dirname(work)).some((name) => name.startsWith(`${path.basename(work)}#`))
+  if (fs.existsSync(work) || namesIn(exploded).length === 0 || isNested || isFile(path.join(exploded, RECORD)))
+    return true
+  // What the Ant deployer left is there to be replaced.
+  return (
+    isFile(path.join(exploded, 'WEB-INF/generated_web.xml')) ||
+    (isFile(war) && isFolder(path.join(exploded, 'WEB-INF/classes')))
+  )
+}
