@@ -24,8 +24,8 @@ import org.apache.tomcat.Jar;
 /** Sets Jasper up as a server would, and puts the pages through it on several threads. */
 final class Pages {
     static final long STACK_SIZE = 32 << 20;
-    /** A batch shares the cost of reading the types that every page needs; a larger one only costs memory. */
-    private static final int BATCH_SIZE = 16;
+    /** A batch shares the cost of reading the types that every page needs; a larger one keeps the collector busy. */
+    private static final int BATCH_SIZE = 8;
 
     private final Wire job;
     private final ClassLoader loader;

@@ -5,9 +5,9 @@ import { Compilation, type Compiled } from '../compiler/compilation.js'
 import { precompiledWebXml } from '../compiler/web-xml.js'
 import type { Settings } from '../settings/settings.js'
 import type { Events } from '../support/events.js'
-import { type Finding, finding } from '../support/finding.js'
+import { type Finding, finding, isError } from '../support/finding.js'
 import { keyOf } from '../support/hash.js'
-import type { Line } from '../toolchain/lines.js'
+import { type Line, LINES } from '../toolchain/lines.js'
 import { providedPaths, release, type Tomcat } from '../toolchain/tomcat.js'
 import { type Needs, RECORD, recordOf } from '../war/record.js'
 import type { Entry } from '../war/write.js'
@@ -16,18 +16,19 @@ import { javaReleaseOf } from '../webapp/class-file.js'
 import { placeOf } from '../webapp/elements.js'
 import { defaultLine, needsOf } from '../webapp/generation.js'
 import { matcherOf } from '../webapp/globs.js'
-import { type JarMemo, libraryOf } from '../webapp/library.js'
+import { libraryOf } from '../webapp/library.js'
 import { type JspSetup, jspSetupOf, type Page } from '../webapp/pages.js'
 import { openTree } from '../webapp/open.js'
 import { CLASSES } from '../webapp/tree.js'
 import { entriesOf } from './entries.js'
 import { type Inputs, type Toolchain, toolchainOf } from './inputs.js'
+import { jarCache } from './jar-cache.js'
 import { load, save } from './store.js'
 
 export interface Order {
   settings: Settings
   events: Events
-  signal?: AbortSignal
+  signal: AbortSignal
   inputs: Inputs
   /** Undefined leaves the choice to the application. */
   tomcat?: Tomcat
@@ -65,21 +66,11 @@ export async function assemble(order: Order): Promise<Assembled> {
   events.detail(`Tomcat ${tomcat.version} (from ${tomcat.origin})${jdk ? `, JDK ${jdk.version} in ${jdk.home}` : ''}`)
 
   const cacheFile = path.join(work, `classes-${tomcat.version}`)
-  const keys = { environment: keyOf(toolchain.key, inputs.provided), hashOf: (file: string) => inputs.hashOf(file) }
-  const compilation =
-    jdk &&
-    new Compilation(
-      { application, provided, setup, settings, tomcat, jdk },
-      pages,
-      keys,
-      load<Compiled>(cacheFile, inputs.program),
-    )
+  const hashes = { environment: keyOf(toolchain.key, inputs.provided), of: (file: string) => inputs.hashOf(file) }
+  const subject = jdk && { application, provided, setup, settings, tomcat, jdk }
+  const compilation = subject && new Compilation(subject, pages, hashes, load<Compiled>(cacheFile, inputs.program))
   const stop = new AbortController()
-  const compiled = compilation?.run(
-    path.join(scratch, 'jvm'),
-    events,
-    AbortSignal.any([stop.signal, order.signal ?? stop.signal]),
-  )
+  const compiled = compilation?.run(path.join(scratch, 'jvm'), events, AbortSignal.any([stop.signal, order.signal]))
   compiled?.catch(() => {})
 
   let built = application
@@ -93,11 +84,14 @@ export async function assemble(order: Order): Promise<Assembled> {
     }
     built = withCompiled(application, compilation?.sources.classes.values() ?? [])
     needs = needsOf(built, java, pages.length > 0 ? tomcat.version : undefined)
+    // Classes of the API that this Tomcat lacks are the checks' business, and may be harmless.
+    if (needs.api !== LINES[tomcat.line].api) needs.api = undefined
     yield [RECORD, recordOf(needs)]
   }
   const mayBeReplaced = (name: string): boolean =>
     name === WEB_XML || name === RECORD || (jdk !== undefined && name.startsWith(CLASSES))
   try {
+    // Reading the jars' classes now uses the time that the JVM needs to start.
     for (const library of application.libraries) await nextTurn(library.classes)
     await order.consume(entriesOf(application.tree, generated(), mayBeReplaced))
   } finally {
@@ -111,23 +105,12 @@ export async function assemble(order: Order): Promise<Assembled> {
     provided,
     providedPackages: settings.get('provided'),
   }
-  const checked = checkApplication(built, target)
-  // Once a file is known to be written for the other API, the compiler's errors in it say nothing more.
-  const explained = new Set(
-    checked
-      .filter(
-        ({ id, severity }) =>
-          id === 'wrong-servlet-api' && severity === 'error' && !settings.get('ignore').includes(id),
-      )
-      .map(({ file }) => file),
-  )
-  const findings = [
-    ...checked,
-    ...customServletFinding(setup, settings),
-    ...(compilation?.findings() ?? []).filter(({ file }) => !explained.has(file)),
-  ]
-  jars.save()
-  if (compilation && inputs.areUnchanged()) save(cacheFile, compilation.toKeep(), inputs.program)
+  const checked = [...checkApplication(built, target), ...customServletFinding(setup, settings)]
+  const findings = [...checked, ...unexplained(compilation?.findings() ?? [], checked, settings)]
+  if (inputs.areUnchanged()) {
+    jars.save()
+    if (compilation) save(cacheFile, compilation.toKeep(), inputs.program)
+  }
   return {
     toolchain,
     defaultLine: line,
@@ -138,9 +121,14 @@ export async function assemble(order: Order): Promise<Assembled> {
   }
 }
 
-async function pagesToCompile({ unreadable }: Application, setup: JspSetup, settings: Settings): Promise<Page[]> {
+async function pagesToCompile(
+  { unreadable, webXml }: Application,
+  setup: JspSetup,
+  settings: Settings,
+): Promise<Page[]> {
   // Without its descriptors Jasper cannot start, or would blame pages that are fine.
-  const canStart = !unreadable.some(({ file }) => !file.endsWith('context.xml'))
+  const canStart =
+    !unreadable.some(({ file }) => !file.endsWith('context.xml')) && (webXml?.root.name ?? 'web-app') === 'web-app'
   if (!settings.get('precompile') || setup.replacement || !canStart) return []
   const isExcluded = await matcherOf(settings.get('compile.exclude'))
   return setup.pages.filter((page) => !isExcluded(page.path.slice(1)))
@@ -154,14 +142,9 @@ function customServletFinding({ replacement, pages }: JspSetup, settings: Settin
   ]
 }
 
-function jarCache(file: string, inputs: Inputs): { memo: JarMemo; save(): void } {
-  const before = load<Map<string, unknown>>(file, inputs.program)
-  const now = new Map<string, unknown>()
-  const memo: JarMemo = <T>(jar: string, topic: string, read: () => T): T => {
-    const key = `${inputs.hashOf(jar)} ${topic}`
-    if (!now.has(key)) now.set(key, before?.get(key) ?? read())
-    return now.get(key) as T
-  }
-  const isNew = (): boolean => [...now.keys()].some((key) => !before?.has(key))
-  return { memo, save: () => void (isNew() && inputs.areUnchanged() && save(file, now, inputs.program)) }
+/** Once a file is known to be written for the other API, the compiler's errors in it say nothing more. */
+function unexplained(compiler: Finding[], checked: Finding[], settings: Settings): Finding[] {
+  if (settings.get('ignore').includes('wrong-servlet-api')) return compiler
+  const wrong = checked.filter((found) => found.id === 'wrong-servlet-api' && isError(found))
+  return compiler.filter(({ file }) => !wrong.some((found) => found.file === file))
 }

@@ -20,7 +20,7 @@ export function* checkDeclaredClasses(
   { declared, mappings }: Declarations,
   classPath: ClassPath,
   line: Line,
-): Generator<Finding> {
+): Generator<Finding, void, void> {
   for (const declaration of declared) {
     const { kind, name, className } = declaration
     const same =
@@ -55,7 +55,11 @@ function winnerOf(same: Declaration[]): Declaration | undefined {
 }
 
 /** A TLD's listeners are loaded at the start; its tags only by a page that uses them. */
-export function* checkTldClasses({ root, file }: XmlFile, classPath: ClassPath, line: Line): Generator<Finding> {
+export function* checkTldClasses(
+  { root, file }: XmlFile,
+  classPath: ClassPath,
+  line: Line,
+): Generator<Finding, void, void> {
   for (const listener of select(root, 'listener/listener-class'))
     yield* checkClass(listener.text, () => placeOf(listener), 'error', classPath, line)
   if (file.includes('!/')) return
@@ -76,7 +80,7 @@ export function* checkInitializers(
   { libraries, webXml }: Application,
   classPath: ClassPath,
   line: Line,
-): Generator<Finding> {
+): Generator<Finding, void, void> {
   if (child(webXml?.root, 'absolute-ordering')) return
   const list = `META-INF/services/${LINES[line].api}.servlet.ServletContainerInitializer`
   for (const { name, descriptors } of libraries) {
@@ -95,7 +99,7 @@ function* checkClass(
   classPath: ClassPath,
   line: Line,
   role?: keyof typeof ROLES,
-): Generator<Finding> {
+): Generator<Finding, void, void> {
   if (hasPlaceholder(name)) return
   if (!classPath.has(name)) {
     const meant = nearest(

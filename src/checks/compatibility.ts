@@ -28,7 +28,7 @@ export function* checkCompatibility(
   application: Application,
   classPath: ClassPath,
   target: Target,
-): Generator<Finding> {
+): Generator<Finding, void, void> {
   for (const { name, damage } of application.libraries) {
     if (damage)
       yield finding(
@@ -47,7 +47,11 @@ export function* checkCompatibility(
 const bundlesApi = ({ classes }: Library): JavaClass | undefined =>
   classes.find(({ name }) => /^(javax|jakarta)\.servlet\.(Servlet|jsp\.JspPage)$/.test(name))
 
-function* ownApi({ classes, libraries }: Application, classPath: ClassPath, line: Line): Generator<Finding> {
+function* ownApi(
+  { classes, libraries }: Application,
+  classPath: ClassPath,
+  line: Line,
+): Generator<Finding, void, void> {
   const { otherApi } = classPath
   const startedByOtherApi = new Set(
     libraries
@@ -76,7 +80,7 @@ function* ownApi({ classes, libraries }: Application, classPath: ClassPath, line
   }
 }
 
-function* librariesApi(application: Application, { otherApi }: ClassPath, line: Line): Generator<Finding> {
+function* librariesApi(application: Application, { otherApi }: ClassPath, line: Line): Generator<Finding, void, void> {
   const scanned = pluggedIn(application)
   for (const library of application.libraries) {
     const place = { file: library.name }
@@ -99,7 +103,7 @@ function* librariesApi(application: Application, { otherApi }: ClassPath, line: 
   }
 }
 
-function* tooNew({ classes, libraries }: Application, java: number): Generator<Finding> {
+function* tooNew({ classes, libraries }: Application, java: number): Generator<Finding, void, void> {
   const hint = `build it for Java ${java}; or, if the server runs a newer Java, raise compile.release and use a JDK that new`
   const newer = classes.filter(({ release = 0 }) => release > java)
   const [first] = newer
@@ -122,7 +126,7 @@ function* tooNew({ classes, libraries }: Application, java: number): Generator<F
   }
 }
 
-function* duplicates(libraries: Library[]): Generator<Finding> {
+function* duplicates(libraries: Library[]): Generator<Finding, void, void> {
   const identified = libraries.map((library) => {
     const [, stem, version] = /^(.+?)-(\d[\d.]*\d|\d)(?:[.-].*)?\.jar$/.exec(path.basename(library.name)) ?? []
     return { library, stem, version: library.coordinates?.version ?? version, id: library.coordinates?.id }

@@ -12,7 +12,7 @@ export function* checkContext(
   isPacked: boolean,
   classPath: ClassPath,
   line: Line,
-): Generator<Finding> {
+): Generator<Finding, void, void> {
   if (root.name !== 'Context') {
     return yield finding(
       'wrong-root',
@@ -37,7 +37,7 @@ export function* checkContext(
   yield* checkElement(root, classPath, line)
 }
 
-function* checkElement(element: Element, classPath: ClassPath, line: Line): Generator<Finding> {
+function* checkElement(element: Element, classPath: ClassPath, line: Line): Generator<Finding, void, void> {
   const rule = ELEMENTS[element.name]
   if (!rule) return
   for (const name of (rule.required ?? []).filter((each) => !(each in element.attributes))) {
@@ -113,7 +113,7 @@ function poolOf({ name, attributes: { type, factory } }: Element): string | unde
   return factory === 'org.apache.tomcat.jdbc.pool.DataSourceFactory' ? JDBC_POOL : undefined
 }
 
-function* checkAttributes(element: Element, known: string[] | undefined, line: Line): Generator<Finding> {
+function* checkAttributes(element: Element, known: string[] | undefined, line: Line): Generator<Finding, void, void> {
   // Tomcat finds a setter by upper-casing the first letter; a pool looks its names up as they are.
   const normal = (name: string): string =>
     element.name === 'Resource' ? name : name.charAt(0).toLowerCase() + name.slice(1)
@@ -132,7 +132,7 @@ function* checkAttributes(element: Element, known: string[] | undefined, line: L
   }
 }
 
-export function* checkResourceRefs(roots: Element[], context: XmlFile | undefined): Generator<Finding> {
+export function* checkResourceRefs(roots: Element[], context: XmlFile | undefined): Generator<Finding, void, void> {
   const bound = ['Resource', 'ResourceLink']
     .flatMap((name) => select(context?.root, name))
     .map(({ attributes }) => attributes.name ?? '')

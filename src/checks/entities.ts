@@ -4,7 +4,7 @@ import { placeAt, type XmlFile } from '../webapp/xml.js'
 const KNOWN_DTDS = /^-\/\/Sun Microsystems, Inc\.\/\/DTD (Web Application 2\.[23]|JSP Tag Library 1\.[12])\/\/EN$/
 
 /** Tomcat loads no DTD but the standard ones, and no external entity, unless its Context allows it. */
-export function* checkEntities(descriptor: XmlFile): Generator<Finding> {
+export function* checkEntities(descriptor: XmlFile): Generator<Finding, void, void> {
   const { doctype, externals } = descriptor
   const allow = 'or set xmlBlockExternal="false" on the <Context>'
   if (doctype?.systemId !== undefined && !KNOWN_DTDS.test(doctype.publicId?.replace(/\s+/g, ' ').trim() ?? '')) {

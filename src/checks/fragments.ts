@@ -4,7 +4,7 @@ import type { Element } from '../webapp/xml.js'
 import type { Declarations } from './declarations.js'
 
 /** What Tomcat cannot merge. */
-export function* checkFragments({ declared, roots }: Declarations): Generator<Finding> {
+export function* checkFragments({ declared, roots }: Declarations): Generator<Finding, void, void> {
   const named = declared.filter(({ kind, className }) => kind !== 'listener' && className)
   for (const [index, declaration] of named.entries()) {
     const same = named.filter(({ kind, name }) => kind === declaration.kind && name === declaration.name)
@@ -32,7 +32,7 @@ export function* checkFragments({ declared, roots }: Declarations): Generator<Fi
   yield* orderingCircles(roots.filter((root) => root.name === 'web-fragment' && textOf(root, 'name')))
 }
 
-function* orderingCircles(fragments: Element[]): Generator<Finding> {
+function* orderingCircles(fragments: Element[]): Generator<Finding, void, void> {
   const nameOf = (root: Element): string => textOf(root, 'name') ?? ''
   const mentions = (root: Element, side: string, other: Element): boolean =>
     select(root, `ordering/${side}/name`).some(({ text }) => text === nameOf(other))
@@ -41,8 +41,10 @@ function* orderingCircles(fragments: Element[]): Generator<Finding> {
     const follow = (from: Element): void => {
       for (const next of fragments.filter(
         (other) => !later.has(other) && (mentions(from, 'before', other) || mentions(other, 'after', from)),
-      ))
-        follow((later.add(next), next))
+      )) {
+        later.add(next)
+        follow(next)
+      }
     }
     follow(fragment)
     if (!later.has(fragment)) continue
@@ -57,7 +59,7 @@ function* orderingCircles(fragments: Element[]): Generator<Finding> {
 }
 
 /** Two fragments may not give one thing different values, unless web.xml settles it. */
-function* parameterConflicts(roots: Element[]): Generator<Finding> {
+function* parameterConflicts(roots: Element[]): Generator<Finding, void, void> {
   const settings = [
     ['context-param', 'param-name', 'param-value'],
     ['mime-mapping', 'extension', 'mime-type'],

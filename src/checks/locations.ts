@@ -11,7 +11,7 @@ export function* checkLocations(
   { resources, tree }: Application,
   { roots, mappings }: Declarations,
   canAddInCode: boolean,
-): Generator<Finding> {
+): Generator<Finding, void, void> {
   const missing = (element: Element, path: string, what: string, severity: Severity): Finding[] =>
     resources.has(path) || hasPlaceholder(element.text) || !path.startsWith('/')
       ? []

@@ -9,7 +9,7 @@ import { checkPattern } from './refusals.js'
 /** Every server's conf/web.xml declares these. */
 const BUILT_IN_SERVLETS = ['default', 'jsp']
 
-export function* checkMappings(declarations: Declarations, canAddInCode: boolean): Generator<Finding> {
+export function* checkMappings(declarations: Declarations, canAddInCode: boolean): Generator<Finding, void, void> {
   yield* unknownNames(declarations, canAddInCode)
   yield* withoutClass(declarations)
   yield* takenPatterns(declarations.mappings.filter(({ kind }) => kind === 'servlet'))
@@ -20,7 +20,7 @@ export function* checkMappings(declarations: Declarations, canAddInCode: boolean
   }
 }
 
-function* unknownNames({ declared, roots }: Declarations, canAddInCode: boolean): Generator<Finding> {
+function* unknownNames({ declared, roots }: Declarations, canAddInCode: boolean): Generator<Finding, void, void> {
   const unknown = (kind: 'servlet' | 'filter', reference: Element, severity?: 'warning'): Finding[] => {
     const candidates = declared.filter((each) => each.kind === kind)
     const names = [...candidates.map(({ name }) => name), ...(kind === 'servlet' ? BUILT_IN_SERVLETS : [])]
@@ -41,7 +41,7 @@ function* unknownNames({ declared, roots }: Declarations, canAddInCode: boolean)
     if (name.text !== '*' && !canAddInCode) yield* unknown('servlet', name, 'warning')
 }
 
-function* withoutClass({ declared, mappings }: Declarations): Generator<Finding> {
+function* withoutClass({ declared, mappings }: Declarations): Generator<Finding, void, void> {
   const hasClass = ({ className, element }: Declaration): boolean =>
     Boolean(className) || child(element, 'jsp-file') !== undefined
   for (const declaration of declared.filter(({ kind, name }) => kind !== 'listener' && name)) {
@@ -62,7 +62,7 @@ function* withoutClass({ declared, mappings }: Declarations): Generator<Finding>
   }
 }
 
-function* takenPatterns(mappings: Mapping[]): Generator<Finding> {
+function* takenPatterns(mappings: Mapping[]): Generator<Finding, void, void> {
   const owners = new Map<string, Mapping>()
   for (const mapping of mappings.toSorted((a, b) => Number(a.jar !== '') - Number(b.jar !== ''))) {
     const owner = owners.get(decodePattern(mapping.pattern))

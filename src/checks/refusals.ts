@@ -48,7 +48,7 @@ const PATTERNS = [
 ]
 
 /** What Tomcat refuses in one web.xml or fragment, whatever else the application holds. */
-export function* checkRefusals(root: Element, hasOwnAuthenticator: boolean): Generator<Finding> {
+export function* checkRefusals(root: Element, hasOwnAuthenticator: boolean): Generator<Finding, void, void> {
   yield* repeats(root)
   yield* misplacedTaglibs(root)
   yield* checkValues(root, hasOwnAuthenticator)
@@ -79,7 +79,10 @@ export function* checkRefusals(root: Element, hasOwnAuthenticator: boolean): Gen
   }
 }
 
-export function* checkPattern(pattern: string, place: () => ReturnType<typeof placeOf>): Generator<Finding> {
+export function* checkPattern(
+  pattern: string,
+  place: () => ReturnType<typeof placeOf>,
+): Generator<Finding, void, void> {
   const isValid =
     !/[\r\n]/.test(pattern) &&
     (pattern === '' ||
@@ -97,7 +100,7 @@ export function* checkPattern(pattern: string, place: () => ReturnType<typeof pl
   }
 }
 
-function* repeats(root: Element): Generator<Finding> {
+function* repeats(root: Element): Generator<Finding, void, void> {
   for (const name of [...ONLY_ONCE, ...(ONLY_ONCE_IN[root.name] ?? [])]) {
     const [first, second] = select(root, name)
     if (first && second)
@@ -127,7 +130,7 @@ function* repeats(root: Element): Generator<Finding> {
   }
 }
 
-function* misplacedTaglibs(root: Element): Generator<Finding> {
+function* misplacedTaglibs(root: Element): Generator<Finding, void, void> {
   const hasDtd = root.document.doctype?.publicId !== undefined
   for (const taglib of select(root, hasDtd ? 'jsp-config/taglib' : 'taglib')) {
     const hint = hasDtd
@@ -137,7 +140,7 @@ function* misplacedTaglibs(root: Element): Generator<Finding> {
   }
 }
 
-function* incomplete(root: Element, hasOwnAuthenticator: boolean): Generator<Finding> {
+function* incomplete(root: Element, hasOwnAuthenticator: boolean): Generator<Finding, void, void> {
   const lacks = (element: Element, what: string): Finding =>
     finding('incomplete-declaration', placeOf(element), `<${element.name}> lacks ${what}`, 'add it')
   for (const kind of ['servlet', 'filter']) {

@@ -63,7 +63,7 @@ class SchemaCheck {
     this.#rules = grammarOf(kind, version)
   }
 
-  *of(element: Element, parent: string): Generator<Finding> {
+  *of(element: Element, parent: string): Generator<Finding, void, void> {
     const rule = ruleIn(this.#rules, element.name, parent)
     const model = modelOf(rule)
     yield* this.#attributes(element, parent === '')
@@ -83,7 +83,7 @@ class SchemaCheck {
     for (const inner of known.filter(({ name }) => name !== 'extension-element')) yield* this.of(inner, element.name)
   }
 
-  *#attributes(element: Element, isRoot: boolean): Generator<Finding> {
+  *#attributes(element: Element, isRoot: boolean): Generator<Finding, void, void> {
     const allowed = isRoot ? ['version', 'metadata-complete'] : []
     for (const name of Object.keys(element.attributes).filter(
       (each) => !ALWAYS_ALLOWED.test(each) && !allowed.includes(each),
@@ -121,7 +121,12 @@ class SchemaCheck {
     )
   }
 
-  *#structure(element: Element, known: Element[], unknown: Element[], model: ContentModel): Generator<Finding> {
+  *#structure(
+    element: Element,
+    known: Element[],
+    unknown: Element[],
+    model: ContentModel,
+  ): Generator<Finding, void, void> {
     const { name: parent } = element
     const named = (name: string): Element[] => known.filter((inner) => inner.name === name)
     const missing = model.names.filter((name) => named(name).length < model.bounds(name).min)
@@ -170,7 +175,7 @@ class SchemaCheck {
 const ruleIn = (rules: Map<string, string>, name: string, parent: string): string =>
   rules.get(`${parent}/${name}`) || rules.get(name) || ''
 
-function* valueFindings(element: Element, rule: string): Generator<Finding> {
+function* valueFindings(element: Element, rule: string): Generator<Finding, void, void> {
   const { name, text } = element
   const choices = rule.slice(1).split('|')
   if (hasPlaceholder(text) || rule === '' || (rule === '#integer' ? /^[+-]?\d+$/.test(text) : choices.includes(text)))

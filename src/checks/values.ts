@@ -26,7 +26,7 @@ const notAmong = (choices: string[], elements: Element[]): Finding[] =>
     .map((element) => invalid(element, didYouMean(element.text, choices, `write one of ${choices.join(', ')}`)))
 
 /** The values that Tomcat converts as it reads a web.xml or fragment. */
-export function* checkValues(root: Element, hasOwnAuthenticator: boolean): Generator<Finding> {
+export function* checkValues(root: Element, hasOwnAuthenticator: boolean): Generator<Finding, void, void> {
   for (const number of NUMBERS.flatMap((path) => literal(root, path))) {
     if (!isWhole(number.text, /^max-.*-size$/.test(number.name) ? 64 : 32))
       yield invalid(number, 'write a whole number')

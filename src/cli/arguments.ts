@@ -14,14 +14,16 @@ export interface Invocation {
 
 /** The commands that can follow each other in one call, as Ant's targets do. */
 const TARGETS = ['clean', 'compile', 'validate', 'deploy', 'undeploy', 'start', 'stop', 'reload', 'rollback']
-const ANT_OPTIONS: Record<string, string> = {
-  '-propertyfile': '--propertyfile',
-  '-verbose': '--verbose',
-  '-debug': '--verbose',
-  '-help': '--help',
-  '-h': '--help',
-  '-version': '--version',
-}
+const ANT_OPTIONS = new Map(
+  Object.entries({
+    '-propertyfile': '--propertyfile',
+    '-verbose': '--verbose',
+    '-debug': '--verbose',
+    '-help': '--help',
+    '-h': '--help',
+    '-version': '--version',
+  }),
+)
 
 const takes = ({ flags }: CommandShape, flag: string): boolean =>
   Object.entries(flags).some(([name, { char, allowNo }]) =>
@@ -33,16 +35,15 @@ export function splitArguments(argv: string[], commands: CommandShape[], default
   const needsValue = (flag: string): boolean =>
     commands.some(({ flags }) => flags[flag.replace(/^--/, '')]?.type === 'option')
   const words: string[] = []
-  const options: string[][] = []
+  const flags: string[] = []
   const rest = [...argv]
-  for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
-    word = Object.hasOwn(ANT_OPTIONS, word) ? (ANT_OPTIONS[word] as string) : word
-    if (word.startsWith('-D')) options.push([`--define=${definition(word.slice(2) || rest.shift(), rest)}`])
-    else if (word.startsWith('--') && needsValue(word) && rest.length > 0) options.push([`${word}=${rest.shift()}`])
-    else if (word.startsWith('-')) options.push([word])
+  for (let given = rest.shift(); given !== undefined; given = rest.shift()) {
+    const word = ANT_OPTIONS.get(given) ?? given
+    if (word.startsWith('-D')) flags.push(`--define=${definition(word.slice(2) || rest.shift(), rest)}`)
+    else if (word.startsWith('--') && needsValue(word) && rest.length > 0) flags.push(`${word}=${rest.shift()}`)
+    else if (word.startsWith('-')) flags.push(word)
     else words.push(word)
   }
-  const flags = options.flat()
   if (words.length === 0 && defaultTarget && !flags.some((flag) => flag === '--help' || flag === '--version'))
     words.push(defaultTarget)
   const targets =

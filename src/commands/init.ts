@@ -1,4 +1,3 @@
-import { Flags } from '@oclif/core'
 import { type Shown, TcdCommand } from '../cli/command.js'
 import { pathFlag, serverFlags, webappFlag } from '../cli/flags.js'
 import type { Context } from '../tasks/context.js'

@@ -1,21 +1,19 @@
 import { EventEmitter, once } from 'node:events'
 import fs from 'node:fs'
 import path from 'node:path'
-import { TcdError, usageError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
 import { filesBelow, remove, writeFile } from '../support/files.js'
 import { type Finding, isError } from '../support/finding.js'
-import { keyOf } from '../support/hash.js'
 import { count } from '../support/text.js'
-import { withZip } from '../support/zip.js'
-import { discardIfDamaged } from '../toolchain/fetch.js'
 import { referencedClasses } from '../webapp/class-file.js'
 import type { Page } from '../webapp/pages.js'
 import { pageFinding, refusal, sourceFinding } from './findings.js'
 import { commonJob, type Folders, foldersIn, pagesJob, sourcesJob, type Subject } from './job.js'
-import { discardWorker, prepareWorker } from './prepare.js'
+import { type Hashes, keysOf } from './keys.js'
+import { runtimeClassesOf } from './prepare.js'
+import { withWorker } from './recovery.js'
 import { isFragment, isFresh, type Unit, type Units, withTags } from './units.js'
-import { runWorker, type WireRecord, type Worker, WorkerCrash } from './worker.js'
+import { runWorker, type WireRecord, type Worker } from './worker.js'
 
 type Classes = Map<string, Buffer>
 
@@ -24,15 +22,6 @@ export interface Compiled {
   sources?: { key: string; classes: Classes; findings: Finding[] }
   pages?: { key: string; units: Units; runtime: Classes }
 }
-
-export interface Keys {
-  /** The toolchain and the provided jars. */
-  environment: string
-  hashOf(file: string): string
-}
-
-const SEEN_BY_JAVAC = /^WEB-INF\/(lib\/|classes\/)/
-const SEEN_BY_EVERY_PAGE = /^WEB-INF\/tagPlugins\.xml$|\.tld$/
 
 const newUnit = (): Unit => ({ reads: new Map(), tags: [], classes: new Map(), problems: [] })
 
@@ -49,29 +38,11 @@ export class Compilation {
   constructor(
     private readonly subject: Subject,
     private readonly pages: Page[],
-    private readonly keys: Keys,
+    private readonly hashes: Hashes,
     previous: Compiled = {},
   ) {
-    const { application, settings } = subject
-    const files = [...application.tree.files.values()]
-    const hashes = (some: typeof files): string[] => some.map(({ name, path }) => `${name} ${keys.hashOf(path)}`)
-    const javac = (['compile.release', 'compile.encoding', 'compile.debug', 'compile.deprecation'] as const).map(
-      (key) => settings.get(key),
-    )
-    const sourcesKey = keyOf(
-      keys.environment,
-      javac,
-      hashes(application.tree.sources),
-      hashes(files.filter(({ name }) => SEEN_BY_JAVAC.test(name))),
-    )
-    const tagNames = files.map(({ name }) => name).filter((name) => /\.tagx?$/.test(name))
-    const configuration = pagesJob(subject, []).filter(([kind]) => /^(version|descriptor|parameter|option)$/.test(kind))
-    const pagesKey = keyOf(
-      sourcesKey,
-      configuration,
-      tagNames,
-      hashes(files.filter(({ name }) => SEEN_BY_EVERY_PAGE.test(name))),
-    )
+    const { application } = subject
+    const { sources: sourcesKey, pages: pagesKey } = keysOf(subject, hashes)
 
     this.sources =
       previous.sources?.key === sourcesKey ? previous.sources : { key: sourcesKey, classes: new Map(), findings: [] }
@@ -108,26 +79,23 @@ export class Compilation {
   }
 
   findings(): Finding[] {
-    const units = this.#unitsInUse()
-    const failed = this.pages.filter(
-      ({ path, certain }) => certain && units.get(path)?.problems.length && !isFragment(path, units),
-    )
-    const problems = failed.flatMap((page) => units.get(page.path)?.problems ?? [])
-    return [
-      ...this.sources.findings,
-      ...problems
-        .filter((problem) => !this.#followsFromSources(problem.message + problem.cause))
-        .map((problem) => pageFinding(problem, this.subject)),
-    ]
+    const problems = this.#failedPages().flatMap((page) => this.#cache.units.get(page)?.problems ?? [])
+    const own = problems.filter(({ message, cause }) => !this.#followsFromSources(message + cause))
+    return [...this.sources.findings, ...own.map((problem) => pageFinding(problem, this.subject))]
   }
 
   /** A failure that is reported is never kept, so mending it anywhere takes effect. */
   toKeep(): Compiled {
     if (this.sources.findings.some(isError)) return {}
     const units = this.#unitsInUse()
-    for (const { path, certain } of this.pages)
-      if (certain && units.get(path)?.problems.length && !isFragment(path, units)) units.delete(path)
+    for (const page of this.#failedPages()) units.delete(page)
     return { sources: this.sources, pages: { ...this.#cache, units } }
+  }
+
+  #failedPages(): string[] {
+    const units = this.#unitsInUse()
+    const certain = this.pages.filter((page) => page.certain).map((page) => page.path)
+    return certain.filter((page) => units.get(page)?.problems.length && !isFragment(page, units))
   }
 
   #unitsInUse(): Units {
@@ -150,32 +118,20 @@ export class Compilation {
 
   #hashOfPath(served: string): string {
     const resource = this.subject.application.resources.get(served)
-    return resource ? this.keys.hashOf(resource.path) + (resource.entry ?? '') : ''
+    return resource ? this.hashes.of(resource.path) + (resource.entry ?? '') : ''
   }
 
-  async #compile(scratch: string, events: Events, signal?: AbortSignal): Promise<void> {
-    const { jdk, tomcat, settings, application } = this.subject
+  #compile(scratch: string, events: Events, signal?: AbortSignal): Promise<void> {
+    const { tomcat, application } = this.subject
     const work = [
       this.#sourcesAreStale && count(application.tree.sources.length, 'Java source'),
       this.stalePages > 0 && count(this.stalePages, 'page'),
     ]
-    for (let attempt = 1; ; attempt++) {
-      let worker: Worker | undefined
-      try {
-        worker = await prepareWorker(jdk, tomcat, settings, events)
-        if (attempt === 1) events.step(`Compiling ${work.filter(Boolean).join(' and ')} for Tomcat ${tomcat.version}`)
-        remove(scratch)
-        return await this.#runJob(worker, foldersIn(scratch, application), events, signal)
-      } catch (error) {
-        const mayBeDamage = error instanceof WorkerCrash || (error instanceof TcdError && error.code === 'toolchain')
-        if (!mayBeDamage) throw error
-        events.detail(error.message)
-        if (attempt > 1 || /No space left|File too large|quota/.test(error.message))
-          throw error instanceof WorkerCrash ? crashError(error) : error
-        if (worker) discardWorker(worker)
-        discardIfDamaged(tomcat)
-      }
-    }
+    return withWorker(this.subject, events, (worker) => {
+      events.step(`Compiling ${work.filter(Boolean).join(' and ')} for Tomcat ${tomcat.version}`)
+      remove(scratch)
+      return this.#runJob(worker, foldersIn(scratch, application), events, signal)
+    })
   }
 
   async #runJob(worker: Worker, folders: Folders, events: Events, signal?: AbortSignal): Promise<void> {
@@ -208,22 +164,6 @@ export class Compilation {
       this.sources.classes = new Map(
         filesBelow(folders.compiled).map((name) => [name, fs.readFileSync(path.join(folders.compiled, name))]),
       )
-    if (this.#cache.runtime.size === 0) {
-      withZip(worker.jar, (jar) =>
-        jar.entries
-          .filter(({ name }) => name.startsWith('tcd/runtime/'))
-          .forEach((entry) => this.#cache.runtime.set(entry.name, jar.read(entry))),
-      )
-    }
+    for (const [name, content] of runtimeClassesOf(worker)) this.#cache.runtime.set(name, content)
   }
-}
-
-function crashError({ message }: WorkerCrash): TcdError {
-  const reason = message.split('\n').find((line) => !line.startsWith('Picked up')) ?? message
-  const hint = /No space left|File too large|quota/.test(message)
-    ? 'free some disk space and run the command again'
-    : /OutOfMemory|memory/.test(message)
-      ? 'give the machine more memory'
-      : '--verbose shows its output; "tcd doctor" checks the JDK and Tomcat'
-  return usageError('compiler-failed', `the compiler stopped: ${reason}`, hint)
 }

@@ -85,26 +85,33 @@ export function sourcesJob({ application, settings, jdk }: Subject, folders: Fol
   ]
 }
 
-export function pagesJob({ application, provided, setup, settings, tomcat }: Subject, pages: string[]): WireRecord[] {
+/** The records that decide how every page is translated. They hold no path of this machine. */
+export function jasperConfiguration({ application, setup, settings, tomcat }: Subject): WireRecord[] {
   const roots = descriptorsOf(application)
-  // These would have Jasper write elsewhere.
+  const descriptors = roots
+    .map(jspConfigOf)
+    .filter(Boolean)
+    .map((config) => `<web-app><jsp-config>${config}</jsp-config></web-app>`)
+  const parameters = Object.entries(parametersOf(roots, 'context-param')).filter(([name]) =>
+    name.startsWith('org.apache.jasper.compiler.'),
+  )
+  // These two would have Jasper write elsewhere.
   const options = Object.entries({ ...settings.jasperOptions(), ...setup.options }).filter(
     ([name]) => !/^(scratchdir|dumpSmap)$/.test(name),
   )
-  const hasTlds = ({ metadata }: Library): boolean => metadata.some(isTldEntry)
   return [
     ['version', effectiveVersion(application.webXml, tomcat.line)],
-    ...each(
-      'descriptor',
-      roots
-        .map(jspConfigOf)
-        .filter(Boolean)
-        .map((config) => `<web-app><jsp-config>${config}</jsp-config></web-app>`),
-    ),
-    ...Object.entries(parametersOf(roots, 'context-param'))
-      .filter(([name]) => /^org\.apache\.jasper\.compiler\./.test(name))
-      .map((pair): WireRecord => ['parameter', ...pair]),
+    ...each('descriptor', descriptors),
+    ...parameters.map((pair): WireRecord => ['parameter', ...pair]),
     ...options.map((pair): WireRecord => ['option', ...pair]),
+  ]
+}
+
+export function pagesJob(subject: Subject, pages: string[]): WireRecord[] {
+  const { application, provided } = subject
+  const hasTlds = ({ metadata }: Library): boolean => metadata.some(isTldEntry)
+  return [
+    ...jasperConfiguration(subject),
     ...application.libraries
       .filter(hasTlds)
       .map((library): WireRecord => ['taglibs', library.path, `/${library.name}`]),

@@ -62,6 +62,12 @@ export async function prepareWorker(jdk: Jdk, tomcat: Tomcat, settings: Settings
 /** For a worker that crashed: the next `prepareWorker` builds it again. */
 export const discardWorker = ({ jar }: Worker): void => remove(path.join(path.dirname(jar), 'ready'))
 
+/** tcd's JSP servlet, as compiled for the worker's Tomcat. */
+export const runtimeClassesOf = ({ jar }: Worker): [string, Buffer][] =>
+  withZip(jar, (zip) =>
+    zip.entries.filter(({ name }) => name.startsWith('tcd/runtime/')).map((entry) => [entry.name, zip.read(entry)]),
+  )
+
 async function buildJar(jar: string, scratch: string, jdk: Jdk, tomcat: Tomcat): Promise<void> {
   const { api, java } = LINES[tomcat.line]
   const sources = filesBelow(JVM_SOURCES).filter((name) => /^(worker|runtime)\//.test(name))

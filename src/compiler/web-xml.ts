@@ -45,7 +45,7 @@ export function precompiledWebXml(application: Application, setup: JspSetup, lin
     if (name) edits.push({ start: name.end, end: name.end, text: SERVLET_CLASS })
     else added.push(declare('jsp'))
   }
-  if (!webXml || webXml.root.name !== 'web-app') return Buffer.from(newWebXml(added.join('\n  '), line))
+  if (!webXml) return Buffer.from(newWebXml(added.join('\n  '), line))
   const inOrder = [...edits, insertion(webXml, added.join(''))].sort((a, b) => b.start - a.start)
   return webXml.encode(
     inOrder.reduce((text, edit) => text.slice(0, edit.start) + edit.text + text.slice(edit.end), webXml.text),

@@ -1,4 +1,5 @@
 import { once } from 'node:events'
+import os from 'node:os'
 import readline from 'node:readline'
 import { type Jdk, jdkProgram, jvmEnvironment } from '../toolchain/jdk.js'
 import { start } from '../toolchain/programs.js'
@@ -16,26 +17,31 @@ export interface Worker {
 
 export class WorkerCrash extends Error {}
 
-// A build is too short for the optimising compiler to pay, and small young spaces keep the peak low at little cost.
-const TUNING = [
-  '-XX:TieredStopAtLevel=1',
-  '-XX:C1MaxInlineSize=10',
-  '-XX:C1MaxInlineLevel=3',
-  '-XX:+UseSerialGC',
-  '-Xms96m',
-  '-Xmn48m',
-  '-XX:MaxRAMPercentage=70',
-  '-XX:-UsePerfData',
-  '-Xshare:auto',
-]
+/** A build is too short for the optimising compiler to pay, or for much inlining by the quick one. */
+function tuning(): string[] {
+  const cores = os.availableParallelism()
+  const memory = Math.min(os.totalmem(), process.constrainedMemory() || Infinity) / 2 ** 20
+  // Room for each thread's batch of pages to die young, and no more.
+  const young = Math.floor(Math.min(32 * Math.max(cores, 2), memory / 8, 512))
+  return [
+    ...[
+      '-XX:TieredStopAtLevel=1',
+      '-XX:C1MaxInlineSize=10',
+      '-XX:C1MaxInlineLevel=3',
+      '-XX:-UsePerfData',
+      '-Xshare:auto',
+    ],
+    ...[
+      cores > 4 ? '-XX:+UseParallelGC' : '-XX:+UseSerialGC',
+      `-Xmn${young}m`,
+      `-Xms${young + 32}m`,
+      '-XX:MaxRAMPercentage=70',
+    ],
+  ]
+}
+
 // Jasper's messages are parsed, and its output must not depend on the machine.
-const NEUTRAL = [
-  '-Duser.language=en',
-  '-Duser.country=US',
-  '-Dfile.encoding=UTF-8',
-  '-Dline.separator=\n',
-  '-Djava.awt.headless=true',
-]
+const NEUTRAL = ['-Duser.language=en', '-Duser.country=US', '-Dfile.encoding=UTF-8', '-Djava.awt.headless=true']
 
 const escape = (field: string): string => field.replace(/[%\t\n\r]/g, encodeURIComponent)
 
@@ -46,7 +52,7 @@ export async function runWorker(
   onRecord: (record: WireRecord) => void,
   signal?: AbortSignal,
 ): Promise<void> {
-  const args = ['-XX:+IgnoreUnrecognizedVMOptions', ...TUNING, ...NEUTRAL, ...launch, 'tcd.worker.Main']
+  const args = ['-XX:+IgnoreUnrecognizedVMOptions', ...tuning(), ...NEUTRAL, ...launch, 'tcd.worker.Main']
   const child = start(jdkProgram(jdk.home, 'java'), args, { env: jvmEnvironment(process.env) })
   const kill = (): void => void child.kill('SIGKILL')
   const closed = once(child, 'close')

@@ -1,10 +1,11 @@
 import fs from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { type Dispatcher, request } from 'undici'
+import type { Dispatcher } from 'undici'
 import { serverError } from '../support/errors.js'
 import { printable } from '../support/text.js'
 import { type Authorizer, authorizerFor, type Credentials, isStale } from './authentication.js'
 import { isPassing, networkFailure, notAManager, statusFailure } from './failures.js'
+import { request } from './undici.js'
 
 export interface Reply {
   ok: boolean
@@ -84,12 +85,11 @@ export class Connection {
     // undici starts this clock anew whenever an upload moves.
     const timeout = this.options.seconds[kind] * 1000
     const body = upload && (piecesOf(upload, size) as unknown as Dispatcher.DispatchOptions['body'])
-    return request(address, {
+    return request(this.options.dispatcher, address, {
       method,
       headers,
       body,
       signal,
-      dispatcher: this.options.dispatcher,
       headersTimeout: timeout,
       bodyTimeout: timeout,
     })

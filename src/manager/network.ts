@@ -1,9 +1,10 @@
 import fs from 'node:fs'
 import tls from 'node:tls'
-import { type Dispatcher, EnvHttpProxyAgent } from 'undici'
+import type { Dispatcher } from 'undici'
 import type { Settings } from '../settings/settings.js'
 import { usageError } from '../support/errors.js'
 import { isFile } from '../support/files.js'
+import { EnvHttpProxyAgent } from './undici.js'
 
 /** Connections as the settings and the proxy variables describe them. */
 export class Network {

@@ -6,7 +6,7 @@ import type { Needs } from '../war/record.js'
 /** Throws if the server cannot run what was built; gives a warning if it only might not. */
 export function checkFit(needs: Needs, { tomcat, java }: ServerInfo, host: string): string | undefined {
   const refuse = (message: string, hint: string): Error => usageError('server-mismatch', message, hint)
-  const rebuild = `build again with tomcat.version=${tomcat}, or with neither tomcat.version nor tomcat.home set`
+  const rebuild = `build again with tomcat.version=${tomcat}, or let deploy build with neither tomcat.version nor tomcat.home set`
   if (tomcat && needs.tomcat && minorOf(needs.tomcat) !== minorOf(tomcat)) {
     throw refuse(`the pages are compiled for Tomcat ${needs.tomcat}, but ${host} runs ${tomcat}`, rebuild)
   }

@@ -85,7 +85,7 @@ export const failed = (url: string, { code, message, hint }: TcdError): Outcome<
 
 /** The error for a command that failed on some servers: the first failure, with every server's outcome attached. */
 export function fleetError(failures: TcdError[], servers: object[]): TcdError {
-  const first = failures.find(({ kind }) => kind === 'interrupted') ?? (failures[0] as TcdError)
+  const first = failures.reduce((chosen, failure) => (failure.kind === 'interrupted' ? failure : chosen))
   const error =
     servers.length === 1
       ? first

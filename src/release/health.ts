@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { type Dispatcher, request } from 'undici'
+import type { Dispatcher } from 'undici'
 import { networkFailure } from '../manager/failures.js'
 import type { Network } from '../manager/network.js'
+import { request } from '../manager/undici.js'
 import { encodePath } from '../settings/context-path.js'
-import { hideUserInfo } from '../settings/secret.js'
+import { authorizationIn, hideUserInfo } from '../settings/secret.js'
 import type { Settings } from '../settings/settings.js'
 
 const POLL_MS = 250
@@ -43,15 +44,10 @@ export async function whyUnhealthy(
 }
 
 async function probe(address: string, dispatcher: Dispatcher, signal: AbortSignal): Promise<string | undefined> {
-  const { username, password } = new URL(address)
-  const own = username
-    ? { authorization: `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}` }
-    : {}
   try {
-    const { statusCode, body } = await request(address, {
-      dispatcher,
+    const { statusCode, body } = await request(dispatcher, new URL(address), {
       signal,
-      headers: { 'user-agent': 'tcd', 'cache-control': 'no-cache', ...own },
+      headers: { 'user-agent': 'tcd', 'cache-control': 'no-cache', ...authorizationIn(address) },
     })
     body.on('error', () => {}).destroy()
     return statusCode >= 200 && statusCode < 300 ? undefined : `HTTP ${statusCode}`

@@ -4,11 +4,11 @@ import { asTcdError, serverError } from '../support/errors.js'
 import { type Artifact, type Change, withAftermath } from './change.js'
 import { History, type Release } from './history.js'
 import type { Site } from './site.js'
-import { upload } from './upload.js'
+import { type Effect, upload } from './upload.js'
 
 export const UNHEALTHY_HINT = "see the application's log; if it only needs longer, raise health.timeout"
 
-export const historyOf = ({ settings, url, path }: Site): History => new History(settings.get('history'), url, path)
+const historyOf = ({ settings, url, path }: Site): History => new History(settings.get('history'), url, path)
 
 /** The new WAR takes the place of the live one; the history holds what to put back. */
 export function planReplace(
@@ -36,9 +36,7 @@ export function planReplace(
       : undo().catch((error: unknown) => asTcdError(error).message)
 
   const apply = async (signal: AbortSignal): Promise<void> => {
-    const unmark = history.markUnconfirmed()
-    const { state, error } = await upload(site, artifact.file, version, signal)
-    if (state === 'untouched') throw await withAftermath((unmark(), error), site, 'nothing was changed')
+    const { state, error } = await uploadOver(site, history, artifact.file, version, signal)
     if (state === 'failed') throw await withAftermath(error, site, await recover())
     const doubt =
       state === 'unknown'
@@ -64,6 +62,21 @@ export function planReplace(
       : 'if it fails, there is nothing to restore',
   ]
   return { site, version, steps, canRestore: lastGood !== undefined, apply, undo }
+}
+
+/** Uploads over the live release, which the history then no longer vouches for. Throws if the server is as it was. */
+async function uploadOver(
+  site: Site,
+  history: History,
+  war: string,
+  version: string,
+  signal?: AbortSignal,
+): Promise<Exclude<Effect, { state: 'untouched' }>> {
+  const unmark = history.markUnconfirmed()
+  const effect = await upload(site, war, version, signal)
+  if (effect.state !== 'untouched') return effect
+  unmark()
+  throw await withAftermath(effect.error, site, 'nothing was changed')
 }
 
 /** Deploys a WAR of the history and checks it. Ctrl-C does not stop this: it is what brings the site back. */
@@ -93,9 +106,7 @@ export function planRestore(site: Site, version: string): Change {
     )
   }
   const apply = async (): Promise<void> => {
-    const unmark = history.markUnconfirmed()
-    const { state, error } = await upload(site, history.warOf(previous), version)
-    if (state === 'untouched') throw await withAftermath((unmark(), error), site, 'nothing was changed')
+    const { state, error } = await uploadOver(site, history, history.warOf(previous), version)
     const problem = state === 'started' ? await site.whyUnhealthy() : error.message
     if (!problem) return history.returnTo(previous)
     // An old release may no longer work, say after a change to the database.

@@ -23,7 +23,8 @@ const GRACE_MS = 2_000
 export async function upload(site: Site, war: string, version: string, signal?: AbortSignal): Promise<Effect> {
   const { manager, path, events } = site
   const name = displayName({ path, version })
-  let [wasRunning, isAllSent] = [false, false]
+  let wasRunning: boolean
+  let isAllSent = false
   const onProgress = (sent: number, total: number): void => {
     isAllSent = sent === total
     events.progress('Uploading', sent, total, 'bytes')

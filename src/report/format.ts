@@ -18,7 +18,7 @@ const escapeProperty = (text: string): string => text.replace(/[%\r\n:,]/g, enco
 export function annotation({ id, severity, message, hint, line, file: inside }: Finding, file?: string): string {
   const place = file === undefined ? [] : [`file=${escapeProperty(file)}`, ...(line ? [`line=${line}`] : [])]
   const prefix = file === undefined ? `${inside}: ` : ''
-  return `::${severity} ${[...place, `title=${id}`].join(',')}::${escapeData(`${prefix}${message}\nhint: ${hint}`)}`
+  return `::${severity} ${[...place, `title=${id}`].join(',')}::${escapeData(defuse(`${prefix}${message}\nhint: ${hint}`))}`
 }
 
 /** Keeps text that tcd only passes on from being read as a command by a CI runner. */

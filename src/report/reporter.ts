@@ -66,9 +66,7 @@ export class Reporter implements Events {
   #annotate(found: Finding): void {
     const repository = process.env.GITHUB_WORKSPACE ?? process.cwd()
     const file = found.path && relativePath(repository, path.resolve(this.basedir, found.path))
-    process[this.options.json ? 'stderr' : 'stdout'].write(
-      `${this.#safe(annotation(found, file).slice(2)).replace(/^/, '::')}\n`,
-    )
+    process[this.options.json ? 'stderr' : 'stdout'].write(`${printable(annotation(found, file))}\n`)
   }
 
   #safe(text: string): string {
@@ -82,6 +80,7 @@ export class Reporter implements Events {
   }
 
   #say(line: string): void {
+    this.#progressDrawnAt = Date.now()
     this.#clearProgress()
     process.stderr.write(`${line}\n`)
   }

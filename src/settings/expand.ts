@@ -6,6 +6,8 @@ export interface Scope {
   entryOf(key: string): Entry | undefined
   env: NodeJS.ProcessEnv
   keys: string[]
+  /** Sees each entry that goes into the value. */
+  check?: (key: string, entry: Entry) => void
 }
 
 const isSecret = (key: string): boolean => /pass|pwd|secret|token/i.test(key)
@@ -14,6 +16,7 @@ const isSecret = (key: string): boolean => /pass|pwd|secret|token/i.test(key)
 export function expand(key: string, entry: Entry, scope: Scope, chain: string[] = []): string {
   // A secret from a variable or the command line has passed the shell's quoting already, and is taken as it is.
   if (isSecret(key) && entry.written === undefined) return entry.text
+  scope.check?.(key, entry)
   const path = [...chain, key]
   return entry.text.replace(/\$\$|\$\{([^}]*)\}/g, (_, name: string | undefined) => {
     if (name === undefined) return '$'

@@ -28,3 +28,11 @@ export class Secret {
 
 export const hideUserInfo = (addresses: string): string =>
   addresses.replace(/(^|,\s*)(\w+:\/\/)?(?:(?!,\s*\w+:\/\/).)*@/g, `$1$2${HIDDEN}@`)
+
+/** The header for credentials that stand in an address itself. */
+export function authorizationIn(address: string): { authorization?: string } {
+  const { username, password } = new URL(address)
+  return username
+    ? { authorization: `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}` }
+    : {}
+}

@@ -1,10 +1,10 @@
 import os from 'node:os'
 import { usageError } from '../support/errors.js'
-import { nearest } from '../support/text.js'
 import { expand, type Scope } from './expand.js'
 import { hideUserInfo, Secret } from './secret.js'
+import { assertBackslashesSurvive, misspeltKeys, quotedValues } from './slips.js'
 import { type Entry, readSources, type Request, type Sources } from './sources.js'
-import { type Definition, type Group, JASPER_OPTIONS, type Key, KEYS, SETTINGS } from './table.js'
+import { type Definition, type Group, type Key, KEYS, SETTINGS } from './table.js'
 import * as is from './values.js'
 
 export type Value<K extends Key> = ReturnType<(typeof SETTINGS)[K]['parse']>
@@ -33,7 +33,7 @@ export class Settings {
     this.env = request.env
     this.#entries = entries
     this.#scope = { entryOf: (key) => this.#entryOf(key), env: request.env, keys: [...KEYS, ...entries.keys()] }
-    this.warnings = [...warnings, ...misspeltKeys(entries)]
+    this.warnings = [...warnings, ...misspeltKeys(entries), ...quotedValues(entries)]
     Object.freeze(this)
   }
 
@@ -41,8 +41,10 @@ export class Settings {
     const { parse }: Definition = SETTINGS[key]
     const entry = this.#entryOf(key)
     if (!entry) return undefined as Value<K>
-    if (PATH_PARSERS.includes(parse)) assertBackslashesSurvive(key, entry)
-    const expanded = expand(key, entry, this.#scope)
+    const expanded = expand(key, entry, {
+      ...this.#scope,
+      check: PATH_PARSERS.includes(parse) ? assertBackslashesSurvive : undefined,
+    })
     const text = parse === is.secret ? expanded : expanded.trim()
     if (text === '' && SETTINGS[key].default === undefined) return undefined as Value<K>
     try {
@@ -66,9 +68,8 @@ export class Settings {
 
   jasperOptions(): Record<string, string> {
     const options = [...this.#entries].filter(([key]) => key.startsWith('jasper.'))
-    return Object.fromEntries(
-      options.map(([key, entry]) => [key.slice(7), expand(key, entry, this.#scope).trim()]).sort(),
-    )
+    const pairs = options.map(([key, entry]) => [key.slice(7), expand(key, entry, this.#scope).trim()] as const)
+    return Object.fromEntries(pairs.sort())
   }
 
   /** The same settings, read again, with some replaced. */
@@ -90,7 +91,7 @@ export class Settings {
     if (SETTINGS[key as Key]?.parse === is.secret) return String(new Secret(''))
     try {
       const text = expand(key, entry, this.#scope).trim()
-      return text.includes('://') ? hideUserInfo(text) : text
+      return key === 'url' || text.includes('://') ? hideUserInfo(text) : text
     } catch {
       return '(cannot be expanded)'
     }
@@ -106,24 +107,3 @@ export class Settings {
 }
 
 const literal = (text: string): Entry => ({ text: text.replaceAll('$', '$$$$'), origin: 'tcd' })
-
-function assertBackslashesSurvive(key: string, { written = '', origin }: Entry): void {
-  if (!/(?<!\\)(\\\\)*\\(?!u[\da-f]{4})[\p{L}\p{N}_.$]/iu.test(written)) return
-  const message = `${key}=${written} (${origin}) loses its backslashes: in a properties file they start escapes`
-  throw usageError(
-    'bad-setting',
-    message,
-    `use forward slashes, ${key}=${written.replace(/\\+/g, '/')}, or double each backslash`,
-  )
-}
-
-function misspeltKeys(entries: Sources['entries']): string[] {
-  const known = [...KEYS, ...JASPER_OPTIONS.map((name) => `jasper.${name}`)]
-  const isReferredTo = (key: string): boolean => [...entries.values()].some(({ text }) => text.includes(`\${${key}}`))
-  return [...entries].flatMap(([key, { origin }]) => {
-    const meant = known.includes(key) || isReferredTo(key) ? undefined : nearest(key, known, 5)
-    // Ant scripts often have keys of their own that extend a known one, such as build.dir or url2.
-    const isOwn = meant === undefined || new RegExp(`^${meant}[._\\d-]`).test(key)
-    return isOwn ? [] : [`"${key}" (${origin}) is not a setting: did you mean "${meant}"?`]
-  })
-}

@@ -4,7 +4,7 @@ import dotenv from 'dotenv'
 import { Properties } from 'properties-file/parser'
 import { usageError } from '../support/errors.js'
 import { isFile, isFolder, namesIn } from '../support/files.js'
-import { decodeText, splitLines } from '../support/text.js'
+import { decodeText, seemsMisread, splitLines } from '../support/text.js'
 import { JASPER_OPTIONS, KEYS, variableName } from './table.js'
 
 /** A setting's text, before `${…}` is expanded. */
@@ -43,6 +43,13 @@ export function readSources({ given, propertyFiles = [], environmentName, cwd, e
     // As in Ant, the first -propertyfile wins.
     ...propertyFiles.map((file) => path.resolve(cwd, file)).reverse(),
   ]
+  for (const file of [...files, path.join(basedir, '.env')]
+    .filter(isFile)
+    .filter((each) => seemsMisread(fs.readFileSync(each)))) {
+    warnings.push(
+      `${path.relative(cwd, file)} is read as Latin-1, but seems to be in another code page: save it as UTF-8`,
+    )
+  }
   const stored = files.flatMap((file) => readProperties(file, cwd))
   const keys = [...KEYS, ...JASPER_OPTIONS.map((name) => `jasper.${name}`), ...stored.map(([key]) => key)]
   const variables = keys.flatMap((key): [string, Entry][] => {

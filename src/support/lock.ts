@@ -16,7 +16,12 @@ const machine = hashOf(os.hostname()).slice(0, 12)
  * Runs `work` alone among the processes that lock `folder`. Each contender adds a ticket and then looks for others,
  * so the ticket of a killed process is passed over at once, with no race over who may break a stale lock.
  */
-export async function withLock<T>(folder: string, onWait: () => void, work: () => T | Promise<T>): Promise<T> {
+export async function withLock<T>(
+  folder: string,
+  onWait: () => void,
+  work: () => T | Promise<T>,
+  signal?: AbortSignal,
+): Promise<T> {
   const ticket = path.join(folder, `${machine}.${process.pid}.${randomUUID()}`)
   for (let attempt = 0; ; attempt++) {
     writeFile(ticket, '')
@@ -29,7 +34,7 @@ export async function withLock<T>(folder: string, onWait: () => void, work: () =
     }
     remove(ticket)
     if (attempt === 3) onWait()
-    await sleep(30 + Math.random() * 120)
+    await sleep(30 + Math.random() * 120, undefined, { signal })
   }
   const heartbeat = setInterval(() => fs.utimes(ticket, new Date(), new Date(), () => {}), HEARTBEAT_MS)
   try {
@@ -49,7 +54,10 @@ function isHeld(ticket: string): boolean {
 
 function isRunning(pid: number): boolean {
   try {
-    return process.kill(pid, 0)
+    // A process that was killed still answers until its parent collects it.
+    const isZombie = (): boolean =>
+      process.platform === 'linux' && /\) Z /.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8'))
+    return process.kill(pid, 0) && !isZombie()
   } catch (error) {
     return errorCode(error) === 'EPERM'
   }

@@ -9,6 +9,15 @@ export function decodeText(bytes: Buffer): string {
   }
 }
 
+/** True for bytes that fall back to Latin-1 and then read as no language does, outside comments. */
+export function seemsMisread(bytes: Buffer): boolean {
+  const text = bytes.toString('latin1')
+  return (
+    decodeText(bytes) === text &&
+    /[\x80-\x9f]|[\xa0-\xff]{3}|[\xa0-\xff][\xa0-\xbf]/.test(text.replace(/^\s*[#!].*/gm, ''))
+  )
+}
+
 export function utf16Of([first, second]: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le'
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be'

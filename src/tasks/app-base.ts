@@ -67,7 +67,8 @@ export async function deployToAppBase(
     }
     const problem = await putInPlace(file, signal)
     if (!problem) return result
-    const relapse = backup && (events.step('Restoring the previous WAR'), await putInPlace(backup))
+    if (backup) events.step('Restoring the previous WAR')
+    const relapse = backup && (await putInPlace(backup))
     const aftermath = !backup
       ? 'there is no earlier WAR to restore'
       : relapse

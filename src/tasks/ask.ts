@@ -46,8 +46,8 @@ export const sessions = (
   idle?: number,
 ): Answers<{ path: string; version: string } & ReturnType<typeof replies.parseSessions>> =>
   ask(context, async (manager) => {
-    const { named } = await findVersions(manager, context)
-    const { path, version } = liveOf(named) ?? (named.at(-1) as replies.Deployment)
+    const { named, newest } = await findVersions(manager, context)
+    const { path, version } = liveOf(named) ?? newest
     const call: Call =
       idle === undefined ? { command: 'sessions', kind: 'question' } : { command: 'expire', kind: 'order' }
     const { lines } = await manager.call({

@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import v8 from 'node:v8'
 import type { Assembled } from '../build/assemble.js'
 import { Exploded } from '../build/exploded.js'
 import { Fingerprints } from '../build/fingerprints.js'
@@ -55,7 +56,7 @@ export async function compile(context: Context, { serverRelease, copyTo }: Compi
   const layout = layoutOf(settings)
   assertSafe(layout, settings)
   const waiting = (): void => events.step('Waiting for another build in this folder')
-  return withLock(path.join(layout.work, 'lock'), waiting, async () => {
+  const work = async (): Promise<Build> => {
     const fingerprints = new Fingerprints(path.join(layout.work, 'fingerprints'))
     try {
       const build = await bringUpToDate({
@@ -71,7 +72,8 @@ export async function compile(context: Context, { serverRelease, copyTo }: Compi
       remove(layout.war)
       throw error
     }
-  })
+  }
+  return withLock(path.join(layout.work, 'lock'), waiting, work, context.signal)
 }
 
 async function bringUpToDate(base: Omit<Run, 'inputs'>): Promise<Build> {
@@ -125,6 +127,8 @@ async function rebuild(run: Run): Promise<Last | undefined> {
   const { settings, events, layout, fingerprints, inputs } = run
   const scratch = path.join(layout.work, 'scratch')
   const draft = path.join(scratch, 'draft.war')
+  // Node only moves bytes here, and optimising that takes a core from the JVM for longer than it saves.
+  v8.setFlagsFromString('--no-opt')
   // From here on a kill leaves no WAR at all, rather than one of older sources.
   remove(layout.war)
   remove(scratch)

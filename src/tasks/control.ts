@@ -23,9 +23,8 @@ export async function control(context: Context, action: Action): Promise<{ serve
   const { path } = settings.get('path')
   const servers = await withFleet(settings, events, ({ managers }) =>
     onEach(managers, async (manager): Promise<Controlled> => {
-      const { all, named } = await findVersions(manager, context)
-      const chosen =
-        action === 'undeploy' ? named : [(action === 'reload' && liveOf(named)) || (named.at(-1) as Deployment)]
+      const { all, named, newest } = await findVersions(manager, context)
+      const chosen = action === 'undeploy' ? named : [(action === 'reload' && liveOf(named)) || newest]
       // Lowest first, so that no older version takes over on the way.
       for (const deployment of chosen) await act(manager, action, deployment, signal)
       const others = all.filter(
@@ -49,12 +48,13 @@ export async function control(context: Context, action: Action): Promise<{ serve
 export async function findVersions(
   manager: Manager,
   { settings, signal }: Context,
-): Promise<{ all: Deployment[]; named: Deployment[] }> {
+): Promise<{ all: Deployment[]; named: Deployment[]; newest: Deployment }> {
   const { path } = settings.get('path')
   const version = settings.get('app.version')
   const all = await manager.versionsAt(path, signal)
   const named = all.filter((each) => version === undefined || each.version === version)
-  if (named.length > 0) return { all, named }
+  const newest = named.at(-1)
+  if (newest) return { all, named, newest }
   const hint =
     all.length > 0
       ? `the server holds ${all.map(displayName).join(', ')}`

@@ -1,133 +1,151 @@
 import { assertWebappExists, webappOf } from '../build/inputs.js'
-import { layoutOf } from '../build/layout.js'
-import type { Manager } from '../manager/manager.js'
+import type { ServerInfo } from '../manager/replies.js'
+import { appBaseOf } from '../release/app-base.js'
 import { checkFit } from '../release/fit.js'
 import { settleEach, withFleet } from '../release/fleet.js'
 import type { Explained } from '../settings/settings.js'
-import { asTcdError, type TcdError } from '../support/errors.js'
-import { isFile, isFolder, withTemporaryFolder } from '../support/files.js'
+import { asTcdError, TcdError } from '../support/errors.js'
+import { withTemporaryFolder } from '../support/files.js'
 import { isAtHand } from '../toolchain/fetch.js'
 import { assertRuns, findJdk, type Jdk } from '../toolchain/jdk.js'
-import { namedTomcat, release } from '../toolchain/tomcat.js'
-import { type Needs, readRecord } from '../war/record.js'
+import { namedTomcat, release, type Tomcat } from '../toolchain/tomcat.js'
+import type { Needs } from '../war/record.js'
 import { type Application, readApplication } from '../webapp/application.js'
 import { defaultLine, needsOf } from '../webapp/generation.js'
-import { jspSetupOf } from '../webapp/pages.js'
 import { openTree } from '../webapp/open.js'
+import { jspSetupOf } from '../webapp/pages.js'
 import type { Context } from './context.js'
 
-export interface Check {
-  subject: string
+interface ServerState {
+  url: string
   ok: boolean
-  detail: string
-  hint?: string
+  reachable: boolean
+  authorized: boolean
+  fits?: boolean
+  tomcat?: string
+  java?: number
 }
 
 export interface Diagnosis {
   settings: Explained[]
-  checks: Check[]
+  checks: { subject: string; ok: boolean; detail: string; hint?: string }[]
   jdk?: Pick<Jdk, 'home' | 'version' | 'origin'>
-  tomcat?: { version: string; home: string; origin: string }
-  servers: {
-    url: string
-    ok: boolean
-    reachable: boolean
-    authorized: boolean
-    fits?: boolean
-    tomcat?: string
-    java?: number
-  }[]
+  tomcat?: Pick<Tomcat, 'home' | 'version' | 'origin'>
+  servers: ServerState[]
 }
 
-/** Looks at everything that a deploy would use, and changes nothing. `problem` is the first thing wrong. */
-export const doctor = (context: Context): ReturnType<typeof diagnose> =>
-  withTemporaryFolder((scratch) => diagnose(context, scratch))
+const ANSWERED = /^(unauthorized|forbidden|no-manager|not-a-manager|redirected|http-error)$/
 
-async function diagnose(context: Context, scratch: string): Promise<{ diagnosis: Diagnosis; problem?: TcdError }> {
-  const { settings, events } = context
-  const diagnosis: Diagnosis = { settings: settings.explain(), checks: [], servers: [] }
-  const problems: TcdError[] = []
-  const check = async (subject: string, look: () => string | Promise<string>): Promise<void> => {
+/** Looks at everything that a deploy would use, and changes nothing. `problem` is the first thing wrong. */
+export function doctor(context: Context): Promise<{ diagnosis: Diagnosis; problem?: TcdError }> {
+  const visit = new Visit(context)
+  return withTemporaryFolder(async (scratch) => {
+    await visit.check('Settings', () => visit.settings())
+    await visit.check('Application', () => visit.application(scratch))
+    await visit.check('JDK', () => visit.jdk())
+    await visit.check('Tomcat', () => visit.tomcat())
+    await visit.check('Servers', () => visit.servers())
+    return { diagnosis: visit.diagnosis, problem: visit.problem }
+  })
+}
+
+/** Each look gives a line for the report or throws; a later one makes do with what the earlier ones found. */
+class Visit {
+  readonly diagnosis: Diagnosis
+  problem?: TcdError
+  #application?: Application
+  #hasPages = false
+  #jdk?: Jdk
+
+  constructor(private readonly context: Context) {
+    this.diagnosis = { settings: context.settings.explain(), checks: [], servers: [] }
+  }
+
+  async check(subject: string, look: () => string | Promise<string | undefined>): Promise<void> {
     try {
-      diagnosis.checks.push({ subject, ok: true, detail: await look() })
+      const detail = await look()
+      if (detail) this.diagnosis.checks.push({ subject, ok: true, detail })
     } catch (thrown) {
       const error = asTcdError(thrown)
-      problems.push(error)
-      diagnosis.checks.push({ subject, ok: false, detail: error.message, hint: error.hint })
+      this.problem ??= error
+      this.diagnosis.checks.push({ subject, ok: false, detail: error.message, hint: error.hint })
     }
   }
 
-  let application: Application | undefined
-  let jdk: Jdk | undefined
-  await check(
-    'Settings',
-    () => (
-      settings.require('application', 'build', 'toolchain', 'server', 'release'),
-      settings.files.join(', ') || 'no properties file'
-    ),
-  )
-  await check('Application', async () => {
+  settings(): string {
+    const { settings } = this.context
+    settings.require('application', 'build', 'toolchain', 'server', 'release')
+    return settings.files.join(', ') || 'no properties file'
+  }
+
+  async application(scratch: string): Promise<string> {
+    const { settings } = this.context
     assertWebappExists(settings)
-    application = readApplication(await openTree(webappOf(settings), settings, scratch))
+    this.#application = readApplication(await openTree(webappOf(settings), settings, scratch))
+    this.#hasPages = settings.get('precompile') && jspSetupOf(this.#application).pages.length > 0
     return webappOf(settings) ?? 'overlays only'
-  })
-  const hasPages = application !== undefined && settings.get('precompile') && jspSetupOf(application).pages.length > 0
-  const hasSources = Boolean(application?.tree.sources.length)
-  await check('JDK', async () => {
-    jdk = await findJdk(settings).catch((error: unknown) =>
-      application && !hasPages && !hasSources ? undefined : Promise.reject(asTcdError(error)),
-    )
-    diagnosis.jdk = jdk && { home: jdk.home, version: jdk.version, origin: jdk.origin }
-    return jdk ? `${jdk.version} in ${jdk.home} (from ${jdk.origin})` : 'none, and this application needs none'
-  })
-  await check('Tomcat', () => {
-    const tomcat =
-      namedTomcat(settings) ?? release(settings, application ? defaultLine(application) : '10.1', 'default')
-    diagnosis.tomcat = { version: tomcat.version, home: tomcat.home, origin: tomcat.origin }
-    if (jdk) assertRuns(jdk, tomcat)
-    return `${tomcat.version} ${isAtHand(tomcat) ? `in ${tomcat.home}` : 'to be fetched'} (from ${tomcat.origin})`
-  })
+  }
 
-  const needsFor = (serverRelease?: string): Needs => {
-    if (!application) return (isFile(layoutOf(settings).war) && readRecord(layoutOf(settings).war)) || {}
-    const java = hasSources ? (settings.get('compile.release') ?? jdk?.major) : undefined
-    const own = needsOf(application, java)
-    return {
-      ...own,
-      tomcat: hasPages ? (namedTomcat(settings, serverRelease) ?? diagnosis.tomcat)?.version : undefined,
+  async jdk(): Promise<string> {
+    const found = await findJdk(this.context.settings).catch(asTcdError)
+    if (found instanceof TcdError) {
+      if (this.#hasPages || this.#application?.tree.sources.length !== 0) throw found
+      return 'none, and this application needs none'
     }
+    const { home, version, origin } = (this.#jdk = found)
+    this.diagnosis.jdk = { home, version, origin }
+    return `${version} in ${home} (from ${origin})`
   }
-  const examine = async (
-    manager: Manager,
-    info: Awaited<ReturnType<Manager['serverInfo']>> | TcdError,
-  ): Promise<void> => {
-    const isAnswered = !(info instanceof Error)
-    const reachable =
-      isAnswered || /^(unauthorized|forbidden|no-manager|not-a-manager|redirected|http-error)$/.test(info.code)
-    const server: Diagnosis['servers'][number] = { url: manager.url, ok: false, reachable, authorized: isAnswered }
-    diagnosis.servers.push(server)
-    await check(manager.url, () => {
-      if (!isAnswered) throw info
-      Object.assign(server, { tomcat: info.tomcat, java: info.java, fits: false })
-      const doubt = checkFit(needsFor(info.tomcat), info, new URL(manager.url).host)
-      Object.assign(server, { ok: true, fits: true })
-      return `reachable, role accepted, ${info.server} on Java ${info.java}; ${doubt ?? 'the versions fit'}`
+
+  tomcat(): string {
+    const { settings } = this.context
+    const tomcat =
+      namedTomcat(settings) ?? release(settings, this.#application ? defaultLine(this.#application) : '10.1', 'default')
+    const { home, version, origin } = tomcat
+    this.diagnosis.tomcat = { home, version, origin }
+    if (this.#jdk) assertRuns(this.#jdk, tomcat)
+    return `${version} ${isAtHand(tomcat) ? `in ${home}` : 'to be fetched'} (from ${origin})`
+  }
+
+  async servers(): Promise<string | undefined> {
+    const { settings, events, signal } = this.context
+    const appBase = settings.get('app.base')
+    if (appBase) return `a deploy writes ${appBaseOf(settings, appBase).war}`
+    await withFleet(settings, events, async ({ managers }) => {
+      const infos = await settleEach(managers, (manager) => manager.serverInfo(signal))
+      for (const [index, { url }] of managers.entries())
+        await this.check(url, () => this.#server(url, infos[index] as ServerInfo | TcdError))
     })
+    return undefined
   }
-  const examineAll = async ({ managers }: { managers: Manager[] }): Promise<void> => {
-    const infos = await settleEach(managers, (manager) => manager.serverInfo(context.signal))
-    for (const [index, info] of infos.entries()) await examine(managers[index] as Manager, info)
+
+  #server(url: string, info: ServerInfo | TcdError): string {
+    if (info instanceof TcdError) {
+      this.diagnosis.servers.push({ url, ok: false, reachable: ANSWERED.test(info.code), authorized: false })
+      throw info
+    }
+    const state: ServerState = {
+      url,
+      ok: false,
+      reachable: true,
+      authorized: true,
+      fits: false,
+      tomcat: info.tomcat,
+      java: info.java,
+    }
+    this.diagnosis.servers.push(state)
+    const doubt = checkFit(this.#needsOn(info), info, new URL(url).host)
+    state.ok = state.fits = true
+    return `reachable, role accepted, ${info.server} on Java ${info.java}; ${doubt ?? 'the versions fit'}`
   }
-  const appBase = settings.isSet('app.base') && settings.get('app.base')
-  if (appBase)
-    await check('appBase', () =>
-      isFolder(appBase)
-        ? appBase
-        : Promise.reject(Object.assign(new Error(`${appBase} is not a folder`), { code: 'ENOENT' })),
-    )
-  else
-    await withFleet(settings, events, examineAll).catch((error: unknown) =>
-      check('Servers', () => Promise.reject(asTcdError(error))),
-    )
-  return { diagnosis, problem: problems[0] }
+
+  /** What the WAR would need, were it built for this server. */
+  #needsOn(server: ServerInfo): Needs {
+    const { settings } = this.context
+    if (!this.#application) return {}
+    const java =
+      this.#application.tree.sources.length > 0 ? (settings.get('compile.release') ?? this.#jdk?.major) : undefined
+    const tomcat = this.#hasPages ? (namedTomcat(settings, server.tomcat) ?? this.diagnosis.tomcat)?.version : undefined
+    return { ...needsOf(this.#application, java), tomcat }
+  }
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { pipeline } from 'node:stream/promises'
-import { hideUserInfo } from '../settings/secret.js'
+import { authorizationIn, hideUserInfo } from '../settings/secret.js'
 import type { Settings } from '../settings/settings.js'
 import { TcdError, usageError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
@@ -84,13 +84,13 @@ async function fetchZip(version: string, folder: string, settings: Settings, eve
 async function download(version: string, address: string, file: string, events: Events): Promise<void> {
   const { EnvHttpProxyAgent, interceptors, request } = await import('undici')
   const agent = new EnvHttpProxyAgent({ proxyTunnel: false, headersTimeout: 60_000, bodyTimeout: 60_000 })
-  const { username, password } = new URL(address)
-  const headers = username
-    ? { authorization: `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}` }
-    : {}
   try {
     const dispatcher = agent.compose(interceptors.redirect({ maxRedirections: 5 }))
-    const { statusCode, headers: reply, body } = await request(address, { dispatcher, headers })
+    const {
+      statusCode,
+      headers: reply,
+      body,
+    } = await request(address, { dispatcher, headers: authorizationIn(address) })
     if (statusCode !== 200) throw new Error(`HTTP ${statusCode}`)
     const output = fs.createWriteStream(file)
     output.on('drain', () =>

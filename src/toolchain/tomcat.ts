@@ -27,7 +27,10 @@ export function namedTomcat(settings: Settings, serverRelease?: string): Tomcat 
   const home = settings.get('tomcat.home')
   if (home) return installedTomcat(home, 'tomcat.home')
   const version = settings.get('tomcat.version')
-  if (version) return release(settings, version, 'tomcat.version')
+  // A line alone leaves the release open, and the server's own is the safest.
+  const isServersLine =
+    serverRelease !== undefined && version?.split('.').length !== 3 && lineOf(version ?? '') === lineOf(serverRelease)
+  if (version && !isServersLine) return release(settings, version, 'tomcat.version')
   if (serverRelease) return release(settings, serverRelease, 'the server')
   return settings.env.CATALINA_HOME ? installedTomcat(settings.env.CATALINA_HOME, 'CATALINA_HOME') : undefined
 }
@@ -75,7 +78,7 @@ export function versionAt(home: string): string | undefined {
   }
 }
 
-export const jarsIn = (folder: string): string[] =>
+const jarsIn = (folder: string): string[] =>
   namesIn(folder)
     .filter((name) => /\.jar$/i.test(name))
     .map((name) => path.join(folder, name))

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto'
+import { createHash, type Hash } from 'node:crypto'
 import fs from 'node:fs'
 import { Writable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
@@ -29,11 +29,7 @@ export async function writeArchive(
   const hash = createHash('sha256')
   const output = fs.openSync(file, 'w')
   let appended: { resolve: () => void; reject: (error: unknown) => void } | undefined
-  // Writing at once keeps no more than one entry in memory, and spares thousands of trips to the thread pool.
-  const sink = new Writable({
-    write: (chunk: Buffer, _, done) => done(attempt(() => (hash.update(chunk), fs.writeFileSync(output, chunk)))),
-  })
-  const written = pipeline(archive, sink)
+  const written = pipeline(archive, sinkInto(output, hash))
   written.catch((error: unknown) => appended?.reject(error))
   archive.on('entry', () => appended?.resolve())
   try {
@@ -63,10 +59,17 @@ function sourceOf(entry: Entry): Buffer | fs.ReadStream {
     : fs.readFileSync(entry.path)
 }
 
-function attempt(work: () => void): Error | undefined {
-  try {
-    return void work()
-  } catch (error) {
-    return error as Error
-  }
+/** Writing at once keeps no more than one entry in memory, and spares thousands of trips to the thread pool. */
+function sinkInto(output: number, hash: Hash): Writable {
+  return new Writable({
+    write(chunk: Buffer, _, done): void {
+      try {
+        fs.writeFileSync(output, chunk)
+      } catch (error) {
+        return done(error as Error)
+      }
+      hash.update(chunk)
+      done()
+    },
+  })
 }

@@ -11,7 +11,7 @@ import { type AppFile, CLASSES, type Tree } from './tree.js'
 import { type Element, readXml, tooLarge, XML_LIMITS, type XmlFile } from './xml.js'
 
 export const WEB_XML = 'WEB-INF/web.xml'
-export const CONTEXT_XML = 'META-INF/context.xml'
+const CONTEXT_XML = 'META-INF/context.xml'
 
 /** A class of the application's own, with the class file or source that it comes from. */
 export interface OwnClass extends JavaClass {
@@ -47,7 +47,11 @@ export function readApplication(tree: Tree, memo?: JarMemo): Application {
     .filter(({ name }) => /^WEB-INF\/lib\/[^/]+\.jar$/.test(name))
     .map((jar) => libraryOf(jar.name, jar.path, memo))
   const unreadable: Finding[] = []
-  const kept = (result: XmlFile | Finding): XmlFile[] => ('root' in result ? [result] : (unreadable.push(result), []))
+  const kept = (result: XmlFile | Finding): XmlFile[] => {
+    if ('root' in result) return [result]
+    unreadable.push(result)
+    return []
+  }
   const fromTree = (name: string): XmlFile[] => (tree.files.has(name) ? kept(readDescriptor(name, tree)) : [])
   const fromJar = ({ name, descriptors }: Library, entry: string): XmlFile[] => {
     const bytes = descriptors.get(entry)

@@ -84,7 +84,10 @@ class ClassReader {
   }
 
   #classAnnotations(): Annotation[] {
-    const skipMember = (): unknown => ((this.#at += 6), this.#attributes())
+    const skipMember = (): void => {
+      this.#at += 6
+      this.#attributes()
+    }
     this.#repeat(skipMember)
     this.#repeat(skipMember)
     const visible = this.#attributes().find(({ name }) => this.#text(name) === 'RuntimeVisibleAnnotations')

@@ -6,7 +6,7 @@ import { API_USE } from './java-source.js'
 import { type Library, releaseOf } from './library.js'
 import type { XmlFile } from './xml.js'
 
-export const SERVLET_VERSIONS = ['2.2', '2.3', '2.4', '2.5', '3.0', '3.1', '4.0', '5.0', '6.0', '6.1']
+const SERVLET_VERSIONS = ['2.2', '2.3', '2.4', '2.5', '3.0', '3.1', '4.0', '5.0', '6.0', '6.1']
 
 /** The version that a web.xml, fragment or TLD says it has. */
 export const declaredVersion = (descriptor: XmlFile | undefined): string | undefined =>
@@ -36,7 +36,7 @@ export function apisOffered({ metadata, classes }: Library): Api[] {
 }
 
 /** The API that the application is written for, from the strongest evidence that names just one. */
-export function apiOfApplication(application: Application): Api | undefined {
+function apiOfApplication(application: Application): Api | undefined {
   const { classes, libraries, webXml, resources } = application
   const declared = new Set(
     webXml

@@ -57,7 +57,14 @@ function privatePaths(settings: Settings): Set<string> {
       return []
     }
   })
-  return new Set([...configured, ...settings.files, path.join(settings.basedir, 'node_modules')].map(realPath))
+  return new Set(
+    [
+      ...configured,
+      ...settings.files,
+      path.join(settings.get('build'), 'webapp'),
+      path.join(settings.basedir, 'node_modules'),
+    ].map(realPath),
+  )
 }
 
 class Walker {

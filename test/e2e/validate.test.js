@@ -66,7 +66,7 @@ test("in GitHub Actions findings are annotations, and the user's text stays text
   const app = project({ 'WEB-INF/web.xml': webXml(mapping('a%\n::error::b', '/x')) }, { name: 'a,b' })
   const { stdout, output } = await app.run('validate', { GITHUB_ACTIONS: 'true', GITHUB_WORKSPACE: `${app.dir}/..` })
   expect(stdout).toMatch(
-    /^::error file=a%2Cb\/web\/WEB-INF\/web\.xml,line=3,title=unknown-servlet::no servlet is named "a%25%0A::error::b"%0Ahint/,
+    /^::error file=a%2Cb\/web\/WEB-INF\/web\.xml,line=3,title=unknown-servlet::no servlet is named "a%25%0A: :error::b"%0Ahint/,
   )
   expect(output.match(/^\s*::/gm)).toHaveLength(1)
 })

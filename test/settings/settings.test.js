@@ -95,6 +95,7 @@ describe('files as people save them', () => {
     'webapp=%s gets a word on backslashes',
     (value) => {
       expect(() => from(`webapp=${value}`).get('webapp')).toThrow('backslash')
+      expect(() => from(`root=${value}\nwebapp=\${root}/web`).get('webapp')).toThrow('backslash')
     },
   )
 
@@ -113,6 +114,14 @@ describe('files as people save them', () => {
       'jasper.trimSpaces',
       'path',
     ])
+  })
+
+  test('quotes, and a code page that is not Latin-1, get a warning', () => {
+    expect(from('password="hush"').warnings).toEqual([expect.stringMatching(/^the quotes round password(?!.*hush)/)])
+    expect(from(Buffer.from('username=\xb6\xa9\xb5\xa5', 'latin1')).warnings).toEqual([
+      expect.stringContaining('UTF-8'),
+    ])
+    expect(from(Buffer.from('username=Größe', 'latin1')).warnings).toEqual([])
   })
 
   test('.env gets a warning where dotenv would cut a value', () => {

@@ -16,6 +16,8 @@ test('Tomcat is tomcat.home, else tomcat.version, else the server, else CATALINA
   expect(lineOf({ 'tomcat.version': '11' }, '10.1.7')).toBe('11.0')
   expect(lineOf({}, '10.1.7')).toBe('10.1')
   expect(lineOf({})).toBe('9.0')
+  const versionOf = (wanted) => namedTomcat(settingsIn(folder, { 'tomcat.version': wanted }), '10.1.7').version
+  expect([versionOf('10.1'), versionOf('10.1.8')]).toEqual(['10.1.7', '10.1.8'])
   expect(namedTomcat(settingsIn(folder))).toBeUndefined()
   expect(() => lineOf({ 'tomcat.home': '.' })).toThrow('is not a Tomcat')
   expect(() => lineOf({}, '8.5.100')).toThrow('not supported')

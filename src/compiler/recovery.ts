@@ -1,0 +1,38 @@
+import { TcdError, usageError } from '../support/errors.js'
+import type { Events } from '../support/events.js'
+import { discardIfDamaged } from '../toolchain/fetch.js'
+import type { Subject } from './job.js'
+import { discardWorker, prepareWorker } from './prepare.js'
+import { type Worker, WorkerCrash } from './worker.js'
+
+const DISK_FULL = /No space left|File too large|quota/
+
+/** Runs `work` on the worker. A crash may come from a damaged cache, so that is renewed and `work` runs once more. */
+export async function withWorker(
+  { jdk, tomcat, settings }: Subject,
+  events: Events,
+  work: (worker: Worker) => Promise<void>,
+): Promise<void> {
+  for (let attempt = 1; ; attempt++) {
+    let worker: Worker | undefined
+    try {
+      worker = await prepareWorker(jdk, tomcat, settings, events)
+      return await work(worker)
+    } catch (error) {
+      const mayBeDamage = error instanceof WorkerCrash || (error instanceof TcdError && error.code === 'toolchain')
+      if (!mayBeDamage) throw error
+      events.detail(error.message)
+      if (attempt > 1 || DISK_FULL.test(error.message)) throw error instanceof WorkerCrash ? crashError(error) : error
+      if (worker) discardWorker(worker)
+      discardIfDamaged(tomcat)
+    }
+  }
+}
+
+function crashError({ message }: WorkerCrash): TcdError {
+  const reason = message.split('\n').find((line) => !line.startsWith('Picked up')) ?? message
+  const failure = (hint: string): TcdError => usageError('compiler-failed', `the compiler stopped: ${reason}`, hint)
+  if (DISK_FULL.test(message)) return failure('free some disk space and run the command again')
+  if (/memory/i.test(message)) return failure('give the machine more memory')
+  return failure('--verbose shows its output; "tcd doctor" checks the JDK and Tomcat')
+}
