@@ -1,8 +1,8 @@
-import { spawn } from 'node:child_process'
+import { spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
 import fs from 'node:fs'
 
-const SAMPLE_MS = 25
+const SAMPLE_MS = 50
 
 function read(file) {
   try {
@@ -22,6 +22,8 @@ const familyOf = (pid) => [
  * their peaks need not coincide; `ownMegabytes` is its own. Both need Linux.
  */
 export async function measure([program, ...args], options) {
+  // No run is to pay for writing out the files of the one before.
+  spawnSync('sync')
   const started = performance.now()
   const child = spawn(program, args, options)
   const peaks = new Map()

@@ -15,6 +15,9 @@ import java.util.Collections;
 import java.util.Enumeration;
 import java.util.HashMap;
 import java.util.Map;
+import org.apache.catalina.Container;
+import org.apache.catalina.Wrapper;
+import org.apache.catalina.core.StandardWrapperFacade;
 import org.apache.jasper.JspCompilationContext;
 import org.apache.jasper.Options;
 import org.apache.jasper.compiler.Compiler;
@@ -45,7 +48,9 @@ public class PrecompiledJspServlet extends JspServlet {
         try {
             pages = (JspRuntimeContext) field(JspServlet.class, "rctxt").get(this);
             options = (Options) field(JspServlet.class, "options").get(this);
-            if (fileConfig != null) {
+            if (fileConfig == null) {
+                takeOverPagesAddedInCode(config);
+            } else {
                 fileConfig.parameters.put("jspFile", jspFile);
                 field(JspServlet.class, "jspFile").set(this, jspFile);
                 adopt(jspFile);
@@ -66,6 +71,20 @@ public class PrecompiledJspServlet extends JspServlet {
             adopt(path);
         }
         super.service(request, response);
+    }
+
+    /** A servlet from addJspFile is in no descriptor, so tcd could not give it this class when it built the WAR. */
+    private void takeOverPagesAddedInCode(ServletConfig config) throws ReflectiveOperationException {
+        if (!(config instanceof StandardWrapperFacade)) {
+            return;
+        }
+        Wrapper self = (Wrapper) field(StandardWrapperFacade.class, "config").get(config);
+        for (Container sibling : self.getParent().findChildren()) {
+            Wrapper other = (Wrapper) sibling;
+            if (other.getServlet() == null && other.findInitParameter("jspFile") != null && JspServlet.class.getName().equals(other.getServletClass())) {
+                other.setServletClass(getClass().getName());
+            }
+        }
     }
 
     private synchronized void adopt(String path) throws ServletException {

@@ -41,6 +41,7 @@ public final class Unit extends Compiler {
         errDispatcher = new ErrorDispatcher(false);
         try {
             generateJava();
+            new File(ctxt.getServletJavaFileName()).delete();
         } catch (TagFailure failure) {
             problems.addAll(failure.problems);
         } catch (Exception | LinkageError | StackOverflowError failure) {

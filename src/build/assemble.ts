@@ -1,6 +1,5 @@
 import path from 'node:path'
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import { checkApplication } from '../checks/index.js'
 import { Compilation, type Compiled } from '../compiler/compilation.js'
 import { precompiledWebXml } from '../compiler/web-xml.js'
 import type { Settings } from '../settings/settings.js'
@@ -72,6 +71,7 @@ export async function assemble(order: Order): Promise<Assembled> {
   const stop = new AbortController()
   const compiled = compilation?.run(path.join(scratch, 'jvm'), events, AbortSignal.any([stop.signal, order.signal]))
   compiled?.catch(() => {})
+  const checks = import('../checks/index.js')
 
   let built = application
   let needs: Needs = {}
@@ -105,6 +105,7 @@ export async function assemble(order: Order): Promise<Assembled> {
     provided,
     providedPackages: settings.get('provided'),
   }
+  const { checkApplication } = await checks
   const checked = [...checkApplication(built, target), ...customServletFinding(setup, settings)]
   const findings = [...checked, ...unexplained(compilation?.findings() ?? [], checked, settings)]
   if (inputs.areUnchanged()) {

@@ -5,12 +5,22 @@ import { hashOf, keyOf } from '../support/hash.js'
 import type { Entry } from '../war/write.js'
 import type { Fingerprints } from './fingerprints.js'
 
+// Folders are left out: some CI caches drop empty ones.
+const digestOf = (hashes: [string, string][]): string =>
+  keyOf(
+    hashes
+      .filter(([name]) => !name.endsWith('/'))
+      .map(String)
+      .sort(),
+  )
+
 /** Keeps a folder equal to the WAR's entries, writing only what differs. */
 export class Exploded {
   /** The files that were written or removed. */
   readonly changed: string[] = []
   readonly #present: Map<string, fs.Dirent>
-  readonly #wanted = new Set<string>()
+  /** The hash of each entry; empty for a folder. */
+  readonly #wanted = new Map<string, string>()
 
   constructor(
     private readonly folder: string,
@@ -24,7 +34,7 @@ export class Exploded {
     const target = path.join(this.folder, entry.name)
     const present = this.#present.get(entry.name)
     if (this.#wanted.size === 0) fs.mkdirSync(this.folder, { recursive: true })
-    this.#wanted.add(entry.name)
+    this.#wanted.set(entry.name, '')
     if ('folder' in entry) {
       if (present) return
       remove(target.slice(0, -1))
@@ -32,6 +42,7 @@ export class Exploded {
       return
     }
     const hash = 'content' in entry ? hashOf(entry.content) : this.fingerprints.of(entry.path)
+    this.#wanted.set(entry.name, hash)
     if (present?.isFile() && this.fingerprints.of(target) === hash) return
     // Removing first never writes through a link, and gets the letter case right where case is ignored.
     if (this.#present.size > 0) remove(target)
@@ -42,17 +53,24 @@ export class Exploded {
   }
 
   removeOthers(): void {
+    if (this.#present.size === 0) return
     const others = [...this.#list().keys()].filter((name) => !this.#wanted.has(name))
     for (const name of others) remove(path.join(this.folder, name))
     this.changed.push(...others)
   }
 
+  /** Of the files that were put. */
   digest(): string {
-    const files = [...(this.#wanted.size > 0 ? this.#list() : this.#present)].filter(([name]) => !name.endsWith('/'))
-    return keyOf(
-      files
-        .map(([name, entry]) => `${name} ${entry.isFile() && this.fingerprints.of(path.join(this.folder, name))}`)
-        .sort(),
+    return digestOf([...this.#wanted])
+  }
+
+  /** Of the files that were there to begin with. */
+  digestAsFound(): string {
+    return digestOf(
+      [...this.#present].map(([name, entry]) => [
+        name,
+        entry.isFile() ? this.fingerprints.of(path.join(this.folder, name)) : '',
+      ]),
     )
   }
 

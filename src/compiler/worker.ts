@@ -17,7 +17,7 @@ export interface Worker {
 
 export class WorkerCrash extends Error {}
 
-/** A build is too short for the optimising compiler to pay, or for much inlining by the quick one. */
+/** A build is too short for the optimising compiler to pay, so the quick one starts early and inlines little. */
 function tuning(): string[] {
   const cores = os.availableParallelism()
   const memory = Math.min(os.totalmem(), process.constrainedMemory() || Infinity) / 2 ** 20
@@ -26,7 +26,8 @@ function tuning(): string[] {
   return [
     ...[
       '-XX:TieredStopAtLevel=1',
-      '-XX:C1MaxInlineSize=10',
+      '-XX:CompileThresholdScaling=0.25',
+      '-XX:C1MaxInlineSize=15',
       '-XX:C1MaxInlineLevel=3',
       '-XX:-UsePerfData',
       '-Xshare:auto',

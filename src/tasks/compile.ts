@@ -118,7 +118,7 @@ async function lastIfCurrent({
     tomcat &&
     last.keys.toolchain === (await toolchainOf(tomcat, last.usedJdk, settings, inputs)).key &&
     last.keys.war === fingerprints.of(layout.war) &&
-    last.keys.exploded === new Exploded(layout.exploded, fingerprints).digest()
+    last.keys.exploded === new Exploded(layout.exploded, fingerprints).digestAsFound()
   return isCurrent ? last : undefined
 }
 

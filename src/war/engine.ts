@@ -7,7 +7,7 @@ interface Engine {
   _writeLocalFileHeader(entry: EngineEntry): void
   _writeCentralFileHeader(entry: EngineEntry): void
   _afterAppend(entry: EngineEntry): void
-  write(chunk: Buffer | string): boolean
+  write: (chunk: Buffer | string) => boolean
 }
 
 interface EngineEntry {
@@ -36,22 +36,20 @@ export function packBuffersAtOnce(archive: ZipArchive): void {
     entry.setSize(source.length)
     entry.setCompressedSize(packed.length)
     entry.setCrc(zlib.crc32(source))
-    engine._writeLocalFileHeader(entry)
+    inOneWrite(engine, () => engine._writeLocalFileHeader(entry))
     engine.write(packed)
     engine._afterAppend(entry)
     done(null, entry)
   }
-  inOneWrite(engine, '_writeLocalFileHeader')
-  inOneWrite(engine, '_writeCentralFileHeader')
+  const writeDirectoryEntry = engine._writeCentralFileHeader.bind(engine)
+  engine._writeCentralFileHeader = (entry) => inOneWrite(engine, () => writeDirectoryEntry(entry))
 }
 
-function inOneWrite(engine: Engine, method: '_writeLocalFileHeader' | '_writeCentralFileHeader'): void {
-  const [original, write] = [engine[method].bind(engine), engine.write.bind(engine)]
-  engine[method] = (entry) => {
-    const fields: Buffer[] = []
-    engine.write = (field) => fields.push(Buffer.from(field)) > 0
-    original(entry)
-    engine.write = write
-    write(Buffer.concat(fields))
-  }
+function inOneWrite(engine: Engine, writeFields: () => void): void {
+  const { write } = engine
+  const fields: Buffer[] = []
+  engine.write = (field) => fields.push(typeof field === 'string' ? Buffer.from(field) : field) > 0
+  writeFields()
+  engine.write = write
+  engine.write(Buffer.concat(fields))
 }

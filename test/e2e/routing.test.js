@@ -36,11 +36,12 @@ const FULL = {
   'WEB-INF/classes/demo/Gate.java': servletSource('Gate', '"gate"'),
   'WEB-INF/classes/demo/Setup.java': listenerSource(
     'Setup',
-    'event.getServletContext().addServlet("coded", Gate.class).addMapping("/coded/*");',
+    'event.getServletContext().addServlet("coded", Gate.class).addMapping("/coded/*"); event.getServletContext().addJspFile("added", "/WEB-INF/added.jsp").addMapping("/added");',
   ),
   'WEB-INF/classes/demo/Stamp.java': `package demo; import jakarta.servlet.*;
     public class Stamp implements Filter { public void doFilter(ServletRequest in, ServletResponse out, FilterChain chain) throws java.io.IOException, ServletException {
       ((jakarta.servlet.http.HttpServletResponse) out).setHeader("X-Stamp", "jsp"); chain.doFilter(in, out); } }`,
+  'WEB-INF/added.jsp': 'added as <%= config.getServletName() %>',
   'WEB-INF/top.jspf': 'top ',
   'WEB-INF/report.jsp':
     '<%! int starts; public void jspInit() { starts++; } %><%= config.getInitParameter("title") + config.getInitParameter("colour") + config.getServletName() + starts %>',
@@ -132,6 +133,7 @@ describe.each(LINES)('on Tomcat %s, the precompiled application answers as the u
     const more = [
       '/',
       '/report',
+      '/added',
       '/fragment',
       '/help/faq%20page.jsp',
       '/none.jsp',
@@ -150,6 +152,7 @@ describe.each(LINES)('on Tomcat %s, the precompiled application answers as the u
       '/admin/users.jsp': 'gate',
       '/coded/view.jsp': 'gate',
       '/tags.jsp': 'eoeobadge 3',
+      '/added': 'added as added',
       '/about.html': 'top 42',
       '/injected.jsp': 'hello',
       '/total.jsp': 'total 5',
