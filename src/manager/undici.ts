@@ -7,9 +7,10 @@ v8.setFlagsFromString('--liftoff-only')
 
 // undici's index also loads fetch, WebSocket, caches and mocks: three quarters of its start-up time.
 const require = createRequire(import.meta.url)
-const send = require('undici/lib/api/api-request.js') as (
-  options: Dispatcher.RequestOptions,
-) => Promise<Dispatcher.ResponseData>
+const { prototype } = require('undici/lib/dispatcher/dispatcher.js') as typeof Dispatcher
+// As the index does. Proxy tunnels use `connect`.
+prototype.request = require('undici/lib/api/api-request.js') as Dispatcher['request']
+prototype.connect = require('undici/lib/api/api-connect.js') as Dispatcher['connect']
 
 export const EnvHttpProxyAgent = require('undici/lib/dispatcher/env-http-proxy-agent.js') as typeof ProxyAwareAgent
 
@@ -20,5 +21,5 @@ export function request(
   { origin, pathname, search }: URL,
   options: Options,
 ): Promise<Dispatcher.ResponseData> {
-  return send.call(dispatcher, { method: 'GET', origin, path: pathname + search, ...options })
+  return dispatcher.request({ method: 'GET', origin, path: pathname + search, ...options })
 }

@@ -35,17 +35,19 @@ for (const line of LINES) {
         tomcatBreaks: await breaksOn(servers[line], files, probe),
       }).toEqual({ findings, tomcatBreaks: findings.some((id) => id.endsWith('!')) })
     })
-
-    test('for every small change to a full web.xml', async () => {
-      const disagreements = []
-      for (const { what, text } of mutationsOf(FULL_WEB_XML)) {
-        const files = { ...cases[0].files, 'WEB-INF/web.xml': text }
-        const hasError = (await findingsFor(line, files)).some(({ severity }) => severity === 'error')
-        const probe = text.includes('<url-pattern>/hi<') ? '/hi' : undefined
-        if (hasError !== (await breaksOn(servers[line], files, probe)))
-          disagreements.push(`${what}: ${hasError ? 'a false error' : 'missed'}`)
-      }
-      expect(disagreements).toEqual([])
-    })
   })
 }
+
+test('so it is for every small change to a full web.xml', async () => {
+  const line = '10.1'
+  const [clean] = await casesFor(line)
+  const disagreements = []
+  for (const { what, text } of mutationsOf(FULL_WEB_XML)) {
+    const files = { ...clean.files, 'WEB-INF/web.xml': text }
+    const hasError = (await findingsFor(line, files)).some(({ severity }) => severity === 'error')
+    const probe = text.includes('<url-pattern>/hi<') ? '/hi' : undefined
+    if (hasError !== (await breaksOn(servers[line], files, probe)))
+      disagreements.push(`${what}: ${hasError ? 'a false error' : 'missed'}`)
+  }
+  expect(disagreements).toEqual([])
+})

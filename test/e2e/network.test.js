@@ -4,7 +4,7 @@ import http from 'node:http'
 import net from 'node:net'
 import os from 'node:os'
 import path from 'node:path'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
 import { startServer } from '../../scripts/tomcats.js'
 import { LINES, servers } from '../support/java.js'
 import { forward, freePort, listen, relay, serve } from '../support/network.js'
@@ -200,7 +200,7 @@ describe.each(LINES)('TLS, Digest and non-ASCII passwords on Tomcat %s', (line) 
       )
     }
     server = { ...(await startServer(line, { configure })), password: PASSWORD }
-    await expect.poll(() => fetch(mutual).catch((error) => error.cause?.code)).not.toBe('ECONNREFUSED')
+    await vi.waitUntil(async () => (await fetch(mutual).catch((error) => error.cause?.code)) !== 'ECONNREFUSED', 60_000)
   })
   afterAll(async () => {
     await server?.close()
