@@ -10,7 +10,7 @@ const CONTEXT_ROLE =
   /^org\.apache\.(catalina\.(Context|Valve|Realm|Manager|Store|Loader|LifecycleListener|CredentialHandler|SessionIdGenerator|WebResourceRoot|WebResourceSet)|tomcat\.(JarScanner|JarScanFilter|util\.http\.CookieProcessor))$/
 const POOLS = ['org.apache.tomcat.dbcp.dbcp2.BasicDataSource', 'org.apache.tomcat.jdbc.pool.PoolProperties']
 const SETTER =
-  /^ {2}public .*\bset([A-Z]\w*)\((?:boolean|int|long|java\.lang\.String|java\.net\.InetAddress|(java\.lang\.String, java\.lang\.String))\)/gm
+  /^ {2}public .*\bset([A-Z]\w*)\((?:boolean|int|long|java\.lang\.(?:String|Boolean|Integer|Long)|java\.net\.InetAddress|(java\.lang\.String, java\.lang\.String))\)/gm
 
 /** `{ class: "supertypes; attributes" }` for one line; the attribute `*` stands for any. */
 function classesOf(tomcat, jdk) {

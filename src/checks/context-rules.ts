@@ -67,14 +67,4 @@ export const OBSOLETE: Record<string, Record<string, string>> = {
 export const DBCP = 'org.apache.tomcat.dbcp.dbcp2.BasicDataSource'
 export const JDBC_POOL = 'org.apache.tomcat.jdbc.pool.PoolProperties'
 /** The pools' factories read these too, though no setter takes them as text. */
-export const POOL_EXTRAS = [
-  'connectionInitSqls',
-  'connectionProperties',
-  'defaultAutoCommit',
-  'defaultReadOnly',
-  'defaultQueryTimeout',
-  'disconnectionSqlCodes',
-  'disconnectionIgnoreSqlCodes',
-  'dataSourceJNDI',
-  'object_name',
-]
+export const POOL_EXTRAS = ['connectionInitSqls', 'disconnectionSqlCodes', 'disconnectionIgnoreSqlCodes', 'object_name']

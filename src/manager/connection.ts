@@ -4,7 +4,7 @@ import type { Dispatcher } from 'undici'
 import { serverError } from '../support/errors.js'
 import { printable } from '../support/text.js'
 import { type Authorizer, authorizerFor, type Credentials, isStale } from './authentication.js'
-import { isPassing, networkFailure, notAManager, statusFailure } from './failures.js'
+import { isPassing, networkFailure, noPassword, notAManager, statusFailure } from './failures.js'
 import { request } from './undici.js'
 
 export interface Reply {
@@ -61,6 +61,7 @@ export class Connection {
     this.options.log(`${call.upload ? 'PUT' : 'GET'} ${url}/${call.command}: HTTP ${statusCode}`)
     if (statusCode === 200) return this.#parse(await this.#read(body, call), String(headers['content-type']))
     body.on('error', () => {}).destroy()
+    if (statusCode === 401 && !credentials.password) throw noPassword()
     const challenge = String(headers['www-authenticate'] ?? '')
     if (statusCode === 401 && (!hadCredentials || (mayRenew && isStale(challenge)))) {
       this.#authorize = authorizerFor(challenge, credentials)

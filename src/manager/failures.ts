@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import { hideUserInfo } from '../settings/secret.js'
-import { errorCode, interruption, serverError, TcdError } from '../support/errors.js'
+import { errorCode, interruption, serverError, TcdError, usageError } from '../support/errors.js'
 
 /** After one of these, nobody knows whether the server carried the request out. */
 export const leavesDoubt = (error: unknown): error is TcdError =>
@@ -11,6 +11,13 @@ export const isPassing = (error: unknown): boolean =>
   error instanceof TcdError && ['connection-lost', 'bad-gateway', 'gateway-timeout', 'unavailable'].includes(error.code)
 
 const EXPECTED_ADDRESS = "url must be the Manager's text API, such as http://localhost:8080/manager/text"
+
+export const noPassword = (): TcdError =>
+  usageError(
+    'no-password',
+    'no password is set for the Manager, and there is no default',
+    'set TCD_PASSWORD, in the environment or in .env',
+  )
 
 export const notAManager = (url: string, what: string): TcdError =>
   serverError('not-a-manager', `${url} is not a Tomcat Manager: ${what}`, EXPECTED_ADDRESS)

@@ -1,7 +1,8 @@
+import { noPassword } from '../manager/failures.js'
 import { Manager } from '../manager/manager.js'
 import { Network } from '../manager/network.js'
 import type { Settings } from '../settings/settings.js'
-import { asTcdError, TcdError, usageError } from '../support/errors.js'
+import { asTcdError, TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
 
 export interface Fleet {
@@ -23,7 +24,7 @@ export async function withFleet<T>(
   settings: Settings,
   events: Events,
   work: (fleet: Fleet) => Promise<T>,
-  { direct = false } = {},
+  { direct = false, needsPassword = true } = {},
 ): Promise<T> {
   settings.require('server')
   const addresses = settings
@@ -32,13 +33,9 @@ export async function withFleet<T>(
       url,
       credentials: { username, password },
     }))
-  if (addresses.some(({ credentials }) => !credentials.password?.reveal()) && !settings.get('tls.cert')) {
-    throw usageError(
-      'no-password',
-      'no password is set for the Manager, and there is no default',
-      'set TCD_PASSWORD, in the environment or in .env',
-    )
-  }
+  const lacksPassword =
+    addresses.some(({ credentials }) => !credentials.password?.reveal()) && !settings.get('tls.cert')
+  if (needsPassword && lacksPassword) throw noPassword()
   const exposed = addresses
     .map(({ url }) => new URL(url))
     .filter(({ protocol, hostname }) => protocol === 'http:' && !isLoopback(hostname))

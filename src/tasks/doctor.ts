@@ -2,7 +2,7 @@ import { assertWebappExists, webappOf } from '../build/inputs.js'
 import type { ServerInfo } from '../manager/replies.js'
 import { appBaseOf } from '../release/app-base.js'
 import { checkFit } from '../release/fit.js'
-import { settleEach, withFleet } from '../release/fleet.js'
+import { type Fleet, settleEach, withFleet } from '../release/fleet.js'
 import type { Explained } from '../settings/settings.js'
 import { asTcdError, TcdError } from '../support/errors.js'
 import { withTemporaryFolder } from '../support/files.js'
@@ -34,7 +34,7 @@ export interface Diagnosis {
   servers: ServerState[]
 }
 
-const ANSWERED = /^(unauthorized|forbidden|no-manager|not-a-manager|redirected|http-error)$/
+const ANSWERED = /^(no-password|unauthorized|forbidden|no-manager|not-a-manager|redirected|http-error)$/
 
 /** Looks at everything that a deploy would use, and changes nothing. `problem` is the first thing wrong. */
 export function doctor(context: Context): Promise<{ diagnosis: Diagnosis; problem?: TcdError }> {
@@ -111,11 +111,12 @@ class Visit {
     const { settings, events, signal } = this.context
     const appBase = settings.get('app.base')
     if (appBase) return `a deploy writes ${appBaseOf(settings, appBase).war}`
-    await withFleet(settings, events, async ({ managers }) => {
+    const examine = async ({ managers }: Fleet): Promise<void> => {
       const infos = await settleEach(managers, (manager) => manager.serverInfo(signal))
       for (const [index, { url }] of managers.entries())
         await this.check(url, () => this.#server(url, infos[index] as ServerInfo | TcdError))
-    })
+    }
+    await withFleet(settings, events, examine, { needsPassword: false })
     return undefined
   }
 

@@ -122,6 +122,11 @@ describe('dev', () => {
 
 test('doctor shows where each setting came from, and the state of each server', async () => {
   const app = project({ 'index.jsp': '' }, { server: tomcat, password: undefined })
+  expect(await app.json('doctor')).toMatchObject({
+    code: 2,
+    error: { code: 'no-password' },
+    servers: [{ reachable: true, authorized: false }],
+  })
   writeFiles(app.dir, { '.env': `TCD_PASSWORD=${tomcat.password}` })
   const { stdout } = await app.ok('doctor', '-Dkeep=3')
   for (const line of [
