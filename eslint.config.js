@@ -4,7 +4,7 @@ import globals from 'globals'
 import ts from 'typescript-eslint'
 
 export default defineConfig(
-  { ignores: ['dist', 'example/build'] },
+  { ignores: ['dist', 'lib', 'example/build'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

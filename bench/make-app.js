@@ -1,8 +1,8 @@
 // The benchmark's application: node bench/make-app.js DIR [PAGES=500] [LIB_MB=0]. The same on every run.
 import { createCipheriv } from 'node:crypto'
 import path from 'node:path'
-import { writeFile } from '../dist/support/files.js'
-import { writeArchive } from '../dist/war/write.js'
+import { writeFile } from '../lib/support/files.js'
+import { writeArchive } from '../lib/war/write.js'
 
 const times = (count, make) => Array.from({ length: count }, (_, n) => make(n))
 

@@ -1,16 +1,16 @@
-// Compiles src/ and writes oclif's manifest, with which a run loads only its own command.
+// src/ → lib/ (modules, for the scripts) → dist/ (what runs and ships), and oclif's manifest, with which a run loads
+// only its own command.
 import { execFileSync } from 'node:child_process'
 import fs from 'node:fs'
-import path from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { Plugin, settings } from '@oclif/core'
+import { bundle } from './bundle.js'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
-for (const output of ['dist', 'oclif.manifest.json'])
-  fs.rmSync(path.join(root, output), { recursive: true, force: true })
-execFileSync(process.execPath, [fileURLToPath(import.meta.resolve('typescript/bin/tsc')), '-p', root], {
-  stdio: 'inherit',
-})
+process.chdir(root)
+for (const output of ['lib', 'dist', 'oclif.manifest.json']) fs.rmSync(output, { recursive: true, force: true })
+execFileSync(process.execPath, [fileURLToPath(import.meta.resolve('typescript/bin/tsc'))], { stdio: 'inherit' })
+await bundle()
 
 settings.enableAutoTranspile = false
 const plugin = new Plugin({
@@ -21,4 +21,4 @@ const plugin = new Plugin({
   respectNoCacheDefault: true,
 })
 await plugin.load()
-fs.writeFileSync(path.join(root, 'oclif.manifest.json'), JSON.stringify(plugin.manifest))
+fs.writeFileSync('oclif.manifest.json', JSON.stringify(plugin.manifest))

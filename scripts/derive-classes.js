@@ -1,9 +1,9 @@
 // Lists the classes of Tomcat that a descriptor can name, with the attributes that each takes.
 import { execFileSync } from 'node:child_process'
 import path from 'node:path'
-import { jdkProgram } from '../dist/toolchain/jdk.js'
-import { tomcatJars } from '../dist/toolchain/tomcat.js'
-import { libraryOf } from '../dist/webapp/library.js'
+import { jdkProgram } from '../lib/toolchain/jdk.js'
+import { tomcatJars } from '../lib/toolchain/tomcat.js'
+import { libraryOf } from '../lib/webapp/library.js'
 
 const WEB_ROLE = /^(javax|jakarta)\.servlet\.(Servlet|Filter|(http\.)?\w+Listener)$/
 const CONTEXT_ROLE =

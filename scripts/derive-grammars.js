@@ -1,7 +1,7 @@
 // Boils the schemas and DTDs in Tomcat's servlet-api.jar down to one rule for each element.
 import path from 'node:path'
-import { withZip } from '../dist/support/zip.js'
-import { readXml } from '../dist/webapp/xml.js'
+import { withZip } from '../lib/support/zip.js'
+import { readXml } from '../lib/webapp/xml.js'
 
 const FILE_NAMES = { 'web-app': 'web-app', 'web-fragment': 'web-fragment', taglib: 'web-jsptaglibrary' }
 const local = (name) => name?.replace(/.*:/, '')

@@ -1,6 +1,6 @@
 // Rewrites data/ from the pinned Tomcats, so that the checks need neither Tomcat nor a JVM.
 import fs from 'node:fs'
-import { LINES } from '../dist/toolchain/lines.js'
+import { LINES } from '../lib/toolchain/lines.js'
 import { deriveClasses } from './derive-classes.js'
 import { deriveGrammars } from './derive-grammars.js'
 import { getTomcat, jdk } from './tomcats.js'

@@ -1,7 +1,7 @@
 // Writes the references that follow the code. A test fails when one is out of date; `npm run derive` renews them.
 import fs from 'node:fs'
 import path from 'node:path'
-import { JASPER_OPTIONS, SETTINGS } from '../dist/settings/table.js'
+import { JASPER_OPTIONS, SETTINGS } from '../lib/settings/table.js'
 
 const root = path.dirname(import.meta.dirname)
 const GROUPS = {

@@ -2,11 +2,11 @@
 import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
-import { Settings } from '../dist/settings/settings.js'
-import { fetchTomcat } from '../dist/toolchain/fetch.js'
-import { findJdk } from '../dist/toolchain/jdk.js'
-import { MANAGER_USER, prepareBase, startTomcat } from '../dist/toolchain/server.js'
-import { release } from '../dist/toolchain/tomcat.js'
+import { Settings } from '../lib/settings/settings.js'
+import { fetchTomcat } from '../lib/toolchain/fetch.js'
+import { findJdk } from '../lib/toolchain/jdk.js'
+import { MANAGER_USER, prepareBase, startTomcat } from '../lib/toolchain/server.js'
+import { release } from '../lib/toolchain/tomcat.js'
 
 const settings = new Settings({ given: new Map(), cwd: import.meta.dirname, env: process.env })
 

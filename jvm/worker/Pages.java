@@ -8,13 +8,9 @@ import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.apache.jasper.EmbeddedServletOptions;
-import org.apache.jasper.JasperException;
 import org.apache.jasper.JspCompilationContext;
 import org.apache.jasper.Options;
-import org.apache.jasper.compiler.ErrorDispatcher;
 import org.apache.jasper.compiler.JspRuntimeContext;
-import org.apache.jasper.compiler.Node;
-import org.apache.jasper.compiler.PageInfo;
 import org.apache.jasper.compiler.TagPluginManager;
 import org.apache.jasper.compiler.TldCache;
 import org.apache.jasper.runtime.JspFactoryImpl;
@@ -94,14 +90,14 @@ final class Pages {
      * would make the class differ from machine to machine; this is the last hook before the code is generated.
      */
     private Options withoutDependants(Options stock) {
-        TagPluginManager plugins = new TagPluginManager(context) {
-            @Override
-            public synchronized void apply(Node.Nodes page, ErrorDispatcher errors, PageInfo info) throws JasperException {
-                super.apply(page, errors, info);
-                info.getDependants().clear();
+        // Jasper's one manager is not safe for threads.
+        ThreadLocal<TagPluginManager> plugins = ThreadLocal.withInitial(() -> new TagPluginManager(context));
+        return Application.proxy(Options.class, (self, method, arguments) -> {
+            if (!method.getName().equals("getTagPluginManager")) {
+                return method.invoke(stock, arguments);
             }
-        };
-        return Application.proxy(Options.class, (self, method, arguments) ->
-            method.getName().equals("getTagPluginManager") ? plugins : method.invoke(stock, arguments));
+            Unit.forgetDependants();
+            return plugins.get();
+        });
     }
 }

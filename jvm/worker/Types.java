@@ -45,7 +45,8 @@ final class Types implements INameEnvironment {
     public boolean isPackage(char[][] parent, char[] name) {
         boolean insideClass = parent != null && parent.length > 0 && Character.isUpperCase(name[0]) && findType(parent) != null;
         char[][] whole = CharOperation.arrayConcat(parent, name);
-        return !insideClass && !ownNames.contains(CharOperation.toString(whole).replaceFirst("\\$.*", "")) && findType(whole) == null;
+        String outermost = CharOperation.toString(whole).split("\\$", 2)[0];
+        return !insideClass && !ownNames.contains(outermost) && findType(whole) == null;
     }
 
     @Override
@@ -55,8 +56,8 @@ final class Types implements INameEnvironment {
 
     private Optional<ClassFileReader> find(String name) {
         // The classes of tag files appear, and replace their prototypes, while the job runs.
-        File tag = new File(generated, name + ".class");
-        if (name.contains("_tag") && tag.isFile()) {
+        File tag = name.contains("_tag") ? new File(generated, name + ".class") : null;
+        if (tag != null && tag.isFile()) {
             return read(name, tag);
         }
         Optional<ClassFileReader> known = KNOWN.get(name);

@@ -2,6 +2,7 @@ package tcd.worker;
 
 import java.io.File;
 import java.io.IOException;
+import java.lang.reflect.Method;
 import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -34,6 +35,14 @@ public final class Unit extends Compiler {
         if (unit != null) {
             unit.reads.add(path);
         }
+    }
+
+    /** By reflection, because PageInfo is public only in recent releases. */
+    static void forgetDependants() throws ReflectiveOperationException {
+        Object pageInfo = CURRENT.get().getPageInfo();
+        Method dependants = pageInfo.getClass().getMethod("getDependants");
+        dependants.setAccessible(true);
+        ((Map<?, ?>) dependants.invoke(pageInfo)).clear();
     }
 
     /** Pages are only translated here, and then compiled in batches. */

@@ -18,7 +18,7 @@ const digestOf = (hashes: [string, string][]): string =>
 export class Exploded {
   /** The files that were written or removed. */
   readonly changed: string[] = []
-  readonly #present: Map<string, fs.Dirent>
+  readonly #present: Map<string, fs.Dirent & { hash?: string }>
   /** The hash of each entry; empty for a folder. */
   readonly #wanted = new Map<string, string>()
 
@@ -29,27 +29,28 @@ export class Exploded {
     this.#present = this.#list()
   }
 
-  /** A folder's entry must come before its files. */
-  put(entry: Entry): void {
+  /** False if it was there already. A folder's entry must come before its files. */
+  put(entry: Entry): boolean {
     const target = path.join(this.folder, entry.name)
     const present = this.#present.get(entry.name)
     if (this.#wanted.size === 0) fs.mkdirSync(this.folder, { recursive: true })
     this.#wanted.set(entry.name, '')
     if ('folder' in entry) {
-      if (present) return
+      if (present) return false
       remove(target.slice(0, -1))
       fs.mkdirSync(target)
-      return
+      return true
     }
     const hash = 'content' in entry ? hashOf(entry.content) : this.fingerprints.of(entry.path)
     this.#wanted.set(entry.name, hash)
-    if (present?.isFile() && this.fingerprints.of(target) === hash) return
+    if (this.#hashAsFound(entry.name) === hash) return false
     // Removing first never writes through a link, and gets the letter case right where case is ignored.
     if (this.#present.size > 0) remove(target)
     if ('content' in entry) fs.writeFileSync(target, entry.content)
     else fs.copyFileSync(entry.path, target, fs.constants.COPYFILE_FICLONE)
     this.fingerprints.note(target, hash)
     this.changed.push(entry.name)
+    return true
   }
 
   removeOthers(): void {
@@ -66,12 +67,13 @@ export class Exploded {
 
   /** Of the files that were there to begin with. */
   digestAsFound(): string {
-    return digestOf(
-      [...this.#present].map(([name, entry]) => [
-        name,
-        entry.isFile() ? this.fingerprints.of(path.join(this.folder, name)) : '',
-      ]),
-    )
+    return digestOf([...this.#present.keys()].map((name) => [name, this.#hashAsFound(name)]))
+  }
+
+  #hashAsFound(name: string): string {
+    const present = this.#present.get(name)
+    if (!present?.isFile()) return ''
+    return (present.hash ??= this.fingerprints.of(path.join(this.folder, name)))
   }
 
   #list(inside = '', found = new Map<string, fs.Dirent>()): Map<string, fs.Dirent> {

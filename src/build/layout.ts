@@ -11,13 +11,16 @@ export interface Layout {
   exploded: string
   /** The build cache. That it exists also says that the other two are tcd's. */
   work: string
+  /** Lasts for one build. */
+  scratch: string
 }
 
 export const workRoot = (settings: Settings): string => path.join(settings.get('build'), '.tcd')
 
 export function layoutOf(settings: Settings, baseName = settings.get('path').baseName): Layout {
   const exploded = path.join(settings.get('build'), 'webapp', ...baseName.split('#'))
-  return { war: `${exploded}.war`, exploded, work: path.join(workRoot(settings), baseName) }
+  const work = path.join(workRoot(settings), baseName)
+  return { war: `${exploded}.war`, exploded, work, scratch: path.join(work, 'scratch') }
 }
 
 /** Refuses a `build` and `path` that would have tcd overwrite or delete the user's files. */

@@ -5,7 +5,7 @@ import type { Events } from '../support/events.js'
 import { filesBelow, remove, writeFile } from '../support/files.js'
 import { type Finding, isError } from '../support/finding.js'
 import { count } from '../support/text.js'
-import { referencedClasses } from '../webapp/class-file.js'
+import { tagFilesIn } from '../webapp/class-file.js'
 import type { Page } from '../webapp/pages.js'
 import { pageFinding, refusal, sourceFinding } from './findings.js'
 import { commonJob, type Folders, foldersIn, pagesJob, sourcesJob, type Subject } from './job.js'
@@ -151,7 +151,7 @@ export class Compilation {
       else if (kind === 'read') unit.reads.set(name, this.#hashOfPath(name))
       else if (kind === 'class') unit.classes.set(name, Buffer.from(fields[1] ?? '', 'base64'))
       else {
-        unit.tags = [...unit.classes.values()].flatMap(referencedClasses).filter((type) => /_tagx?$/.test(type))
+        unit.tags = [...unit.classes.values()].flatMap(tagFilesIn)
         this.#cache.units.set(name, unit)
         unit = newUnit()
         if (this.#waiting.delete(name))

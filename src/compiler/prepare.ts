@@ -106,7 +106,7 @@ async function buildJar(jar: string, scratch: string, jdk: Jdk, tomcat: Tomcat):
     throw usageError(
       'toolchain',
       message,
-      `use a current release of Tomcat, or delete ${tomcat.managed ? tomcat.home : 'and reinstall it'} if it is damaged`,
+      `use another release, or --no-precompile; if ${tomcat.home} is damaged, ${tomcat.managed ? 'delete' : 'reinstall'} it`,
     )
   }
   // ECJ goes in without its signature: checking that is slow, and the JVM archives no signed class.

@@ -100,7 +100,8 @@ export class DevServer {
       jdk,
       base,
       port,
-      jvmOptions: ['-Dtcd.autoDeploy=false', ...debug],
+      autoDeploy: false,
+      jvmOptions: debug,
       onLog: (line) => events.step(`tomcat | ${line}`),
     })
     this.#running = { ...running, password }

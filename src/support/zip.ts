@@ -2,12 +2,17 @@ import fs from 'node:fs'
 import { Readable } from 'node:stream'
 import zlib from 'node:zlib'
 
-export interface ZipEntry {
-  name: string
-  size: number
-  packedSize: number
+/** An entry's content as it stands in an archive. */
+export interface Packed {
+  bytes: Buffer
   deflated: boolean
+  size: number
   crc: number
+}
+
+export interface ZipEntry extends Omit<Packed, 'bytes'> {
+  name: string
+  packedSize: number
   offset: number
 }
 
@@ -38,7 +43,7 @@ export class Zip {
 
   read(entry: ZipEntry): Buffer {
     if (entry.size > LARGEST_IN_MEMORY) throw new ZipError(`${entry.name} is too large to read`)
-    const packed = this.#bytes(this.#dataOffset(entry), entry.packedSize)
+    const packed = this.readPacked(entry).bytes
     try {
       const options = { maxOutputLength: entry.size + 1, chunkSize: entry.size + 64 }
       const content = entry.deflated ? zlib.inflateRawSync(packed, options) : packed
@@ -47,6 +52,11 @@ export class Zip {
       // Reported below, like a wrong checksum.
     }
     throw new ZipError(`${entry.name} is damaged`)
+  }
+
+  readPacked(entry: ZipEntry): Packed {
+    const { deflated, size, crc } = entry
+    return { bytes: this.#bytes(this.#dataOffset(entry), entry.packedSize), deflated, size, crc }
   }
 
   readNamed(name: string): Buffer | undefined {

@@ -2,10 +2,10 @@ import fs from 'node:fs'
 import path from 'node:path'
 import v8 from 'node:v8'
 import type { Assembled } from '../build/assemble.js'
-import { Exploded } from '../build/exploded.js'
 import { Fingerprints } from '../build/fingerprints.js'
 import { assertWebappExists, type Inputs, surveyInputs, toolchainOf } from '../build/inputs.js'
 import { assertSafe, type Layout, layoutOf } from '../build/layout.js'
+import { type Digests, Outputs } from '../build/outputs.js'
 import { load, save } from '../build/store.js'
 import { judge } from '../build/verdict.js'
 import { applicationError } from '../support/errors.js'
@@ -36,7 +36,7 @@ export interface CompileOptions {
 
 /** The last good build, as kept for the next. */
 interface Last extends Omit<Assembled, 'toolchain'> {
-  keys: { inputs: string; toolchain: string; war: string; exploded: string }
+  keys: Digests & { inputs: string; toolchain: string }
   usedJdk: boolean
 }
 
@@ -44,10 +44,13 @@ interface Run extends Context {
   layout: Layout
   fingerprints: Fingerprints
   inputs: Inputs
+  outputs: Outputs
   tomcat?: Tomcat
 }
 
 const ATTEMPTS = 3
+
+const lastFile = ({ work }: Layout): string => path.join(work, 'last')
 
 export async function compile(context: Context, { serverRelease, copyTo }: CompileOptions = {}): Promise<Build> {
   const { settings, events } = context
@@ -76,12 +79,14 @@ export async function compile(context: Context, { serverRelease, copyTo }: Compi
   return withLock(path.join(layout.work, 'lock'), waiting, work, context.signal)
 }
 
-async function bringUpToDate(base: Omit<Run, 'inputs'>): Promise<Build> {
+async function bringUpToDate(base: Omit<Run, 'inputs' | 'outputs'>): Promise<Build> {
   const { settings, events, layout, fingerprints } = base
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
-    const run = { ...base, inputs: await surveyInputs(settings, fingerprints) }
-    const current = await lastIfCurrent(run)
-    if (current) judge(current.findings, run.inputs.tree, settings, events)
+    const inputs = await surveyInputs(settings, fingerprints)
+    const before = load<Last>(lastFile(layout), inputs.program)
+    const run = { ...base, inputs, outputs: new Outputs(layout, fingerprints, before?.keys) }
+    const current = before && (await isCurrent(before, run)) ? before : undefined
+    if (current) judge(current.findings, inputs.tree, settings, events)
     const last = current ?? (await rebuild(run))
     if (!last) continue
     const { needs, pages, keys } = last
@@ -104,62 +109,37 @@ async function bringUpToDate(base: Omit<Run, 'inputs'>): Promise<Build> {
   )
 }
 
-async function lastIfCurrent({
-  settings,
-  layout,
-  fingerprints,
-  inputs,
-  tomcat: named,
-}: Run): Promise<Last | undefined> {
-  const last = load<Last>(path.join(layout.work, 'last'), inputs.program)
-  if (last?.keys.inputs !== inputs.key || !fs.existsSync(layout.war)) return undefined
+async function isCurrent(last: Last, { settings, inputs, outputs, tomcat: named }: Run): Promise<boolean> {
+  if (last.keys.inputs !== inputs.key) return false
   const tomcat = named ?? (last.defaultLine && release(settings, last.defaultLine, 'default'))
-  const isCurrent =
-    tomcat &&
-    last.keys.toolchain === (await toolchainOf(tomcat, last.usedJdk, settings, inputs)).key &&
-    last.keys.war === fingerprints.of(layout.war) &&
-    last.keys.exploded === new Exploded(layout.exploded, fingerprints).digestAsFound()
-  return isCurrent ? last : undefined
+  const toolchain = tomcat && (await toolchainOf(tomcat, last.usedJdk, settings, inputs))
+  return last.keys.toolchain === toolchain?.key && outputs.areIntact()
 }
 
 /** Undefined when a file changed meanwhile, so that the result may mix old and new. */
 async function rebuild(run: Run): Promise<Last | undefined> {
-  const { settings, events, layout, fingerprints, inputs } = run
-  const scratch = path.join(layout.work, 'scratch')
-  const draft = path.join(scratch, 'draft.war')
+  const { settings, events, layout, inputs, outputs } = run
   // Node only moves bytes here, and optimising that takes a core from the JVM for longer than it saves.
   v8.setFlagsFromString('--no-opt')
-  // From here on a kill leaves no WAR at all, rather than one of older sources.
-  remove(layout.war)
-  remove(scratch)
-  fs.mkdirSync(scratch)
+  remove(layout.scratch)
+  fs.mkdirSync(layout.scratch)
   try {
-    const exploded = new Exploded(layout.exploded, fingerprints)
-    async function* alsoExploded(entries: AsyncIterable<Entry>): AsyncGenerator<Entry> {
-      for await (const entry of entries) {
-        run.signal.throwIfAborted()
-        exploded.put(entry)
-        yield entry
-      }
-    }
+    outputs.withdraw()
     let war = ''
     const consume = async (entries: AsyncIterable<Entry>): Promise<void> => {
-      const { writeArchive } = await import('../war/write.js')
-      war = await writeArchive(draft, alsoExploded(entries))
+      war = await outputs.write(entries, run.signal)
     }
     const { assemble } = await import('../build/assemble.js')
-    const { toolchain, ...assembled } = await assemble({ ...run, work: layout.work, scratch, consume })
+    const { toolchain, ...assembled } = await assemble({ ...run, work: layout.work, scratch: layout.scratch, consume })
     if (!inputs.areUnchanged()) return undefined
-    exploded.removeOthers()
+    const keys = { inputs: inputs.key, toolchain: toolchain.key, war, exploded: outputs.prune() }
     judge(assembled.findings, inputs.tree, settings, events)
 
-    const keys = { inputs: inputs.key, toolchain: toolchain.key, war, exploded: exploded.digest() }
     const last: Last = { ...assembled, keys, usedJdk: toolchain.jdk !== undefined }
-    save(path.join(layout.work, 'last'), last, inputs.program)
-    fs.renameSync(draft, layout.war)
-    fingerprints.note(layout.war, keys.war)
+    save(lastFile(layout), last, inputs.program)
+    outputs.publish(war)
     return last
   } finally {
-    remove(scratch)
+    remove(layout.scratch)
   }
 }

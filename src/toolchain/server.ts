@@ -16,6 +16,8 @@ export interface ServerOptions {
   base: string
   /** 0 takes any free port. */
   port: number
+  /** Off where the caller says when to reload. */
+  autoDeploy?: boolean
   jvmOptions?: string[]
   onLog?: (line: string) => void
 }
@@ -58,6 +60,7 @@ export async function startTomcat({
   jdk,
   base,
   port,
+  autoDeploy = true,
   jvmOptions = [],
   onLog,
 }: ServerOptions): Promise<RunningTomcat> {
@@ -77,6 +80,7 @@ export async function startTomcat({
       `-Dcatalina.base=${base}`,
       `-Djava.io.tmpdir=${path.join(base, 'temp')}`,
       `-Dtcd.port=${port}`,
+      `-Dtcd.autoDeploy=${autoDeploy}`,
     ],
     ...jvmOptions,
     ...['-cp', classPath.join(path.delimiter), 'org.apache.catalina.startup.Bootstrap', 'start'],

@@ -1,17 +1,18 @@
 import zlib from 'node:zlib'
 import type { ZipArchive } from 'archiver'
+import type { Packed } from '../support/zip.js'
 
 /** The parts of archiver's zip engine (compress-commons) that its own subclasses work with. */
 interface Engine {
+  offset: number
   _appendBuffer(entry: EngineEntry, source: Buffer, done: (error: null, entry: EngineEntry) => void): void
   _writeLocalFileHeader(entry: EngineEntry): void
-  _writeCentralFileHeader(entry: EngineEntry): void
   _afterAppend(entry: EngineEntry): void
-  write: (chunk: Buffer | string) => boolean
+  write(chunk: Buffer | string): boolean
+  end(): void
 }
 
 interface EngineEntry {
-  getMethod(): number
   setMethod(method: number): void
   setSize(size: number): void
   setCompressedSize(size: number): void
@@ -19,37 +20,63 @@ interface EngineEntry {
   getGeneralPurposeBit(): { useDataDescriptor(use: boolean): void }
 }
 
-const STORED = 0
+const [STORED, DEFLATED] = [0, 8]
+const WRITE_SIZE = 64 << 10
+
+export function pack(content: Buffer, compress: boolean): Packed {
+  const squeezed = compress ? zlib.deflateRawSync(content, { level: 1 }) : content
+  const deflated = squeezed.length < content.length
+  return { bytes: deflated ? squeezed : content, deflated, size: content.length, crc: zlib.crc32(content) }
+}
 
 /**
- * archiver sets up a zlib stream for each entry, works out checksums in JavaScript and writes headers field by field.
- * For thousands of small files that costs more than compiling a page. This leaves the format to archiver, and has
- * zlib do the checksum and the deflating in one call each.
+ * archiver sets up a zlib stream for each entry, works out checksums in JavaScript and sends headers down its streams
+ * field by field. For thousands of small files that costs more than compiling them. This leaves the format to
+ * archiver, and gives a function that appends an entry that is packed already.
  */
-export function packBuffersAtOnce(archive: ZipArchive): void {
+export function packedAppender(archive: ZipArchive): (packed: Packed, data: { name: string; date: Date }) => void {
   const { engine } = (archive as unknown as { _module: { engine: Engine } })._module
-  engine._appendBuffer = (entry, source, done) => {
-    const deflated = entry.getMethod() === STORED ? source : zlib.deflateRawSync(source, { level: 1 })
-    const packed = deflated.length < source.length ? deflated : source
-    if (packed === source) entry.setMethod(STORED)
+  const waiting: Packed[] = []
+  joinSmallWrites(engine)
+  engine._appendBuffer = (entry, bytes, done) => {
+    const { deflated, size, crc } = waiting.shift() as Packed
+    entry.setMethod(deflated ? DEFLATED : STORED)
     entry.getGeneralPurposeBit().useDataDescriptor(false)
-    entry.setSize(source.length)
-    entry.setCompressedSize(packed.length)
-    entry.setCrc(zlib.crc32(source))
-    inOneWrite(engine, () => engine._writeLocalFileHeader(entry))
-    engine.write(packed)
+    entry.setSize(size)
+    entry.setCompressedSize(bytes.length)
+    entry.setCrc(crc)
+    engine._writeLocalFileHeader(entry)
+    engine.write(bytes)
     engine._afterAppend(entry)
     done(null, entry)
   }
-  const writeDirectoryEntry = engine._writeCentralFileHeader.bind(engine)
-  engine._writeCentralFileHeader = (entry) => inOneWrite(engine, () => writeDirectoryEntry(entry))
+  return (packed, data) => {
+    waiting.push(packed)
+    archive.append(packed.bytes, data)
+  }
 }
 
-function inOneWrite(engine: Engine, writeFields: () => void): void {
-  const { write } = engine
-  const fields: Buffer[] = []
-  engine.write = (field) => fields.push(typeof field === 'string' ? Buffer.from(field) : field) > 0
-  writeFields()
-  engine.write = write
-  engine.write(Buffer.concat(fields))
+function joinSmallWrites(engine: Engine): void {
+  const [write, end] = [engine.write.bind(engine), engine.end.bind(engine)]
+  const held = Buffer.allocUnsafe(WRITE_SIZE)
+  let length = 0
+  const flush = (): void => {
+    // The engine counts them again as it writes them.
+    engine.offset -= length
+    if (length > 0) write(Buffer.from(held.subarray(0, length)))
+    length = 0
+  }
+  engine.write = (chunk) => {
+    const bytes = typeof chunk === 'string' ? Buffer.from(chunk) : chunk
+    if (length + bytes.length > WRITE_SIZE) flush()
+    if (bytes.length > WRITE_SIZE) return write(bytes)
+    held.set(bytes, length)
+    length += bytes.length
+    engine.offset += bytes.length
+    return true
+  }
+  engine.end = () => {
+    flush()
+    end()
+  }
 }

@@ -3,15 +3,18 @@ import fs from 'node:fs'
 import { Writable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { ZipArchive } from 'archiver'
-import { packBuffersAtOnce } from './engine.js'
+import type { Packed } from '../support/zip.js'
+import { pack, packedAppender } from './engine.js'
 
 export type Entry = { name: string } & ({ content: Buffer } | { path: string; size: number } | { folder: true })
+
+export type PackedEntry = { name: string; packed: Packed }
 
 // Two-second steps and no time zone, as a zip has them; far enough from 1980 for every reader.
 const ENTRY_TIME = new Date(Date.UTC(2000, 0, 1))
 const PACKED_ALREADY =
   /\.(jar|war|zip|gz|tgz|br|xz|bz2|7z|png|jpe?g|gif|webp|avif|woff2?|mp[34]|webm|ogg|pdf|docx|xlsx)$/i
-const STREAM_ABOVE = 16 << 20
+export const STREAM_ABOVE = 16 << 20
 
 /**
  * Writes the entries in the order given, one at a time, so that memory stays flat and equal entries give equal bytes.
@@ -20,12 +23,20 @@ const STREAM_ABOVE = 16 << 20
  */
 export async function writeArchive(
   file: string,
-  entries: AsyncIterable<Entry> | Iterable<Entry>,
+  entries: AsyncIterable<Entry | PackedEntry> | Iterable<Entry>,
   { compress = true } = {},
 ): Promise<string> {
   const zlib = { level: 1, chunkSize: 1 << 20 }
   const archive = new ZipArchive({ zlib })
-  packBuffersAtOnce(archive)
+  const appendPacked = packedAppender(archive)
+  const append = (entry: Entry | PackedEntry): void => {
+    const data = { name: entry.name, date: ENTRY_TIME }
+    if ('packed' in entry) return appendPacked(entry.packed, data)
+    const squeeze = compress && !('folder' in entry) && !PACKED_ALREADY.test(entry.name)
+    if (!('path' in entry) || entry.size <= STREAM_ABOVE) return appendPacked(pack(contentOf(entry), squeeze), data)
+    zlib.level = squeeze ? 1 : 0
+    archive.append(fs.createReadStream(entry.path, { highWaterMark: 1 << 20 }), data)
+  }
   const hash = createHash('sha256')
   const output = fs.openSync(file, 'w')
   let appended: { resolve: () => void; reject: (error: unknown) => void } | undefined
@@ -35,12 +46,9 @@ export async function writeArchive(
   try {
     for await (const entry of entries) {
       if (archive.destroyed) await written
-      const store = !compress || PACKED_ALREADY.test(entry.name)
-      const source = sourceOf(entry)
-      zlib.level = store ? 0 : 1
       await new Promise<void>((resolve, reject) => {
         appended = { resolve, reject }
-        archive.append(source, { name: entry.name, date: ENTRY_TIME, store: store && Buffer.isBuffer(source) })
+        append(entry)
       })
     }
     await Promise.all([archive.finalize(), written])
@@ -51,12 +59,9 @@ export async function writeArchive(
   }
 }
 
-function sourceOf(entry: Entry): Buffer | fs.ReadStream {
-  if ('content' in entry) return entry.content
+function contentOf(entry: Entry): Buffer {
   if ('folder' in entry) return Buffer.alloc(0)
-  return entry.size > STREAM_ABOVE
-    ? fs.createReadStream(entry.path, { highWaterMark: 1 << 20 })
-    : fs.readFileSync(entry.path)
+  return 'content' in entry ? entry.content : fs.readFileSync(entry.path)
 }
 
 /** Writing at once keeps no more than one entry in memory, and spares thousands of trips to the thread pool. */

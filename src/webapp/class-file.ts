@@ -23,6 +23,7 @@ type Annotation = { type: string; values: Map<string, string[]> }
 
 const WEB_API = /(javax|jakarta)\/(?:servlet|websocket|el)\//g
 const COMPONENT = /^L(javax|jakarta)\/servlet\/annotation\/Web(Servlet|Filter|Listener);$/
+const [TEXT, LONG, DOUBLE, CLASS, STRING] = [1, 5, 6, 7, 8]
 const CONSTANT_SIZES = [0, 0, 0, 4, 4, 8, 8, 2, 2, 4, 4, 4, 4, 0, 0, 3, 2, 4, 4, 2, 2]
 
 export const javaReleaseOf = (classFile: Buffer): number => classFile.readUInt16BE(6) - 44
@@ -37,26 +38,24 @@ export function readClassFile(bytes: Buffer): JavaClass | undefined {
   }
 }
 
-export const referencedClasses = (classFile: Buffer): string[] => new ClassReader(classFile).references()
+/** The classes of tag files that a page's class names. */
+export const tagFilesIn = (classFile: Buffer): string[] => new ClassReader(classFile).tagFiles()
 
 class ClassReader {
   #at = 8
-  readonly #offsets: number[] = []
+  #offsets = new Uint32Array()
 
   constructor(private readonly bytes: Buffer) {}
 
-  references(): string[] {
-    return this.#constants().classes.map((index) => this.#className(index))
+  tagFiles(): string[] {
+    const names = indicesOf(CLASS, this.#constants()).map((index) => this.#text(this.#target(index)))
+    return names.filter((name) => /_tagx?$/.test(name)).map((name) => name.replaceAll('/', '.'))
   }
 
   read(): JavaClass {
-    const { texts } = this.#constants()
+    const tags = this.#constants()
     const mayUseApi = this.bytes.includes('javax/') || this.bytes.includes('jakarta/')
-    const types = mayUseApi
-      ? texts()
-          .map((index) => this.#text(index))
-          .join()
-      : ''
+    const types = mayUseApi ? this.#names(tags).join() : ''
     const apis = [...new Set(Array.from(types.matchAll(WEB_API), ([, api]) => api as Api))]
     this.#at += 2
     const [name = '', ...parent] = [this.#u2(), this.#u2()].filter(Boolean).map((index) => this.#className(index))
@@ -66,21 +65,26 @@ class ClassReader {
     return { name, supertypes, release: javaReleaseOf(this.bytes), apis, components }
   }
 
-  /** The indices of the classes, and of the texts that are not string literals. */
-  #constants(): { classes: number[]; texts: () => number[] } {
-    const classes: number[] = []
-    const literals = new Set<number>()
-    const mentions: number[] = []
-    for (let index = 1, count = this.#u2(); index < count; index++) {
-      const tag = this.bytes.readUInt8(this.#at++)
-      this.#offsets[index] = this.#at
-      if (tag === 7) classes.push(index)
-      if (tag === 8) literals.add(this.bytes.readUInt16BE(this.#at))
-      if (tag === 1) mentions.push(index)
-      this.#at += tag === 1 ? 2 + this.bytes.readUInt16BE(this.#at) : (CONSTANT_SIZES[tag] ?? 0)
-      if (tag === 5 || tag === 6) index++
+  /** Notes where each constant is, and gives their tags. Every class of every jar passes through this loop. */
+  #constants(): Uint8Array {
+    const tags = new Uint8Array(this.#u2())
+    const offsets = (this.#offsets = new Uint32Array(tags.length))
+    const view = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length)
+    let at = this.#at
+    for (let index = 1; index < tags.length; index++) {
+      const tag = (tags[index] = view.getUint8(at++))
+      offsets[index] = at
+      at += tag === TEXT ? 2 + view.getUint16(at) : (CONSTANT_SIZES[tag] ?? 0)
+      if (tag === LONG || tag === DOUBLE) index++
     }
-    return { classes, texts: () => mentions.filter((index) => !literals.has(index)) }
+    this.#at = at
+    return tags
+  }
+
+  /** All texts but the string literals. */
+  #names(tags: Uint8Array): string[] {
+    const literals = new Set(indicesOf(STRING, tags).map((index) => this.#target(index)))
+    return indicesOf(TEXT, tags).flatMap((index) => (literals.has(index) ? [] : this.#text(index)))
   }
 
   #classAnnotations(): Annotation[] {
@@ -130,13 +134,24 @@ class ClassReader {
   }
 
   #text(index: number): string {
-    const offset = this.#offsets[index] ?? -1
+    const offset = this.#offsets[index] || -1
     return this.bytes.toString('utf8', offset + 2, offset + 2 + this.bytes.readUInt16BE(offset))
   }
 
   #className(index: number): string {
-    return this.#text(this.bytes.readUInt16BE(this.#offsets[index] ?? -1)).replaceAll('/', '.')
+    return this.#text(this.#target(index)).replaceAll('/', '.')
   }
+
+  /** The index of the text that a class or string constant points to. */
+  #target(index: number): number {
+    return this.bytes.readUInt16BE(this.#offsets[index] || -1)
+  }
+}
+
+function indicesOf(tag: number, tags: Uint8Array): number[] {
+  const indices: number[] = []
+  for (let index = 0; (index = tags.indexOf(tag, index + 1)) > 0;) indices.push(index)
+  return indices
 }
 
 function componentOf({ type, values }: Annotation, className: string): Component[] {

@@ -12,7 +12,7 @@ function freshClone() {
   fs.cpSync(ROOT, clone, {
     recursive: true,
     filter: (file) =>
-      !/^(node_modules|dist|example.build|\.git|oclif\.manifest\.json)$/.test(path.relative(ROOT, file)),
+      !/^(node_modules|lib|dist|example.build|\.git|oclif\.manifest\.json)$/.test(path.relative(ROOT, file)),
   })
   for (const words of ['init -q', 'add -A', '-c user.name=test -c user.email=test@example.com commit -qm test'])
     execFileSync('git', words.split(' '), { cwd: clone })

@@ -1,4 +1,5 @@
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { startServer } from '../../scripts/tomcats.js'
 import {
   compiledByServer,
   dtdWebXml,
@@ -112,9 +113,8 @@ async function answersOf(server, contextPath, requests) {
   return answers
 }
 
-async function deployBothWays(line, files, requests) {
-  const server = servers[line]
-  const app = project(forLine(line, files), { server, name: 'my project & 50% #é' })
+async function deployBothWays(server, files, requests) {
+  const app = project(forLine(server.tomcat.line, files), { server, name: 'my project & 50% #é' })
   const posix = { LC_ALL: 'POSIX', LANG: 'POSIX' }
   expect((await app.ok('deploy', posix)).output).not.toContain('warning')
   await app.ok('deploy', '--no-precompile', `--path=${app.path}-plain`, posix)
@@ -125,46 +125,58 @@ async function deployBothWays(line, files, requests) {
   return { app, bodies: Object.fromEntries(Object.entries(answers).map(([request, { body }]) => [request, body])) }
 }
 
-describe.each(LINES)('on Tomcat %s, the precompiled application answers as the uncompiled one', (line) => {
-  test('with filters, prefixes, error pages, tag files and jars', async () => {
-    const pages = Object.keys(FULL)
-      .filter((name) => !/^(WEB-INF|parts)/.test(name))
-      .map((name) => `/${name.split('/').map(encodeURIComponent).join('/')}`)
-    const more = [
-      '/',
-      '/report',
-      '/added',
-      '/fragment',
-      '/help/faq%20page.jsp',
-      '/none.jsp',
-      '/WEB-INF/report.jsp',
-      '/home.jsp?jsp_precompile',
-      '/home.jsp DELETE',
-      '/home.jsp OPTIONS',
-      '/home.jsp;x=1',
-      '/HOME.jsp',
-    ]
-    const { app, bodies } = await deployBothWays(line, { ...FULL, 'WEB-INF/lib/lib.jar': await zipOf(LIBRARY) }, [
-      ...pages,
-      ...more,
-    ])
-    expect(bodies).toMatchObject({
-      '/admin/users.jsp': 'gate',
-      '/coded/view.jsp': 'gate',
-      '/tags.jsp': 'eoeobadge 3',
-      '/added': 'added as added',
-      '/about.html': 'top 42',
-      '/injected.jsp': 'hello',
-      '/total.jsp': 'total 5',
-      '/gbk.jsp': '订单',
-      '/fragment': 'from a fragment 2',
-      '/help/faq%20page.jsp': 'faq 2 more',
-      '/report': expect.stringMatching(/^A & B.*report1$/),
-      '/throws.jsp': expect.stringContaining('ArithmeticException'),
-    })
-    await app.ok('reload')
-    expect((await app.get('/destroyed.jsp')).body).toBe('destroyed')
+async function expectFullApplicationToMatch(server) {
+  const pages = Object.keys(FULL)
+    .filter((name) => !/^(WEB-INF|parts)/.test(name))
+    .map((name) => `/${name.split('/').map(encodeURIComponent).join('/')}`)
+  const more = [
+    '/',
+    '/report',
+    '/added',
+    '/fragment',
+    '/help/faq%20page.jsp',
+    '/none.jsp',
+    '/WEB-INF/report.jsp',
+    '/home.jsp?jsp_precompile',
+    '/home.jsp DELETE',
+    '/home.jsp OPTIONS',
+    '/home.jsp;x=1',
+    '/HOME.jsp',
+  ]
+  const { app, bodies } = await deployBothWays(server, { ...FULL, 'WEB-INF/lib/lib.jar': await zipOf(LIBRARY) }, [
+    ...pages,
+    ...more,
+  ])
+  expect(bodies).toMatchObject({
+    '/admin/users.jsp': 'gate',
+    '/coded/view.jsp': 'gate',
+    '/tags.jsp': 'eoeobadge 3',
+    '/added': 'added as added',
+    '/about.html': 'top 42',
+    '/injected.jsp': 'hello',
+    '/total.jsp': 'total 5',
+    '/gbk.jsp': '订单',
+    '/fragment': 'from a fragment 2',
+    '/help/faq%20page.jsp': 'faq 2 more',
+    '/report': expect.stringMatching(/^A & B.*report1$/),
+    '/throws.jsp': expect.stringContaining('ArithmeticException'),
   })
+  await app.ok('reload')
+  expect((await app.get('/destroyed.jsp')).body).toBe('destroyed')
+}
+
+// Jasper's classes differ within a line, and servers stay on the release that their Linux came with for years.
+test.each(['9.0.16', '10.1.1', '11.0.1'])(
+  'an early release, %s, compiles and serves as a late one',
+  async (release) => {
+    const server = await startServer(release)
+    onTestFinished(server.close)
+    await expectFullApplicationToMatch(server)
+  },
+)
+
+describe.each(LINES)('on Tomcat %s, the precompiled application answers as the uncompiled one', (line) => {
+  test('with filters, prefixes, error pages, tag files and jars', () => expectFullApplicationToMatch(servers[line]))
 
   test.each([
     ['no web.xml', {}, /^2/],
@@ -194,9 +206,9 @@ describe.each(LINES)('on Tomcat %s, the precompiled application answers as the u
       /^2\d/,
     ],
   ])('with %s', async (_, files, expected) => {
-    expect((await deployBothWays(line, { ...SMALL, ...files }, ['/', '/doc.jspx', '/none.jsp'])).bodies['/']).toMatch(
-      expected,
-    )
+    expect(
+      (await deployBothWays(servers[line], { ...SMALL, ...files }, ['/', '/doc.jspx', '/none.jsp'])).bodies['/'],
+    ).toMatch(expected)
   })
 })
 

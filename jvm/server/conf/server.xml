@@ -11,7 +11,7 @@
       <Realm className="org.apache.catalina.realm.LockOutRealm">
         <Realm className="org.apache.catalina.realm.UserDatabaseRealm" resourceName="UserDatabase"/>
       </Realm>
-      <Host name="localhost" appBase="webapps" autoDeploy="${tcd.autoDeploy:-true}"/>
+      <Host name="localhost" appBase="webapps" autoDeploy="${tcd.autoDeploy}"/>
     </Engine>
   </Service>
 </Server>

@@ -1,0 +1,70 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { remove } from '../support/files.js'
+import { Zip } from '../support/zip.js'
+import type { Entry, PackedEntry } from '../war/write.js'
+import { Exploded } from './exploded.js'
+import type { Fingerprints } from './fingerprints.js'
+import type { Layout } from './layout.js'
+
+export interface Digests {
+  war: string
+  exploded: string
+}
+
+/** The WAR and the exploded application: whether they are as the last build left them, and their replacement. */
+export class Outputs {
+  readonly #exploded: Exploded
+  readonly #warIsIntact: boolean
+  readonly #draft: string
+  readonly #previous: string
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly fingerprints: Fingerprints,
+    private readonly last?: Digests,
+  ) {
+    this.#exploded = new Exploded(layout.exploded, fingerprints)
+    this.#warIsIntact = last !== undefined && fs.existsSync(layout.war) && fingerprints.of(layout.war) === last.war
+    this.#draft = path.join(layout.scratch, 'draft.war')
+    this.#previous = path.join(layout.scratch, 'previous.war')
+  }
+
+  areIntact(): boolean {
+    return this.#warIsIntact && this.#exploded.digestAsFound() === this.last?.exploded
+  }
+
+  /** From here on a kill leaves no WAR at all, rather than one of older sources. */
+  withdraw(): void {
+    if (this.#warIsIntact) fs.renameSync(this.layout.war, this.#previous)
+    else remove(this.layout.war)
+  }
+
+  /** Writes the exploded application and a draft of the WAR. Gives the draft's SHA-256. */
+  async write(entries: AsyncIterable<Entry>, signal: AbortSignal): Promise<string> {
+    const { writeArchive, STREAM_ABOVE } = await import('../war/write.js')
+    const exploded = this.#exploded
+    // While both are intact, a file that the folder has already is in the old WAR too, and need not be packed again.
+    const previous = this.areIntact() ? new Zip(this.#previous) : undefined
+    const reusable = new Map(previous?.entries.filter(({ size }) => size <= STREAM_ABOVE).map((old) => [old.name, old]))
+    async function* alsoExploded(): AsyncGenerator<Entry | PackedEntry> {
+      for await (const entry of entries) {
+        signal.throwIfAborted()
+        const old = exploded.put(entry) ? undefined : reusable.get(entry.name)
+        yield previous && old ? { name: entry.name, packed: previous.readPacked(old) } : entry
+      }
+    }
+    return writeArchive(this.#draft, alsoExploded()).finally(() => previous?.close())
+  }
+
+  /** Removes what the application no longer has from the exploded one, and gives that one's digest. */
+  prune(): string {
+    this.#exploded.removeOthers()
+    return this.#exploded.digest()
+  }
+
+  publish(sha256: string): void {
+    fs.renameSync(this.#draft, this.layout.war)
+    this.fingerprints.note(this.layout.war, sha256)
+  }
+}
