@@ -5,7 +5,6 @@ import java.io.IOException;
 import java.lang.reflect.Method;
 import java.nio.file.Files;
 import java.util.ArrayList;
-import java.util.Base64;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -152,7 +151,7 @@ public final class Unit extends Compiler {
         StringBuilder records = new StringBuilder();
         problems.forEach(records::append);
         reads.forEach(path -> records.append(Wire.record("read", path)));
-        classes.forEach((name, bytes) -> records.append(Wire.record("class", name, Base64.getEncoder().encodeToString(bytes))));
+        classes.forEach((name, bytes) -> records.append(Wire.record("class", name, bytes)));
         Wire.send(records.append(ctxt.isTagFile() ? Wire.record("tag", className()) : Wire.record("page", ctxt.getJspFile())));
     }
 

@@ -7,6 +7,7 @@ import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Base64;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -66,8 +67,7 @@ final class Wire {
         // The mark sets records apart from whatever the JVM itself prints.
         StringBuilder line = new StringBuilder("\n@tcd");
         for (Object field : fields) {
-            String text = String.valueOf(field);
-            line.append('\t').append(text.replace("%", "%25").replace("\t", "%09").replace("\n", "%0A").replace("\r", "%0D"));
+            line.append('\t').append(field instanceof byte[] ? Base64.getEncoder().encodeToString((byte[]) field) : escape(String.valueOf(field)));
         }
         return line.append('\n').toString();
     }
@@ -76,6 +76,10 @@ final class Wire {
         byte[] bytes = records.toString().getBytes(StandardCharsets.UTF_8);
         OUT.write(bytes, 0, bytes.length);
         OUT.flush();
+    }
+
+    private static String escape(String field) {
+        return field.replace("%", "%25").replace("\t", "%09").replace("\n", "%0A").replace("\r", "%0D");
     }
 
     private static String unescape(String field) {

@@ -17,29 +17,31 @@ export interface Worker {
 
 export class WorkerCrash extends Error {}
 
-/** A build is too short for the optimising compiler to pay, so the quick one starts early and inlines little. */
-function tuning(): string[] {
+/** A build is too short for the optimising compiler to pay. The quick one starts early if there are many pages. */
+const jitOptions = (pages: number): string[] => [
+  '-XX:TieredStopAtLevel=1',
+  `-XX:CompileThresholdScaling=${pages > 16 ? 0.2 : 1}`,
+  '-XX:C1MaxInlineSize=20',
+  '-XX:C1MaxInlineLevel=3',
+  '-XX:-RangeCheckElimination',
+  '-XX:-UseLoopInvariantCodeMotion',
+]
+
+function memoryOptions(): string[] {
   const cores = os.availableParallelism()
   const memory = Math.min(os.totalmem(), process.constrainedMemory() || Infinity) / 2 ** 20
   // Room for each thread's batch of pages to die young, and no more.
   const young = Math.floor(Math.min(32 * Math.max(cores, 2), memory / 8, 512))
   return [
-    ...[
-      '-XX:TieredStopAtLevel=1',
-      '-XX:CompileThresholdScaling=0.25',
-      '-XX:C1MaxInlineSize=15',
-      '-XX:C1MaxInlineLevel=3',
-      '-XX:-UsePerfData',
-      '-Xshare:auto',
-    ],
-    ...[
-      cores > 4 ? '-XX:+UseParallelGC' : '-XX:+UseSerialGC',
-      `-Xmn${young}m`,
-      `-Xms${young + 32}m`,
-      '-XX:MaxRAMPercentage=70',
-    ],
+    cores > 4 ? '-XX:+UseParallelGC' : '-XX:+UseSerialGC',
+    `-Xmn${young}m`,
+    `-Xms${young + 32}m`,
+    '-XX:MaxRAMPercentage=70',
+    '-XX:+UseTransparentHugePages',
   ]
 }
+
+const ALWAYS = ['-XX:+IgnoreUnrecognizedVMOptions', '-XX:-UsePerfData', '-Xshare:auto']
 
 // Jasper's messages are parsed, and its output must not depend on the machine.
 const NEUTRAL = ['-Duser.language=en', '-Duser.country=US', '-Dfile.encoding=UTF-8', '-Djava.awt.headless=true']
@@ -53,7 +55,8 @@ export async function runWorker(
   onRecord: (record: WireRecord) => void,
   signal?: AbortSignal,
 ): Promise<void> {
-  const args = ['-XX:+IgnoreUnrecognizedVMOptions', ...tuning(), ...NEUTRAL, ...launch, 'tcd.worker.Main']
+  const pages = job.filter(([kind]) => kind === 'page').length
+  const args = [...ALWAYS, ...jitOptions(pages), ...memoryOptions(), ...NEUTRAL, ...launch, 'tcd.worker.Main']
   const child = start(jdkProgram(jdk.home, 'java'), args, { env: jvmEnvironment(process.env) })
   const kill = (): void => void child.kill('SIGKILL')
   const closed = once(child, 'close')
