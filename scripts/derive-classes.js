@@ -39,9 +39,10 @@ function classesOf(tomcat, jdk) {
       .split(/^}$/m)
       .slice(0, -1)
       .map((text, index) => {
-        const names = [...text.matchAll(SETTER)].flatMap(([, name, pair]) =>
-          pair ? (name === 'Property' ? '*' : []) : name.replace(/^[A-Z](?![A-Z]{2})/, (first) => first.toLowerCase()),
-        )
+        const names = [...text.matchAll(SETTER)].flatMap(([, name, pair]) => {
+          if (pair) return name === 'Property' ? '*' : []
+          return name.replace(/^[A-Z](?![A-Z]{2})/, (first) => first.toLowerCase())
+        })
         return [configurable[index], [...new Set(names)].sort()]
       }),
   )

@@ -58,8 +58,12 @@ function rulesOfSchema(fileName, files, rootName) {
   const modelOf = (particle, onElement) => {
     const { name, ref, minOccurs = '1', maxOccurs = '1' } = particle.attributes
     const kind = local(particle.name)
-    const repeat = maxOccurs === '1' ? (minOccurs === '0' ? '?' : '') : minOccurs === '0' ? '*' : '+'
-    if (kind === 'element') return (onElement(particle), name + repeat)
+    const [once, often] = minOccurs === '0' ? ['?', '*'] : ['', '+']
+    const repeat = maxOccurs === '1' ? once : often
+    if (kind === 'element') {
+      onElement(particle)
+      return name + repeat
+    }
     const inner = parts(ref ? named.get(`group ${local(ref)}`) : particle, /^(element|group|sequence|choice)$/).map(
       (part) => modelOf(part, onElement),
     )

@@ -1,22 +1,21 @@
 import path from 'node:path'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { Compilation, type Compiled } from '../compiler/compilation.js'
+import { selectPages } from '../compiler/selection.js'
 import { precompiledWebXml } from '../compiler/web-xml.js'
 import type { Settings } from '../settings/settings.js'
 import type { Events } from '../support/events.js'
-import { type Finding, finding, isError } from '../support/finding.js'
+import { type Finding, isError } from '../support/finding.js'
 import { keyOf } from '../support/hash.js'
 import { type Line, LINES } from '../toolchain/lines.js'
 import { providedPaths, release, type Tomcat } from '../toolchain/tomcat.js'
 import { type Needs, RECORD, recordOf } from '../war/record.js'
 import type { Entry } from '../war/write.js'
-import { type Application, readApplication, WEB_XML, withCompiled } from '../webapp/application.js'
+import { readApplication, WEB_XML, withCompiled } from '../webapp/application.js'
 import { javaReleaseOf } from '../webapp/class-file.js'
-import { placeOf } from '../webapp/elements.js'
 import { defaultLine, needsOf } from '../webapp/generation.js'
-import { matcherOf } from '../webapp/globs.js'
 import { libraryOf } from '../webapp/library.js'
-import { type JspSetup, jspSetupOf, type Page } from '../webapp/pages.js'
+import { jspSetupOf } from '../webapp/pages.js'
 import { openTree } from '../webapp/open.js'
 import { CLASSES } from '../webapp/tree.js'
 import { entriesOf } from './entries.js'
@@ -59,7 +58,7 @@ export async function assemble(order: Order): Promise<Assembled> {
   const tomcat = order.tomcat ?? release(settings, line as Line, 'default')
   const provided = providedPaths(settings, tomcat).map((file) => libraryOf(path.basename(file), file, jars.memo))
   const setup = jspSetupOf(application)
-  const pages = await pagesToCompile(application, setup, settings)
+  const { pages, findings: obstacles } = await selectPages(application, setup, tomcat.line, settings)
   const toolchain = await toolchainOf(tomcat, pages.length + application.tree.sources.length > 0, settings, inputs)
   const { jdk } = toolchain
   events.detail(`Tomcat ${tomcat.version} (from ${tomcat.origin})${jdk ? `, JDK ${jdk.version} in ${jdk.home}` : ''}`)
@@ -106,7 +105,7 @@ export async function assemble(order: Order): Promise<Assembled> {
     providedPackages: settings.get('provided'),
   }
   const { checkApplication } = await checks
-  const checked = [...checkApplication(built, target), ...customServletFinding(setup, settings)]
+  const checked = [...checkApplication(built, target), ...obstacles]
   const findings = [...checked, ...unexplained(compilation?.findings() ?? [], checked, settings)]
   if (inputs.areUnchanged()) {
     jars.save()
@@ -120,27 +119,6 @@ export async function assemble(order: Order): Promise<Assembled> {
     pages: pages.length,
     compiledPages: compilation?.stalePages ?? 0,
   }
-}
-
-async function pagesToCompile(
-  { unreadable, webXml }: Application,
-  setup: JspSetup,
-  settings: Settings,
-): Promise<Page[]> {
-  // Without its descriptors Jasper cannot start, or would blame pages that are fine.
-  const canStart =
-    !unreadable.some(({ file }) => !file.endsWith('context.xml')) && (webXml?.root.name ?? 'web-app') === 'web-app'
-  if (!settings.get('precompile') || setup.replacement || !canStart) return []
-  const isExcluded = await matcherOf(settings.get('compile.exclude'))
-  return setup.pages.filter((page) => !isExcluded(page.path.slice(1)))
-}
-
-function customServletFinding({ replacement, pages }: JspSetup, settings: Settings): Finding[] {
-  if (!replacement || pages.length === 0 || !settings.get('precompile')) return []
-  const message = 'the servlet "jsp" is not Jasper\'s own, so no page is precompiled'
-  return [
-    finding('custom-jsp-servlet', placeOf(replacement), message, 'set precompile=false to say that this is meant'),
-  ]
 }
 
 /** Once a file is known to be written for the other API, the compiler's errors in it say nothing more. */

@@ -39,6 +39,7 @@ const SHAPING = [
   'compile.debug',
   'compile.deprecation',
   'compile.exclude',
+  'war.time',
 ] as const
 
 /** The `webapp` setting, or nothing where overlays are the whole application. */

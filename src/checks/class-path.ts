@@ -1,6 +1,7 @@
-import { type Api, LINES } from '../toolchain/lines.js'
+import { type Api, otherApiOf } from '../toolchain/lines.js'
 import type { Application } from '../webapp/application.js'
 import type { JavaClass } from '../webapp/class-file.js'
+import { converterOf } from '../webapp/generation.js'
 import { PRECOMPILED_SERVLET } from '../webapp/pages.js'
 import { type TomcatClass, tomcatClasses } from './facts.js'
 import type { Target } from './target.js'
@@ -12,14 +13,17 @@ const PLATFORM =
 export class ClassPath {
   readonly tomcat: Map<string, TomcatClass>
   readonly otherApi: Api
+  /** The server converts the other API's classes as it loads them, though it does not see their annotations. */
+  readonly isConverted: boolean
   readonly #classes: Map<string, JavaClass>
 
   constructor(
-    application: Pick<Application, 'classes' | 'libraries'>,
+    application: Pick<Application, 'classes' | 'libraries' | 'contextXml'>,
     private readonly target: Target,
   ) {
     this.tomcat = tomcatClasses(target.line)
-    this.otherApi = LINES[target.line].api === 'javax' ? 'jakarta' : 'javax'
+    this.otherApi = otherApiOf(target.line)
+    this.isConverted = converterOf(application, target.line) !== undefined
     // What comes later in this list comes first for the class loader.
     const all = [
       ...target.provided.flatMap(({ classes }) => classes),
@@ -65,6 +69,7 @@ export class ClassPath {
 
   /** True for a class that extends or implements the API that the target lacks. */
   isOfOtherApi(name: string): boolean {
+    if (this.isConverted) return false
     const { names } = this.ancestry(name)
     const type = this.#classes.get(name)
     const isGuessed = type !== undefined && type.supertypes === undefined

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { type Finding, finding, type Place, type Severity } from '../support/finding.js'
-import { type Line, LINES } from '../toolchain/lines.js'
+import { type Line, LINES, otherApiOf } from '../toolchain/lines.js'
 import { type Application, pluggedIn } from '../webapp/application.js'
 import type { JavaClass } from '../webapp/class-file.js'
 import { apisOffered } from '../webapp/generation.js'
@@ -13,7 +13,7 @@ import type { Target } from './target.js'
 const SHARE_THAT_MATTERS = 0.2
 
 export function wrongApi(place: Place, subject: string, line: Line, severity: Severity): Finding {
-  const [right, wrong] = LINES[line].api === 'jakarta' ? ['jakarta', 'javax'] : ['javax', 'jakarta']
+  const [right, wrong] = [LINES[line].api, otherApiOf(line)]
   const hint = `move the code and its libraries to ${right}.*, or deploy to Tomcat ${wrong === 'javax' ? '9' : '10.1 or 11'} (tomcat.version)`
   return finding(
     'wrong-servlet-api',
@@ -52,7 +52,7 @@ function* ownApi(
   classPath: ClassPath,
   line: Line,
 ): Generator<Finding, void, void> {
-  const { otherApi } = classPath
+  const { otherApi, isConverted } = classPath
   const startedByOtherApi = new Set(
     libraries
       .filter((library) => apisOffered(library).join() === otherApi)
@@ -70,7 +70,10 @@ function* ownApi(
     files.add(file)
     // Tomcat minds a stray class only when something loads it; a source has to compile.
     const breaks =
-      type.components.length > 0 || (type.file.name.endsWith('.java') && !isBundled) || (inherits && !usesRightApi)
+      type.components.length > 0 ||
+      (type.file.name.endsWith('.java') && !isBundled) ||
+      (inherits && !usesRightApi && !isConverted)
+    if (isConverted && !breaks) continue
     yield wrongApi(
       placeOfClass(type, new RegExp(`\\b${otherApi}\\.(servlet|websocket|el)\\b`)),
       type.name,
@@ -80,7 +83,11 @@ function* ownApi(
   }
 }
 
-function* librariesApi(application: Application, { otherApi }: ClassPath, line: Line): Generator<Finding, void, void> {
+function* librariesApi(
+  application: Application,
+  { otherApi, isConverted }: ClassPath,
+  line: Line,
+): Generator<Finding, void, void> {
   const scanned = pluggedIn(application)
   for (const library of application.libraries) {
     const place = { file: library.name }
@@ -98,7 +105,10 @@ function* librariesApi(application: Application, { otherApi }: ClassPath, line: 
     if (users.length === 0 || users.some(({ apis }) => apis.includes(LINES[line].api))) continue
     if (scanned.includes(library) && users.some(({ components }) => components.length > 0))
       yield wrongApi(place, 'the jar', line, 'error')
-    else if (apisOffered(library).includes(otherApi) || users.length / library.classes.length >= SHARE_THAT_MATTERS)
+    else if (
+      !isConverted &&
+      (apisOffered(library).includes(otherApi) || users.length / library.classes.length >= SHARE_THAT_MATTERS)
+    )
       yield wrongApi(place, 'the jar', line, 'warning')
   }
 }

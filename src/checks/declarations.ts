@@ -110,4 +110,4 @@ export function placeOfClass({ file }: OwnClass, code: RegExp): Place {
 }
 
 export const describePlace = ({ file, line }: Place, from: Place): string =>
-  file === from.file ? `line ${line}` : line ? `${file}:${line}` : file
+  file === from.file ? `line ${line}` : [file, line].filter(Boolean).join(':')

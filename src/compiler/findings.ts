@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import { usageError } from '../support/errors.js'
 import { type Finding, finding, type Place } from '../support/finding.js'
 import { decodeText, lineAt } from '../support/text.js'
-import { LINES } from '../toolchain/lines.js'
+import { LINES, otherApiOf } from '../toolchain/lines.js'
 import { textOfResource } from '../webapp/application.js'
 import { sourceLine } from '../webapp/source-line.js'
 import type { Subject } from './job.js'
@@ -28,22 +28,18 @@ export function sourceFinding(
     .map((part) => part.trim().replace(/\s+/g, ' '))
     .filter((part) => !part.startsWith('location:'))
     .join(', ')
-  if (kind === 'ERROR') {
-    const hint =
-      apiHint(message, tomcat) ??
-      (message.includes('unmappable')
-        ? 'set compile.encoding to the encoding that the sources are saved in'
-        : code.includes('doesnt.exist')
-          ? 'put its jar in WEB-INF/lib, or in classpath if the server provides it'
-          : code.includes('not.supported.in.source')
-            ? 'raise compile.release, or use a newer JDK'
-            : 'mend the source')
-    return [finding('java-error', place, message, hint)]
-  }
+  if (kind === 'ERROR')
+    return [finding('java-error', place, message, apiHint(message, tomcat) ?? sourceHint(code, message))]
   const isAskedFor = settings.get('compile.deprecation') && code.includes('warn.has.been.deprecated')
   return isAskedFor
     ? [finding('java-deprecation', place, message, 'use its replacement, or turn compile.deprecation off')]
     : []
+}
+
+function sourceHint(code: string, message: string): string {
+  if (message.includes('unmappable')) return 'set compile.encoding to the encoding that the sources are saved in'
+  if (code.includes('doesnt.exist')) return 'put its jar in WEB-INF/lib, or in classpath if the server provides it'
+  return code.includes('not.supported.in.source') ? 'raise compile.release, or use a newer JDK' : 'mend the source'
 }
 
 /** javac turned down its options before it looked at a source. */
@@ -67,7 +63,7 @@ export function pageFinding(problem: Problem, { application, tomcat }: Subject):
   const text = resource ? textOfResource(resource) : ''
   const isTooLarge = /exceeding the 65535 bytes limit|[Tt]oo many constants|too large/.test(reason)
   const stated = statedLine ? Number(statedLine.replaceAll(',', '')) : problem.line
-  const line = isTooLarge ? undefined : stated > 0 ? stated : guessLine(text, reason)
+  const line = isTooLarge ? undefined : Math.max(stated, 0) || guessLine(text, reason)
   const place = {
     file: resource?.file ?? file.replace(/^\//, ''),
     line,
@@ -112,7 +108,7 @@ function guessLine(text: string, message: string): number {
 }
 
 function apiHint(message: string, { line }: Subject['tomcat']): string | undefined {
-  const [right, wrong] = LINES[line].api === 'jakarta' ? ['jakarta', 'javax'] : ['javax', 'jakarta']
+  const [right, wrong] = [LINES[line].api, otherApiOf(line)]
   if (!new RegExp(`${wrong}[./](servlet|el\\b|websocket|annotation)|import ${wrong} cannot`).test(message))
     return undefined
   return `Tomcat ${line} has ${right}.*, not ${wrong}.*: change the imports and libraries, or set tomcat.version=${wrong === 'javax' ? '9' : '10.1'}`

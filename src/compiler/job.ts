@@ -56,6 +56,9 @@ export function commonJob({ application, provided, tomcat }: Subject, folders: F
   ]
 }
 
+const releaseOptions = (release: string, jdk: Jdk): string[] =>
+  jdk.major > 8 ? ['--release', release] : ['-source', release, '-target', release]
+
 export function sourcesJob({ application, settings, jdk }: Subject, folders: Folders): WireRecord[] {
   const release = settings.get('compile.release')
   const processors = classPathOf(settings, 'compile.processors')
@@ -66,11 +69,7 @@ export function sourcesJob({ application, settings, jdk }: Subject, folders: Fol
     settings.get('compile.debug') ? '-g' : '-g:none',
     ...(settings.get('compile.deprecation') ? ['-deprecation'] : []),
     ...(processors.length === 0 ? ['-proc:none'] : []),
-    ...(release === undefined
-      ? []
-      : jdk.major > 8
-        ? ['--release', `${release}`]
-        : ['-source', `${release}`, '-target', `${release}`]),
+    ...(release === undefined ? [] : releaseOptions(`${release}`, jdk)),
   ]
   const sources = application.tree.sources.filter(({ name }) => !name.endsWith('module-info.java'))
   return [

@@ -59,15 +59,24 @@ export async function waitForTakeOver(
   seconds: number,
   signal?: AbortSignal,
 ): Promise<void> {
-  const deadline = Date.now() + AUTO_DEPLOY_MS + (isUnpacked ? seconds * 1000 : 0)
-  while (Math.abs((statOf(trackerOf(war))?.mtimeMs ?? 0) - fs.statSync(war).mtimeMs) >= 1) {
-    if (Date.now() > deadline && !isUnpacked) return
-    if (Date.now() > deadline)
+  const start = Date.now()
+  const times = [fs.statSync(war).mtimeMs]
+  for (;;) {
+    const tracker = statOf(trackerOf(war))
+    if (tracker && times.some((time) => Math.abs(time - tracker.mtimeMs) < 1)) return
+    const waited = Date.now() - start
+    if (!isUnpacked && waited > AUTO_DEPLOY_MS) return
+    if (waited > 2 * AUTO_DEPLOY_MS + seconds * 1000)
       throw serverError(
         'not-picked-up',
         `${war} is in place, but Tomcat has not picked it up`,
         'check that Tomcat is running, with autoDeploy="true" on that Host',
       )
+    // Tomcat notes a WAR's time when a start has ended, so it overlooks one that arrived during the start.
+    if (tracker && waited > times.length * AUTO_DEPLOY_MS) {
+      fs.utimesSync(war, new Date(), new Date())
+      times.push(fs.statSync(war).mtimeMs)
+    }
     await sleep(200, undefined, { signal })
   }
 }

@@ -80,7 +80,7 @@ async function uploadOver(
 }
 
 /** Deploys a WAR of the history and checks it. Ctrl-C does not stop this: it is what brings the site back. */
-export async function restore(site: Site, history: History, release: Release, version: string): Promise<string> {
+async function restore(site: Site, history: History, release: Release, version: string): Promise<string> {
   const which = `the release of ${release.deployedAt}`
   site.say(`Restoring ${which}`)
   const { state, error } = await upload(site, history.warOf(release), version)

@@ -96,9 +96,6 @@ async function activityOf({ manager }: Site): Promise<'receiving' | 'starting' |
     () => '',
   )
   if (!dump.includes('ManagerServlet.')) return undefined
-  return dump.includes('ManagerServlet.check(')
-    ? 'starting'
-    : dump.includes('ManagerServlet.doPut(')
-      ? 'receiving'
-      : 'idle'
+  if (dump.includes('ManagerServlet.check(')) return 'starting'
+  return dump.includes('ManagerServlet.doPut(') ? 'receiving' : 'idle'
 }

@@ -24,7 +24,7 @@ function parseManagerAddress(text: string): ManagerAddress {
   }
   const path = url.pathname.replace(/\/+$/, '').replace(/\/(html|text)(\/list)?(;.*)?$/, '/text')
   return {
-    url: url.origin + (path === '' ? '/manager/text' : path.endsWith('/manager') ? `${path}/text` : path),
+    url: url.origin + (path || '/manager').replace(/\/manager$/, '$&/text'),
     ...(url.username && { username: decodeURIComponent(url.username) }),
     ...(url.password && { password: new Secret(decodeURIComponent(url.password)) }),
   }

@@ -46,6 +46,7 @@ export const SETTINGS = {
   'provided': withDefault('build', is.list, '', 'Packages whose classes the server provides, for the checks.', 'com.example.sso,oracle.jdbc'),
   'overlay': withDefault('build', is.overlays, '', 'Built folders to add to the WAR, each as FOLDER or FOLDER:/PLACE. Their files win.', 'dist:/app'),
   'exclude': withDefault('build', is.list, '', 'Globs of files to leave out of the WAR. One without a slash matches at any depth.', '*.map,drafts/**'),
+  'war.time': optional('build', is.zipTime, '2026-01-31T12:00:00Z', "One time for all of the WAR's entries, also as seconds since 1970. Default: from each entry's content."),
   'precompile': withDefault('build', is.flag, 'true', 'Whether pages are compiled into the WAR.'),
   'compile.release': optional('build', is.javaRelease, '17', "The Java release that sources are compiled for, and that no class may exceed. Default: the JDK's."),
   'compile.encoding': withDefault('build', is.text, 'UTF-8', 'The encoding of Java sources.'),

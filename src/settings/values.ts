@@ -53,6 +53,14 @@ export const seconds: Parser<number> = (value) => {
   return Number(value)
 }
 
+export const zipTime: Parser<Date> = (value) => {
+  const hasZone = /^\d{4}-\d\d-\d\d(T.*(Z|[+-]\d\d:\d\d))?$/.test(value)
+  const time = new Date(hasZone ? value : Number(value) * 1000)
+  if (!(time.getUTCFullYear() > 1980 && time.getUTCFullYear() < 2044))
+    throw new Error('write seconds since 1970, or a time like 2026-01-31T12:00:00Z, from 1981 to 2043')
+  return time
+}
+
 export const oneOf =
   <T extends string>(...choices: T[]): Parser<T> =>
   (value) => {

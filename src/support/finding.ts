@@ -41,6 +41,7 @@ export const FINDING_IDS = {
   'page-error': 'error',
   'page-too-large': 'error',
   'custom-jsp-servlet': 'warning',
+  'converted-classes': 'warning',
 } as const satisfies Record<string, Severity>
 
 export type FindingId = keyof typeof FINDING_IDS

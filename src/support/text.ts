@@ -53,7 +53,7 @@ export const formatBytes = (bytes: number): string =>
   bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`
 
 /** Orders by UTF-16 code unit, as Java does: the same in every locale. */
-export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0)
+export const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b)
 
 export const escapeXml = (text: string): string =>
   text.replace(/[^ -~]|[<>&"']/gu, (character) => `&#${character.codePointAt(0)};`)

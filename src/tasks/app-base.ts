@@ -57,23 +57,23 @@ export async function deployToAppBase(
     const backup = health && isFile(appBase.war) ? path.join(scratch, 'old.war') : undefined
     if (backup) fs.copyFileSync(appBase.war, backup, fs.constants.COPYFILE_FICLONE)
     const isUnpacked = highest !== undefined && isFile(trackerOf(highest.file))
-    const putInPlace = async (release: string, stop?: AbortSignal): Promise<string | undefined> => {
+    const putInPlace = async (release: string, seconds: number, stop?: AbortSignal): Promise<string | undefined> => {
       placeWar(release, appBase.war)
       if (!health) return undefined
       events.step(`Waiting for Tomcat to deploy it, then checking ${shownAddress(health)}`)
-      await waitForTakeOver(appBase.war, isUnpacked, settings.get('health.timeout'), stop)
+      await waitForTakeOver(appBase.war, isUnpacked, seconds, stop)
       const network = new Network(settings)
       return whyUnhealthy(settings, network, undefined, stop).finally(() => network.close())
     }
-    const problem = await putInPlace(file, signal)
+    const problem = await putInPlace(file, settings.get('health.timeout'), signal)
     if (!problem) return result
-    if (backup) events.step('Restoring the previous WAR')
-    const relapse = backup && (await putInPlace(backup))
-    const aftermath = !backup
-      ? 'there is no earlier WAR to restore'
-      : relapse
-        ? 'the previous WAR was restored, but is unhealthy too'
-        : 'the previous WAR was restored'
+    const restore = async (old: string): Promise<string> => {
+      events.step('Restoring the previous WAR')
+      // The failed release may still be starting.
+      const relapse = await putInPlace(old, settings.get('timeout.start'))
+      return `the previous WAR was restored${relapse ? ', but is unhealthy too' : ''}`
+    }
+    const aftermath = backup ? await restore(backup) : 'there is no earlier WAR to restore'
     throw serverError('unhealthy', `the release is unhealthy: ${problem}; ${aftermath}`, UNHEALTHY_HINT)
   })
 }

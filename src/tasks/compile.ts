@@ -127,7 +127,7 @@ async function rebuild(run: Run): Promise<Last | undefined> {
     outputs.withdraw()
     let war = ''
     const consume = async (entries: AsyncIterable<Entry>): Promise<void> => {
-      war = await outputs.write(entries, run.signal)
+      war = await outputs.write(entries, settings.get('war.time'), run.signal)
     }
     const { assemble } = await import('../build/assemble.js')
     const { toolchain, ...assembled } = await assemble({ ...run, work: layout.work, scratch: layout.scratch, consume })

@@ -2,7 +2,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { escapeValue } from 'properties-file/escape'
 import { usageError } from '../support/errors.js'
-import { isFile, isFolder, namesIn, withTemporaryFolder } from '../support/files.js'
+import { isFile, isFolder, namesIn, relativePath, withTemporaryFolder } from '../support/files.js'
+import { escapeXml } from '../support/text.js'
 import { readApplication } from '../webapp/application.js'
 import { defaultLine } from '../webapp/generation.js'
 import { openTree } from '../webapp/open.js'
@@ -25,6 +26,8 @@ const LAYOUTS: Record<string, string[][]> = {
   myapp: [],
 }
 const BUILD_FILES = ['pom.xml', 'build.gradle', 'build.gradle.kts']
+const HEADING = '# Settings for tcd. The password stays out of this file: set TCD_PASSWORD, or put it in .env.'
+const SCRIPTS = { dev: 'tcd dev', war: 'tcd compile', deploy: 'tcd deploy' }
 
 export async function init(context: Context): Promise<Initialised> {
   const { settings, events } = context
@@ -33,46 +36,35 @@ export async function init(context: Context): Promise<Initialised> {
   if (fs.lstatSync(file, { throwIfNoEntry: false }))
     throw usageError('exists', `${file} exists, and init never overwrites`, 'edit it, or move it away first')
   const layout = settings.isSet('webapp')
-    ? { webapp: path.relative(basedir, settings.get('webapp')).replaceAll(path.sep, '/') || '.' }
+    ? { webapp: relativePath(basedir, settings.get('webapp')) || '.' }
     : detectLayout(basedir)
   if (layout.sources && BUILD_FILES.some((name) => isFile(path.join(basedir, name)))) {
     events.warn(
       'tcd fetches no dependencies: if the sources need any, build the WAR with Maven or Gradle and point webapp at it',
     )
   }
+  const addresses = settings.get('url').map(({ url }) => url)
   const chosen = {
     ...layout,
-    path: settings.isSet('path')
-      ? settings.get('path').path
-      : `/${
-          path
-            .basename(basedir)
-            .replace(/[^\p{L}\p{N}_-]+/gu, '-')
-            .replace(/^-|-$/g, '') || 'app'
-        }`,
+    path: settings.isSet('path') ? settings.get('path').path : pathAfter(path.basename(basedir)),
     ...(layout.webapp && { 'tomcat.version': (await lineOf(context, layout)).replace('.0', '') }),
-    url: settings
-      .get('url')
-      .map(({ url }) => url)
-      .join(','),
+    url: addresses.join(','),
     username: settings.isSet('username') ? settings.get('username') : 'deployer',
   }
-  const lines = Object.entries(chosen).map(
-    ([key, value]) => `${key}=${escapeValue(value.replaceAll('$', '$$$$')).replace(/\\([:=])/g, '$1')}`,
-  )
-  fs.writeFileSync(
-    file,
-    [
-      '# Settings for tcd. The password stays out of this file: set TCD_PASSWORD, or put it in .env.',
-      ...lines,
-      '',
-    ].join('\n'),
-    { flag: 'wx' },
-  )
-  const scripts = { dev: 'tcd dev', war: 'tcd compile', deploy: 'tcd deploy' }
-  const user = `<user username="${chosen.username.replace(/[<&"]/g, (character) => `&#${character.charCodeAt(0)};`)}" password="CHOOSE-ONE" roles="manager-script"/>`
-  return { file, settings: chosen, scripts, tomcatUsers: ['<role rolename="manager-script"/>', user] }
+  fs.writeFileSync(file, [HEADING, ...Object.entries(chosen).map(asProperty), ''].join('\n'), { flag: 'wx' })
+  const tomcatUsers = [
+    '<role rolename="manager-script"/>',
+    `<user username="${escapeXml(chosen.username)}" password="CHOOSE-ONE" roles="manager-script"/>`,
+  ]
+  return { file, settings: chosen, scripts: SCRIPTS, tomcatUsers }
 }
+
+const pathAfter = (folderName: string): string =>
+  `/${folderName.replace(/[^\p{L}\p{N}_-]+/gu, '-').replace(/^-|-$/g, '') || 'app'}`
+
+/** A colon or an equals sign in a value needs no backslash, and an address reads better without. */
+const asProperty = ([key, value]: [string, string]): string =>
+  `${key}=${escapeValue(value.replaceAll('$', '$$$$')).replace(/\\([:=])/g, '$1')}`
 
 function detectLayout(basedir: string): Record<string, string> {
   const has = (folder: string): boolean => isFolder(path.join(basedir, folder))

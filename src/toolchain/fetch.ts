@@ -1,7 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { pipeline } from 'node:stream/promises'
-import { authorizationIn, hideUserInfo } from '../settings/secret.js'
+import { hideUserInfo } from '../settings/secret.js'
 import type { Settings } from '../settings/settings.js'
 import { TcdError, usageError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
@@ -72,40 +71,18 @@ async function fetchZip(version: string, folder: string, settings: Settings, eve
   const base = (mirror ?? APACHE_ARCHIVE).replace(/\/+$/, '')
   events.step(`Downloading Tomcat ${version} from ${hideUserInfo(base)}`)
   const url = `${base}/tomcat-${parseInt(version, 10)}/v${version}/bin/apache-tomcat-${version}.zip`
-  await download(version, `${url}.sha512`, `${zip}.sha512`, events)
-  await download(version, url, zip, events)
+  const { download } = await import('./download.js')
+  for (const ending of ['.sha512', '']) {
+    await download(url + ending, zip + ending, events).catch((error: Error) => {
+      const advice = 'check the release and the network, set tomcat.mirror'
+      throw unavailable(version, `${hideUserInfo(url + ending)}: ${error.message}`, advice)
+    })
+  }
   if (/[\da-f]{128}/.exec(fs.readFileSync(`${zip}.sha512`, 'utf8').toLowerCase())?.[0] !== hashFile(zip, 'sha512')) {
     const message = `the download of Tomcat ${version} does not match its SHA-512 checksum, and was discarded`
     throw usageError('checksum-mismatch', message, 'try again, or use another tomcat.mirror')
   }
   return zip
-}
-
-async function download(version: string, address: string, file: string, events: Events): Promise<void> {
-  const { EnvHttpProxyAgent, interceptors, request } = await import('undici')
-  const agent = new EnvHttpProxyAgent({ proxyTunnel: false, headersTimeout: 60_000, bodyTimeout: 60_000 })
-  try {
-    const dispatcher = agent.compose(interceptors.redirect({ maxRedirections: 5 }))
-    const {
-      statusCode,
-      headers: reply,
-      body,
-    } = await request(address, { dispatcher, headers: authorizationIn(address) })
-    if (statusCode !== 200) throw new Error(`HTTP ${statusCode}`)
-    const output = fs.createWriteStream(file)
-    output.on('drain', () =>
-      events.progress('Downloading', output.bytesWritten, Number(reply['content-length'] ?? 0), 'bytes'),
-    )
-    await pipeline(body, output)
-  } catch (error) {
-    throw unavailable(
-      version,
-      `${hideUserInfo(address)}: ${(error as Error).message}`,
-      'check the release and the network, set tomcat.mirror',
-    )
-  } finally {
-    await agent.destroy()
-  }
 }
 
 const unavailable = (version: string, reason: string, advice: string): TcdError =>

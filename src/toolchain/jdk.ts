@@ -41,8 +41,8 @@ export async function findJdk(settings: Settings): Promise<Jdk> {
 }
 
 async function newestInstalled(): Promise<Jdk | undefined> {
-  const { findRuntimes } = await import('jdk-utils')
-  const jdks = (await findRuntimes()).flatMap(({ homedir }) => jdkAt(homedir, 'installed') ?? [])
+  const { default: jdkUtils } = await import('jdk-utils')
+  const jdks = (await jdkUtils.findRuntimes()).flatMap(({ homedir }) => jdkAt(homedir, 'installed') ?? [])
   return jdks.sort((a, b) => b.major - a.major)[0]
 }
 

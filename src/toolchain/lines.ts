@@ -9,6 +9,8 @@ export const LINES = {
 
 export type Line = keyof typeof LINES
 
+export const otherApiOf = (line: Line): Api => (LINES[line].api === 'javax' ? 'jakarta' : 'javax')
+
 export const minorOf = (version: string): string => version.split('.').slice(0, 2).join('.')
 
 export function lineOf(version: string): Line | undefined {

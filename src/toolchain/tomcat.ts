@@ -15,9 +15,11 @@ export interface Tomcat {
   managed: boolean
 }
 
+const USUAL_CACHES: Partial<Record<NodeJS.Platform, string>> = { win32: 'AppData/Local', darwin: 'Library/Caches' }
+
 export function cacheFolder(settings: Settings, platform = process.platform): string {
   const { LOCALAPPDATA, XDG_CACHE_HOME } = settings.env
-  const usual = platform === 'win32' ? 'AppData/Local' : platform === 'darwin' ? 'Library/Caches' : '.cache'
+  const usual = USUAL_CACHES[platform] ?? '.cache'
   const stated = platform === 'win32' ? LOCALAPPDATA : XDG_CACHE_HOME
   return settings.get('cache') ?? path.join(stated || path.join(os.homedir(), usual), 'tcd')
 }

@@ -5,13 +5,12 @@ import { pipeline } from 'node:stream/promises'
 import { ZipArchive } from 'archiver'
 import type { Packed } from '../support/zip.js'
 import { pack, packedAppender } from './engine.js'
+import { entryTime } from './entry-time.js'
 
 export type Entry = { name: string } & ({ content: Buffer } | { path: string; size: number } | { folder: true })
 
 export type PackedEntry = { name: string; packed: Packed }
 
-// Two-second steps and no time zone, as a zip has them; far enough from 1980 for every reader.
-const ENTRY_TIME = new Date(Date.UTC(2000, 0, 1))
 const PACKED_ALREADY =
   /\.(jar|war|zip|gz|tgz|br|xz|bz2|7z|png|jpe?g|gif|webp|avif|woff2?|mp[34]|webm|ogg|pdf|docx|xlsx)$/i
 export const STREAM_ABOVE = 16 << 20
@@ -24,18 +23,22 @@ export const STREAM_ABOVE = 16 << 20
 export async function writeArchive(
   file: string,
   entries: AsyncIterable<Entry | PackedEntry> | Iterable<Entry>,
-  { compress = true } = {},
+  { compress = true, time }: { compress?: boolean; time?: Date } = {},
 ): Promise<string> {
   const zlib = { level: 1, chunkSize: 1 << 20 }
   const archive = new ZipArchive({ zlib })
   const appendPacked = packedAppender(archive)
   const append = (entry: Entry | PackedEntry): void => {
-    const data = { name: entry.name, date: ENTRY_TIME }
-    if ('packed' in entry) return appendPacked(entry.packed, data)
-    const squeeze = compress && !('folder' in entry) && !PACKED_ALREADY.test(entry.name)
-    if (!('path' in entry) || entry.size <= STREAM_ABOVE) return appendPacked(pack(contentOf(entry), squeeze), data)
-    zlib.level = squeeze ? 1 : 0
-    archive.append(fs.createReadStream(entry.path, { highWaterMark: 1 << 20 }), data)
+    const { name } = entry
+    const squeeze = compress && !('folder' in entry) && !PACKED_ALREADY.test(name)
+    if ('path' in entry && entry.size > STREAM_ABOVE) {
+      zlib.level = squeeze ? 1 : 0
+      const source = fs.createReadStream(entry.path, { highWaterMark: 1 << 20 })
+      archive.append(source, { name, date: time ?? entryTime(name, entry) })
+    } else {
+      const packed = 'packed' in entry ? entry.packed : pack(contentOf(entry), squeeze)
+      appendPacked(packed, { name, date: time ?? entryTime(name, packed) })
+    }
   }
   const hash = createHash('sha256')
   const output = fs.openSync(file, 'w')

@@ -1,12 +1,13 @@
 import { type Api, apiOf, type Line, LINES } from '../toolchain/lines.js'
 import type { Needs } from '../war/record.js'
 import { type Application, textOfResource } from './application.js'
-import { descendants } from './elements.js'
+import { child, descendants } from './elements.js'
 import { API_USE } from './java-source.js'
 import { type Library, releaseOf } from './library.js'
-import type { XmlFile } from './xml.js'
+import type { Element, XmlFile } from './xml.js'
 
 const SERVLET_VERSIONS = ['2.2', '2.3', '2.4', '2.5', '3.0', '3.1', '4.0', '5.0', '6.0', '6.1']
+const FIRST_LINE_OF = { javax: '9.0', jakarta: '10.1' } as const
 
 /** The version that a web.xml, fragment or TLD says it has. */
 export const declaredVersion = (descriptor: XmlFile | undefined): string | undefined =>
@@ -19,6 +20,12 @@ export function effectiveVersion(descriptor: XmlFile | undefined, line: Line): s
   const known =
     SERVLET_VERSIONS.includes(declared) && declared <= LINES[line].servlet && (declared >= '2.4' || descriptor?.doctype)
   return known ? declared : LINES[line].servlet
+}
+
+/** The Loader with which a jakarta Tomcat converts javax classes as it loads them. */
+export function converterOf({ contextXml }: Pick<Application, 'contextXml'>, line: Line): Element | undefined {
+  const loader = child(contextXml?.root, 'Loader')
+  return LINES[line].api === 'jakarta' && loader?.attributes.jakartaConverter ? loader : undefined
 }
 
 /** The API whose initializer or tag libraries a jar hands to the container. */
@@ -72,7 +79,8 @@ function apiOfApplication(application: Application): Api | undefined {
 export function lineForDescriptor(descriptor: XmlFile | undefined): Line {
   const version = declaredVersion(descriptor) ?? ''
   if (descriptor?.root.name === 'taglib' || !SERVLET_VERSIONS.includes(version)) return '10.1'
-  return version < '5.0' ? '9.0' : version === '6.1' ? '11.0' : '10.1'
+  if (version < '5.0') return '9.0'
+  return version === '6.1' ? '11.0' : '10.1'
 }
 
 /** The line of Tomcat to use when nothing names one. Old descriptors outlive a move to jakarta, so the code decides. */
@@ -80,14 +88,16 @@ export function defaultLine(application: Application): Line {
   const byDescriptor = lineForDescriptor(application.webXml)
   if (byDescriptor !== '9.0' && SERVLET_VERSIONS.includes(declaredVersion(application.webXml) ?? ''))
     return byDescriptor
-  const api = apiOfApplication(application)
-  return api === undefined ? byDescriptor : api === 'javax' ? '9.0' : '10.1'
+  const api = converterOf(application, '10.1') ? 'jakarta' : apiOfApplication(application)
+  return api ? FIRST_LINE_OF[api] : byDescriptor
 }
 
 /** What the application needs of a server, given the Java and the Tomcat of its generated classes. */
-export function needsOf({ classes, libraries }: Application, generatedJava = 0, tomcat?: string): Needs {
+export function needsOf(application: Application, generatedJava = 0, tomcat?: string): Needs {
+  const { classes, libraries } = application
   const releases = [...classes.map(({ release = 0 }) => release), ...libraries.map(releaseOf)]
   const apis = [...new Set(classes.flatMap((type) => type.apis))]
   const java = releases.reduce((newest, release) => Math.max(newest, release), generatedJava)
-  return { tomcat, java: java || undefined, api: tomcat ? apiOf(tomcat) : apis.length === 1 ? apis[0] : undefined }
+  const ownApi = apis.length === 1 && !converterOf(application, '10.1') ? apis[0] : undefined
+  return { tomcat, java: java || undefined, api: tomcat ? apiOf(tomcat) : ownApi }
 }

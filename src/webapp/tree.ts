@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { applicationError, errorCode, usageError } from '../support/errors.js'
-import { isFolder, realPath } from '../support/files.js'
+import { isFolder, realPath, relativePath } from '../support/files.js'
 import { type Matcher, matcherOf } from './globs.js'
 
 export interface AppFile {
@@ -35,8 +35,7 @@ export async function readTree(webapp: string | undefined, settings: Settings, i
   }
   for (const folder of settings.get('sources')) {
     const added = walker.walk(existing(folder, 'sources'), CLASSES).filter(({ name }) => name.endsWith('.java'))
-    for (const file of added)
-      walker.takeAsSource(file, path.relative(settings.basedir, file.path).replaceAll(path.sep, '/'))
+    for (const file of added) walker.takeAsSource(file, relativePath(settings.basedir, file.path))
   }
   return walker.finish()
 }

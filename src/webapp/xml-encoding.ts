@@ -23,6 +23,13 @@ const JAVA_NAMES: [RegExp, string][] = [
   [/^euc_?cn$/i, 'gb2312'],
 ]
 
+// Both are matched against the first four bytes, in hex.
+const BYTE_ORDER_MARK = /^(0000feff|fffe0000|feff|fffe|efbbbf)/
+const UTF_32: [RegExp, string][] = [
+  [/^(0000feff|0000003c)/, 'utf-32be'],
+  [/^(fffe0000|3c000000)/, 'utf-32le'],
+]
+
 // Code page 37, from byte 0x40 on. Its controls are tab, carriage return and two kinds of line feed.
 const EBCDIC =
   '\0\0\0\0\0\t\0\0\0\0\0\0\0\r\0\0\0\0\0\0\0\n\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\n'.padEnd(64, '\0') +
@@ -42,20 +49,8 @@ export function decodeXml(bytes: Buffer): Decoded {
     const text = Array.from(bytes, (byte) => EBCDIC[byte]).join('')
     return { text, encode: (changed) => Buffer.from(Array.from(changed, (character) => EBCDIC.lastIndexOf(character))) }
   }
-  const wide = /^(0000feff|0000003c)/.test(start)
-    ? 'utf-32be'
-    : /^(fffe0000|3c000000)/.test(start)
-      ? 'utf-32le'
-      : utf16Of(bytes)
-  const markLength = wide
-    ? /^(0000)?(feff|fffe)/.test(start)
-      ? wide.includes('32')
-        ? 4
-        : 2
-      : 0
-    : start.startsWith('efbbbf')
-      ? 3
-      : 0
+  const wide = UTF_32.find(([pattern]) => pattern.test(start))?.[1] ?? utf16Of(bytes)
+  const markLength = (BYTE_ORDER_MARK.exec(start)?.[0].length ?? 0) / 2
   const [mark, body] = [bytes.subarray(0, markLength), bytes.subarray(markLength)]
   const head = wide ? iconv.decode(body.subarray(0, 800), wide) : body.toString('latin1', 0, 200)
   const declared = /^<\?xml[^>]*?encoding\s*=\s*["']([^"']+)/.exec(head)?.[1]

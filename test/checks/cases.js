@@ -551,6 +551,18 @@ export async function casesFor(line) {
       ['wrong-servlet-api', 'wrong-servlet-api!'],
       '/hi',
     ],
+    [
+      'the same with a Loader that converts, as Tomcat 9 has none',
+      { ...web(hi + mapping('hi', '/hi')), ...foreign('Hi'), ...context('<Loader jakartaConverter="TOMCAT"/>') },
+      line === '9.0' ? ['unknown-attribute', 'wrong-servlet-api', 'wrong-servlet-api!'] : [],
+      '/hi',
+    ],
+    [
+      'an annotation that such a Loader comes too late for',
+      { ...foreign('Marked'), ...context('<Loader jakartaConverter="TOMCAT"/>') },
+      [...(line === '9.0' ? ['unknown-attribute'] : []), 'wrong-servlet-api!'],
+      '/hi',
+    ],
     ['an annotated servlet of the other API', foreign('Marked'), ['wrong-servlet-api!'], '/hi'],
     ['the same in a jar', await jar('a', pick(other, ['Marked'])), ['wrong-servlet-api!'], '/hi'],
     ['an unused jar of the other API', await jar('a', pick(other, ['Hi'])), ['wrong-servlet-api']],

@@ -209,3 +209,24 @@ test("an Ant user's command lines and defaults work", async () => {
   fs.rmSync(app.file('deployer.properties'))
   expect((await app.ok()).stdout).toContain('COMMANDS')
 })
+
+test("an edit that keeps a file's size reaches a browser that has the old file", async () => {
+  const server = servers['10.1']
+  const app = project({ 'index.html': 'main-1.js', 'same.css': 'same' }, { server })
+  const ask = (name, etag = '"none"') =>
+    fetch(`${server.origin}${app.path}/${name}`, { headers: { 'if-none-match': etag } })
+  await app.ok('deploy')
+  const [page, style] = [(await ask('index.html')).headers, (await ask('same.css')).headers]
+  // A file that has no age is never kept without asking.
+  expect(Date.parse(page.get('last-modified'))).toBeGreaterThan(Date.UTC(2035, 11, 30))
+  app.write({ 'index.html': 'main-2.js' })
+  await app.ok('deploy')
+  expect(await (await ask('index.html', page.get('etag'))).text()).toBe('main-2.js')
+  expect((await ask('same.css', style.get('etag'))).status).toBe(304)
+
+  for (const time of ['2026-06-15T12:00:00Z', '1781524800']) {
+    await app.ok('deploy', `-Dwar.time=${time}`)
+    expect((await ask('same.css')).headers.get('last-modified')).toMatch(/1[456] Jun 2026/)
+  }
+  expect(await app.json('compile', '-Dwar.time=yesterday')).toMatchObject({ code: 2 })
+})

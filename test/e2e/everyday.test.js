@@ -226,10 +226,11 @@ test('--app-base deploys with no Manager, confirms by health, and restores', asy
       await app.ok('deploy')
       expect(await live(app, server.origin)).toBe(name)
     }
-    await stage(app, 'dead', { start: 'fail' })
+    // It is still starting when the check gives up and the old WAR is put back.
+    await stage(app, 'dead', { start: 'slow-fail' })
     expect(await app.json('deploy')).toMatchObject({
       code: 3,
-      error: { message: expect.stringContaining('was restored') },
+      error: { message: expect.stringMatching(/was restored$/) },
     })
     expect(await live(app, server.origin)).toBe('two')
     expect(await app.json('deploy', '--health=/ping')).toMatchObject({ code: 2 })

@@ -1,4 +1,5 @@
 import fs from 'node:fs'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, test } from 'vitest'
 import { LINES, manager, servers } from '../support/java.js'
 import { forward, relay, serve } from '../support/network.js'
@@ -156,15 +157,13 @@ describe('when the answer is lost', () => {
       const faulty = await relay(tomcat, (request, response) => {
         if (request.method !== 'PUT' || !run) return false
         const upstream = forward(request, response, tomcat.origin)
-        request.once('data', () => {
+        request.once('data', async () => {
           request.unpipe(upstream).pause()
-          setTimeout(
-            () => (
-              how === 'Ctrl-C' && run.child.kill('SIGINT'),
-              setTimeout(() => (upstream.destroy(), request.destroy()), 300)
-            ),
-            300,
-          )
+          await sleep(300)
+          if (how === 'Ctrl-C') run.child.kill('SIGINT')
+          await sleep(300)
+          upstream.destroy()
+          request.destroy()
         })
         return true
       })

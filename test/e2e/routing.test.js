@@ -5,12 +5,14 @@ import {
   dtdWebXml,
   forLine,
   initParam,
+  javac,
   LINES,
   listenerSource,
   mapping,
   servers,
   servlet,
   servletSource,
+  under,
   webXml,
   zipOf,
 } from '../support/java.js'
@@ -169,7 +171,7 @@ async function expectFullApplicationToMatch(server) {
 test.each(['9.0.16', '10.1.1', '11.0.1'])(
   'an early release, %s, compiles and serves as a late one',
   async (release) => {
-    const server = await startServer(release)
+    const server = await startServer(release, { jvmOptions: ['-Dshop.timeout=5'] })
     onTestFinished(server.close)
     await expectFullApplicationToMatch(server)
   },
@@ -229,4 +231,17 @@ test('compile.exclude leaves chosen pages to the server', async () => {
     'org/apache/jsp/old/alive_jsp.class',
     'org/apache/jsp/old/alive_jsp.java',
   ])
+})
+
+test('pages that use classes which the server converts to jakarta are left to it', async () => {
+  const classes = await javac('9.0', { 'demo/Hi.java': servletSource('Hi', '"converted"') })
+  const files = {
+    'index.jsp': '<% new demo.Hi().service(request, response); %>',
+    'META-INF/context.xml': '<Context><Loader jakartaConverter="TOMCAT"/></Context>',
+    ...under('WEB-INF/classes/', classes),
+  }
+  const app = project(files, { server: servers['10.1'] })
+  expect(await app.json('compile')).toMatchObject({ code: 0, findings: [{ id: 'converted-classes' }] })
+  await app.ok('deploy')
+  expect((await app.get('/')).body).toBe('converted')
 })

@@ -169,7 +169,8 @@ test('a context path is refused, or is stable and stays inside its folder', () =
       try {
         parsed = parseContextPath(pieces.join(''))
       } catch (error) {
-        return (expect(error.constructor).toBe(Error), true)
+        expect(error.constructor).toBe(Error)
+        return
       }
       accepted++
       expect(parseContextPath(parsed.path)).toEqual(parsed)

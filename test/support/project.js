@@ -13,7 +13,7 @@ export const BIN = path.join(ROOT, 'bin/run.js')
 /** Nothing listens here, so a test that forgets its server reaches nobody. */
 export const NOWHERE = 'http://127.0.0.1:1'
 
-export const cleanEnv = Object.fromEntries(
+const cleanEnv = Object.fromEntries(
   Object.entries(process.env).filter(
     ([name]) => !/^(TCD_(?!CACHE)|GITHUB_|CATALINA_|NO_COLOR|(https?|no)_proxy$)/i.test(name),
   ),
@@ -107,8 +107,6 @@ export function settingsIn(cwd, given = {}, env = {}, more = {}) {
     ...more,
   })
 }
-
-export const silence = { step() {}, detail() {}, warn() {}, progress() {}, findings() {} }
 
 /** The variables of a machine on which any attempt to run Java fails, though a JDK's files may be found. */
 export function withoutJava() {

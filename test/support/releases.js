@@ -46,7 +46,13 @@ export function traffic(address) {
       await new Promise((resolve) => setTimeout(resolve, 5))
     }
   })
-  return { stop: async () => ((stopped = true), await Promise.all(lanes), answers) }
+  return {
+    async stop() {
+      stopped = true
+      await Promise.all(lanes)
+      return answers
+    },
+  }
 }
 
 export const tomcat = servers['10.1']

@@ -6,7 +6,7 @@ import { findJdk } from '../../src/toolchain/jdk.js'
 import { commandLine } from '../../src/toolchain/programs.js'
 import { cacheFolder, namedTomcat } from '../../src/toolchain/tomcat.js'
 import { servers } from '../support/java.js'
-import { settingsIn, temporaryFolder, writeFiles } from '../support/project.js'
+import { project, settingsIn, temporaryFolder, writeFiles } from '../support/project.js'
 
 test('Tomcat is tomcat.home, else tomcat.version, else the server, else CATALINA_HOME', () => {
   const folder = temporaryFolder()
@@ -32,6 +32,11 @@ test('the JDK is java.home, else JAVA_HOME unless that is a JRE, else PATH', asy
     await majorOf({}, env),
     await majorOf({}, { ...env, JAVA_HOME: temporaryFolder() }),
   ]).toEqual([25, 8, 21])
+})
+
+test('with none of those, it is one from the usual places', async () => {
+  const { stdout } = await project({ 'index.jsp': '' }).run('doctor', '--json', { JAVA_HOME: '', PATH: '' })
+  expect(JSON.parse(stdout).jdk).toMatchObject({ origin: 'installed' })
 })
 
 describe('Windows and macOS, simulated', () => {

@@ -7,6 +7,7 @@ import { hashOf } from '../../src/support/hash.js'
 import { unzip } from '../../src/support/unzip.js'
 import { writeArchive } from '../../src/war/write.js'
 import { readTree } from '../../src/webapp/tree.js'
+import { javaTool } from '../support/java.js'
 import { entriesOf, settingsIn, temporaryFolder, writeFiles } from '../support/project.js'
 
 const word = fc.string({ unit: fc.constantFrom(...'aZ9 %&#+é订😀'), minLength: 1, maxLength: 4 })
@@ -50,4 +51,13 @@ test('more than 65,535 entries, which need zip64, come back too', async () => {
   )
   const entries = entriesOf(war)
   expect([Object.keys(entries).length, String(entries['65999.png'])]).toEqual([66_000, '65999'])
+})
+
+test("an entry's time follows its content, also when it is too large to hold", async () => {
+  const timesWith = async (fill) => {
+    const { war } = await pack({ 'small.txt': Buffer.alloc(9, fill), 'large.mp4': Buffer.alloc(17 << 20, fill) })
+    return javaTool('jar', ['tvf', war, 'small.txt', 'large.mp4']).trimEnd().split('\n')
+  }
+  const [before, after] = [await timesWith('a'), await timesWith('b')]
+  expect(before.map((line, index) => line === after[index])).toEqual([false, false])
 })
