@@ -50,7 +50,13 @@ export async function prepareWorker(jdk: Jdk, tomcat: Tomcat, settings: Settings
         await withTemporaryFolder((scratch) => buildJar(jar, scratch, jdk, tomcat), folder)
         if (jdk.major >= FIRST_JDK_THAT_ARCHIVES) {
           const trainee = { jdk, jar, launch: [`-XX:ArchiveClassesAtExit=${archive}`, ...classPath] }
-          await withTemporaryFolder((scratch) => runWorker(trainee, trainingJob(scratch), () => {}), folder)
+          const train = (scratch: string): Promise<void> => runWorker(trainee, trainingJob(scratch), () => {})
+          // A JDK that has no archive of its own cannot add to it. The worker then only starts more slowly.
+          await withTemporaryFolder(train, folder).catch((error: Error) => {
+            if (!/\bCDS\b|SharedSpaces|ArchiveClasses/.test(error.message)) throw error
+            events.detail(error.message)
+            remove(archive)
+          })
         }
         writeFile(ready, hashFile(jar))
       },

@@ -30,7 +30,7 @@ export async function withWorker(
 }
 
 function crashError({ message }: WorkerCrash): TcdError {
-  const reason = message.split('\n').find((line) => !line.startsWith('Picked up')) ?? message
+  const reason = message.split('\n').find((line) => !/Picked up|during initialization of VM/.test(line)) ?? message
   const failure = (hint: string): TcdError => usageError('compiler-failed', `the compiler stopped: ${reason}`, hint)
   if (DISK_FULL.test(message)) return failure('free some disk space and run the command again')
   if (/memory/i.test(message)) return failure('give the machine more memory')

@@ -27,7 +27,9 @@ const jitOptions = (pages: number): string[] => [
   '-XX:-UseLoopInvariantCodeMotion',
 ]
 
-function memoryOptions(): string[] {
+function memoryOptions(env: NodeJS.ProcessEnv): string[] {
+  // With a second collector, or a heap smaller than its start, a JVM does not start at all.
+  if (/-Xm[xsn]|\+Use\w+GC|RAM|HeapSize|@/.test(`${env.JAVA_TOOL_OPTIONS} ${env.JDK_JAVA_OPTIONS}`)) return []
   const cores = os.availableParallelism()
   const memory = Math.min(os.totalmem(), process.constrainedMemory() || Infinity) / 2 ** 20
   // Room for each thread's batch of pages to die young, and no more.
@@ -56,8 +58,9 @@ export async function runWorker(
   signal?: AbortSignal,
 ): Promise<void> {
   const pages = job.filter(([kind]) => kind === 'page').length
-  const args = [...ALWAYS, ...jitOptions(pages), ...memoryOptions(), ...NEUTRAL, ...launch, 'tcd.worker.Main']
-  const child = start(jdkProgram(jdk.home, 'java'), args, { env: jvmEnvironment(process.env) })
+  const env = jvmEnvironment(process.env)
+  const args = [...ALWAYS, ...jitOptions(pages), ...memoryOptions(env), ...NEUTRAL, ...launch, 'tcd.worker.Main']
+  const child = start(jdkProgram(jdk.home, 'java'), args, { env })
   const kill = (): void => void child.kill('SIGKILL')
   const closed = once(child, 'close')
   signal?.addEventListener('abort', kill)

@@ -61,7 +61,7 @@ export const SETTINGS = {
   'tomcat.home': optional('toolchain', is.file, '/opt/tomcat', 'An installed Tomcat to compile pages with.'),
   'tomcat.version': optional('toolchain', tomcatVersion, '10.1', 'The Tomcat to compile pages for: 9, 10.1, 11 or an exact release.'),
   'tomcat.mirror': optional('toolchain', is.webAddress, 'https://mirror.example.com/apache/tomcat', "Where to download Tomcat when Maven is absent or lacks it. Default: Apache's archive."),
-  'cache': optional('toolchain', is.file, '.cache/tcd', "Where fetched Tomcats are kept. Default: the user's cache folder."),
+  'cache': optional('toolchain', is.file, '.cache/tcd', "Where fetched Tomcats are kept. Default: the user's cache folder, or .tcd/cache where there is no home to write to."),
   'offline': withDefault('toolchain', is.flag, 'false', 'Whether fetching a Tomcat is forbidden.'),
 
   'url': withDefault('server', parseManagerAddresses, 'http://localhost:8080/manager/text', "The Manager's address, or several with commas between."),

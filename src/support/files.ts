@@ -18,6 +18,15 @@ export const isFile = (file: string): boolean => statOf(file)?.isFile() ?? false
 
 export const isFolder = (file: string): boolean => statOf(file)?.isDirectory() ?? false
 
+export function isWritable(file: string): boolean {
+  try {
+    fs.accessSync(file, fs.constants.W_OK)
+    return true
+  } catch {
+    return false
+  }
+}
+
 export const namesIn = (folder: string): string[] => (isFolder(folder) ? fs.readdirSync(folder).sort() : [])
 
 /** The files below `folder`, as sorted relative paths with forward slashes. */

@@ -58,9 +58,15 @@ function jdkAt(home: string | undefined, origin: string): Jdk | undefined {
 
 export const javaMajor = (version: string): number => parseInt(version.replace(/^1\./, ''), 10)
 
-/** Under the POSIX locale, or a Latin one, a JVM on Linux cannot open files with other letters in their names. */
-export const jvmEnvironment = (env: NodeJS.ProcessEnv): NodeJS.ProcessEnv =>
-  process.platform === 'linux' ? { ...env, LC_ALL: 'C.UTF-8' } : env
+export function jvmEnvironment({ _JAVA_OPTIONS: overriding, ...env }: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  return {
+    ...env,
+    // Here they still count, but no longer beat the language that tcd asks for.
+    ...(overriding && { JAVA_TOOL_OPTIONS: `${env.JAVA_TOOL_OPTIONS ?? ''} ${overriding}` }),
+    // Under the POSIX locale, or a Latin one, a JVM on Linux cannot open files with other letters in their names.
+    ...(process.platform === 'linux' && { LC_ALL: 'C.UTF-8' }),
+  }
+}
 
 export function assertRuns(jdk: Jdk, { line, version }: { line: Line; version: string }): void {
   if (jdk.major >= LINES[line].java) return

@@ -2,7 +2,7 @@ import os from 'node:os'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { usageError } from '../support/errors.js'
-import { isFile, isFolder, namesIn } from '../support/files.js'
+import { isFile, isFolder, isWritable, namesIn } from '../support/files.js'
 import { withZip } from '../support/zip.js'
 import { type Line, lineOf, LINES, releaseIn } from './lines.js'
 
@@ -19,9 +19,11 @@ const USUAL_CACHES: Partial<Record<NodeJS.Platform, string>> = { win32: 'AppData
 
 export function cacheFolder(settings: Settings, platform = process.platform): string {
   const { LOCALAPPDATA, XDG_CACHE_HOME } = settings.env
-  const usual = USUAL_CACHES[platform] ?? '.cache'
   const stated = platform === 'win32' ? LOCALAPPDATA : XDG_CACHE_HOME
-  return settings.get('cache') ?? path.join(stated || path.join(os.homedir(), usual), 'tcd')
+  const usual = path.join(stated || path.join(os.homedir(), USUAL_CACHES[platform] ?? '.cache'), 'tcd')
+  // The user of a CI container often has no home to write to.
+  const isUsable = stated || isFolder(usual) || isWritable(os.homedir())
+  return settings.get('cache') ?? (isUsable ? usual : path.join(settings.basedir, '.tcd/cache'))
 }
 
 /** The Tomcat that settings, the server or the environment name; with none, the application decides. */
