@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import { usageError } from '../support/errors.js'
 import { type Finding, finding, type Place } from '../support/finding.js'
-import { decodeText, lineAt } from '../support/text.js'
+import { decodeText, lineAt, splitLines } from '../support/text.js'
 import { LINES, otherApiOf } from '../toolchain/lines.js'
 import { textOfResource } from '../webapp/application.js'
 import { sourceLine } from '../webapp/source-line.js'
@@ -23,8 +23,7 @@ export function sourceFinding(
       line: Number(line),
       source: sourceLine(decodeText(fs.readFileSync(source.path)), Number(line), false),
     })
-  const message = text
-    .split('\n')
+  const message = splitLines(text)
     .map((part) => part.trim().replace(/\s+/g, ' '))
     .filter((part) => !part.startsWith('location:'))
     .join(', ')
@@ -79,13 +78,11 @@ export function pageFinding(problem: Problem, { application, tomcat }: Subject):
       hint,
     )
   }
-  const cause = problem.cause.replace(/^[\w.]+(Exception|Error): /, '').split('\n')[0] ?? ''
+  const [cause = ''] = splitLines(problem.cause)
   const isNews =
-    /NoClassDefFound|ClassNotFound|UnsupportedClassVersion|SAXParse/.test(problem.cause) && !reason.includes(cause)
-  const message = (isNews ? `${reason} (${problem.cause.split('\n')[0]})` : reason).replace(
-    /^org\.apache\.jasper\.JasperException: /,
-    '',
-  )
+    /NoClassDefFound|ClassNotFound|UnsupportedClassVersion|SAXParse/.test(problem.cause) &&
+    !reason.includes(cause.replace(/^[\w.]+(Exception|Error): /, ''))
+  const message = (isNews ? `${reason} (${cause})` : reason).replace(/^org\.apache\.jasper\.JasperException: /, '')
   const taglibHint = /absolute uri|Unable to find taglib/.test(reason)
     ? "put the tag library's jar in WEB-INF/lib, or in classpath if the server provides it"
     : undefined

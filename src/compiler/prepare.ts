@@ -8,7 +8,7 @@ import { hashFile, keyOf } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
 import { withZip } from '../support/zip.js'
 import { fetchTomcat } from '../toolchain/fetch.js'
-import { assertRuns, type Jdk, jdkProgram, jvmEnvironment } from '../toolchain/jdk.js'
+import { assertRuns, type Jdk, jdkProgram, jvmEnvironment, reasonIn } from '../toolchain/jdk.js'
 import { LINES } from '../toolchain/lines.js'
 import { run } from '../toolchain/programs.js'
 import { cacheFolder, type Tomcat, tomcatJars } from '../toolchain/tomcat.js'
@@ -20,11 +20,14 @@ const JASPER_NEEDS =
   /^(jasper|jasper-el|el-api|jsp-api|servlet-api|tomcat-api|tomcat-util|tomcat-util-scan|tomcat-juli)\.jar$/
 const FIRST_JDK_THAT_ARCHIVES = 13
 
+const jasperJars = (tomcat: Tomcat): string[] =>
+  tomcatJars(tomcat).filter((jar) => JASPER_NEEDS.test(path.basename(jar)))
+
 /** Builds the worker for one JDK and one Tomcat, once, in the user's cache. */
 export async function prepareWorker(jdk: Jdk, tomcat: Tomcat, settings: Settings, events: Events): Promise<Worker> {
   assertRuns(jdk, tomcat)
   await fetchTomcat(tomcat, settings, events)
-  const jasper = tomcatJars(tomcat).filter((jar) => JASPER_NEEDS.test(path.basename(jar)))
+  const jasper = jasperJars(tomcat)
   const stamps = jasper.map((jar) => [jar, fs.statSync(jar).size, fs.statSync(jar).mtimeMs])
   const sources = filesBelow(JVM_SOURCES).map((name) => hashFile(path.join(JVM_SOURCES, name)))
   const folder = path.join(
@@ -53,7 +56,7 @@ export async function prepareWorker(jdk: Jdk, tomcat: Tomcat, settings: Settings
           const train = (scratch: string): Promise<void> => runWorker(trainee, trainingJob(scratch), () => {})
           // A JDK that has no archive of its own cannot add to it. The worker then only starts more slowly.
           await withTemporaryFolder(train, folder).catch((error: Error) => {
-            if (!/\bCDS\b|SharedSpaces|ArchiveClasses/.test(error.message)) throw error
+            if (!/\bCDS\b|shared archive|SharedSpaces|ArchiveClasses/.test(error.message)) throw error
             events.detail(error.message)
             remove(archive)
           })
@@ -87,9 +90,7 @@ async function buildJar(jar: string, scratch: string, jdk: Jdk, tomcat: Tomcat):
   const classes = path.join(scratch, 'classes')
   fs.mkdirSync(classes)
   const level = jdk.major > 8 ? ['--release', String(java)] : []
-  const classPath = [path.join(tomcat.home, 'lib', '*'), path.join(tomcat.home, 'bin/tomcat-juli.jar'), ecj].join(
-    path.delimiter,
-  )
+  const classPath = [...jasperJars(tomcat), path.join(tomcat.home, 'lib/catalina.jar'), ecj].join(path.delimiter)
   // Joining strings the newer way costs a cold JVM a tenth of a second.
   const args = [
     '-J-XX:TieredStopAtLevel=1',
@@ -108,7 +109,7 @@ async function buildJar(jar: string, scratch: string, jdk: Jdk, tomcat: Tomcat):
     env: jvmEnvironment(process.env),
   })
   if (!ok) {
-    const message = `the page compiler cannot be built on Tomcat ${tomcat.version} with JDK ${jdk.version}: ${output.split('\n')[0]}`
+    const message = `the page compiler cannot be built on Tomcat ${tomcat.version} with JDK ${jdk.version}: ${reasonIn(output)}`
     throw usageError(
       'toolchain',
       message,

@@ -1,11 +1,12 @@
 import { TcdError, usageError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
 import { discardIfDamaged } from '../toolchain/fetch.js'
+import { reasonIn } from '../toolchain/jdk.js'
 import type { Subject } from './job.js'
 import { discardWorker, prepareWorker } from './prepare.js'
 import { type Worker, WorkerCrash } from './worker.js'
 
-const DISK_FULL = /No space left|File too large|quota/
+const DISK_FULL = /No space left|not enough space|File too large|quota/
 
 /** Runs `work` on the worker. A crash may come from a damaged cache, so that is renewed and `work` runs once more. */
 export async function withWorker(
@@ -30,7 +31,7 @@ export async function withWorker(
 }
 
 function crashError({ message }: WorkerCrash): TcdError {
-  const reason = message.split('\n').find((line) => !/Picked up|during initialization of VM/.test(line)) ?? message
+  const reason = reasonIn(message)
   const failure = (hint: string): TcdError => usageError('compiler-failed', `the compiler stopped: ${reason}`, hint)
   if (DISK_FULL.test(message)) return failure('free some disk space and run the command again')
   if (/memory/i.test(message)) return failure('give the machine more memory')

@@ -4,6 +4,7 @@ import type { Settings } from '../settings/settings.js'
 import { usageError } from '../support/errors.js'
 import { isFile, realPath } from '../support/files.js'
 import { keyOf } from '../support/hash.js'
+import { splitLines } from '../support/text.js'
 import { type Line, LINES } from './lines.js'
 import { findOnPath } from './programs.js'
 
@@ -67,6 +68,10 @@ export function jvmEnvironment({ _JAVA_OPTIONS: overriding, ...env }: NodeJS.Pro
     ...(process.platform === 'linux' && { LC_ALL: 'C.UTF-8' }),
   }
 }
+
+/** The first line of a Java program's output that says what went wrong. */
+export const reasonIn = (output: string): string =>
+  splitLines(output).find((line) => line && !/Picked up|during initialization of/.test(line)) ?? output
 
 export function assertRuns(jdk: Jdk, { line, version }: { line: Line; version: string }): void {
   if (jdk.major >= LINES[line].java) return
