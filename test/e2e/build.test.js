@@ -2,6 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
 import { javaReleaseOf } from '../../src/webapp/class-file.js'
+import { fromDebian } from '../support/debian.js'
 import { initParam, javac, javaTool, servers, servlet, servletSource, under, webXml, zipOf } from '../support/java.js'
 import { entriesOf, project, ROOT, temporaryFolder, withoutJava, writeFiles } from '../support/project.js'
 
@@ -279,7 +280,11 @@ test("clean removes only what tcd wrote, and Ant's old output is replaced", asyn
 test("Debian's Tomcat compiles Debian's examples", async () => {
   const app = project(
     {},
-    { webapp: '/usr/share/tomcat10-examples/examples', 'tomcat.home': '/usr/share/tomcat10', server: servers['10.1'] },
+    {
+      webapp: await fromDebian('/usr/share/tomcat10-examples/examples'),
+      'tomcat.home': await fromDebian('/usr/share/tomcat10'),
+      server: servers['10.1'],
+    },
   )
   await app.ok('deploy')
   expect((await app.get('/jsp/jsp2/tagfiles/hello.jsp')).body).toContain('Hello, world!')

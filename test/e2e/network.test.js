@@ -6,6 +6,7 @@ import os from 'node:os'
 import path from 'node:path'
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
 import { startServer } from '../../scripts/tomcats.js'
+import { fromDebian } from '../support/debian.js'
 import { LINES, servers } from '../support/java.js'
 import { forward, freePort, listen, relay, serve } from '../support/network.js'
 import { get, launch, NOWHERE, project, temporaryFolder, writeFiles } from '../support/project.js'
@@ -261,7 +262,7 @@ describe('behind nginx', () => {
         process.getuid() === 0 ? 'user root; daemon' : 'daemon',
       ),
     })
-    launch('nginx', ['-e', 'stderr', '-c', `${folder}/conf`], { env: { PATH: `${process.env.PATH}:/usr/sbin` } })
+    launch(await fromDebian('/usr/sbin/nginx'), ['-e', 'stderr', '-c', `${folder}/conf`])
     const origin = `http://127.0.0.1:${port}`
     await expect
       .poll(() =>
