@@ -1,6 +1,12 @@
 #!/usr/bin/env node
 import os from 'node:os'
 
+const [major, minor] = process.versions.node.split('.').map(Number)
+if (major < 20 || (major === 20 && minor < 18)) {
+  console.error(`error: tcd needs Node 20.18 or later, and this is ${process.versions.node}\n  hint: upgrade Node`)
+  process.exit(2)
+}
+
 try {
   os.userInfo()
 } catch {
