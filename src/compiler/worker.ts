@@ -38,7 +38,7 @@ function memoryOptions(env: NodeJS.ProcessEnv): string[] {
     cores > 4 ? '-XX:+UseParallelGC' : '-XX:+UseSerialGC',
     `-Xmn${young}m`,
     `-Xms${young + 32}m`,
-    '-XX:MaxRAMPercentage=70',
+    '-XX:MaxRAMPercentage=70.0',
     '-XX:+UseTransparentHugePages',
   ]
 }
