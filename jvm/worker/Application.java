@@ -3,9 +3,8 @@ package tcd.worker;
 import jakarta.servlet.ServletConfig;
 import jakarta.servlet.ServletContext;
 import jakarta.servlet.descriptor.JspConfigDescriptor;
-import java.io.BufferedInputStream;
+import java.io.ByteArrayInputStream;
 import java.io.File;
-import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.StringReader;
 import java.io.UncheckedIOException;
@@ -15,6 +14,7 @@ import java.lang.reflect.Proxy;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.net.URL;
+import java.nio.file.Files;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.Map;
@@ -36,11 +36,14 @@ import org.xml.sax.InputSource;
  * because ServletContext has other methods in each version of Tomcat.
  */
 final class Application implements JarScanner {
+    private static final int MOST_FILES_HELD = 256;
+
     private final Wire job;
     private final ClassLoader loader;
     private final Map<String, String[]> resources = new HashMap<>();
     private final Map<String, Set<String>> folders = new HashMap<>();
     private final Map<String, Object> attributes = new ConcurrentHashMap<>();
+    private final Map<String, byte[]> contents = new ConcurrentHashMap<>();
     private final Map<String, String> parameters;
     private final JspConfigDescriptor jspConfig;
     final ServletContext context = proxy(ServletContext.class, this::answerAsContext);
@@ -82,7 +85,7 @@ final class Application implements JarScanner {
             case "getResource": return urlOf(find(name));
             case "getResourceAsStream":
                 String[] found = find(name);
-                return found == null ? null : found.length == 2 ? new BufferedInputStream(new FileInputStream(found[1])) : urlOf(found).openStream();
+                return found == null ? null : found.length == 2 ? new ByteArrayInputStream(contentOf(found[1])) : urlOf(found).openStream();
             case "getResourcePaths": return folders.get(name.endsWith("/") ? name : name + "/");
             case "getAttribute": return attributes.get(name);
             case "setAttribute": return attributes.put(name, arguments[1]);
@@ -101,6 +104,18 @@ final class Application implements JarScanner {
         String path = asked.contains("/.") || asked.contains("//") ? new URI(null, null, asked.replaceAll("/+", "/"), null).normalize().getPath() : asked;
         Unit.noteRead(path);
         return resources.get(path);
+    }
+
+    /** Jasper reads a page, and each file that it includes, several times over. */
+    private byte[] contentOf(String file) throws IOException {
+        byte[] content = contents.get(file);
+        if (content == null) {
+            if (contents.size() >= MOST_FILES_HELD) {
+                contents.clear();
+            }
+            contents.put(file, content = Files.readAllBytes(new File(file).toPath()));
+        }
+        return content;
     }
 
     private static URL urlOf(String[] resource) throws IOException, URISyntaxException {

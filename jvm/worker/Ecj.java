@@ -1,6 +1,7 @@
 package tcd.worker;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -21,27 +22,31 @@ import org.eclipse.jdt.internal.compiler.problem.DefaultProblemFactory;
 
 /** Compiles generated Java with the target Tomcat's own ECJ, at the language level that its Jasper would use. */
 final class Ecj {
+    private static final Map<String, String> NO_WARNINGS = noWarnings();
     private static final ThreadLocal<DefaultProblemFactory> PROBLEMS = ThreadLocal.withInitial(() -> new DefaultProblemFactory(Locale.ENGLISH));
 
     static void compile(List<Unit> units, Options jasper, ClassLoader loader) {
-        List<Source> sources = new ArrayList<>();
-        for (Unit unit : units) {
-            if (unit.source != null) {
-                sources.add(new Source(unit));
+        List<Unit> translated = new ArrayList<>(units);
+        translated.removeIf(unit -> unit.source == null);
+        Compiler quick = compilerFor(translated, jasper, loader);
+        // In one pass, rather than first without the methods' bodies.
+        quick.parseThreshold = Integer.MAX_VALUE;
+        quick.compile(translated.stream().map(Source::new).toArray(Source[]::new));
+        // Some errors end the whole batch, or are laid at the wrong page's door. So a failure is tried as Jasper would.
+        for (Unit unit : translated) {
+            if (unit.classes.isEmpty()) {
+                unit.forgetProblems();
+                compilerFor(Collections.singletonList(unit), jasper, loader).compile(new Source[] { new Source(unit) });
+            }
+            if (unit.classes.isEmpty() && !unit.hasProblems()) {
+                unit.addJavaProblem(0, "the Java compiler gave up on this page");
             }
         }
+    }
+
+    private static Compiler compilerFor(List<Unit> units, Options jasper, ClassLoader loader) {
         Types types = new Types(loader, jasper.getScratchDir(), units);
-        new Compiler(types, DefaultErrorHandlingPolicies.proceedWithAllProblems(), optionsFor(jasper), Ecj::accept, PROBLEMS.get())
-            .compile(sources.toArray(new ICompilationUnit[0]));
-        // Some errors end the whole batch, or are laid at the wrong page's door.
-        for (Source source : sources) {
-            if (sources.size() > 1 && source.unit.classes.isEmpty()) {
-                source.unit.forgetProblems();
-                compile(Collections.singletonList(source.unit), jasper, loader);
-            } else if (source.unit.classes.isEmpty() && !source.unit.hasProblems()) {
-                source.unit.addJavaProblem(0, "the Java compiler gave up on this page");
-            }
-        }
+        return new Compiler(types, DefaultErrorHandlingPolicies.proceedWithAllProblems(), optionsFor(jasper), Ecj::accept, PROBLEMS.get());
     }
 
     private static void accept(CompilationResult result) {
@@ -58,7 +63,7 @@ final class Ecj {
     }
 
     private static CompilerOptions optionsFor(Options jasper) {
-        Map<String, String> settings = new HashMap<>();
+        Map<String, String> settings = new HashMap<>(NO_WARNINGS);
         settings.put(CompilerOptions.OPTION_Source, level(jasper.getCompilerSourceVM()));
         settings.put(CompilerOptions.OPTION_TargetPlatform, level(jasper.getCompilerTargetVM()));
         settings.put(CompilerOptions.OPTION_Compliance, level(jasper.getCompilerTargetVM()));
@@ -67,15 +72,17 @@ final class Ecj {
         if (jasper.getClassDebugInfo()) {
             settings.put(CompilerOptions.OPTION_LocalVariableAttribute, CompilerOptions.GENERATE);
         }
-        // Jasper shows no warnings, so none is worked out.
-        new CompilerOptions().getMap().forEach((name, value) -> {
-            if (CompilerOptions.WARNING.equals(value)) {
-                settings.put(name, CompilerOptions.IGNORE);
-            }
-        });
         CompilerOptions options = new CompilerOptions(settings);
         options.parseLiteralExpressionsAsConstants = true;
         return options;
+    }
+
+    /** Jasper shows no warnings, so none is worked out. */
+    private static Map<String, String> noWarnings() {
+        Map<String, String> settings = new CompilerOptions().getMap();
+        settings.values().retainAll(Arrays.asList(CompilerOptions.WARNING, CompilerOptions.INFO));
+        settings.replaceAll((name, severity) -> CompilerOptions.IGNORE);
+        return settings;
     }
 
     private static String level(String version) {

@@ -11,6 +11,7 @@ import org.apache.jasper.EmbeddedServletOptions;
 import org.apache.jasper.JspCompilationContext;
 import org.apache.jasper.Options;
 import org.apache.jasper.compiler.JspRuntimeContext;
+import org.apache.jasper.compiler.ServletWriter;
 import org.apache.jasper.compiler.TagPluginManager;
 import org.apache.jasper.compiler.TldCache;
 import org.apache.jasper.runtime.JspFactoryImpl;
@@ -81,6 +82,14 @@ final class Pages {
             @Override
             public Long getLastModified(String resource, Jar jar) {
                 return 0L;
+            }
+
+            @Override
+            public void setWriter(ServletWriter writer) {
+                super.setWriter(writer);
+                if (writer != null) {
+                    ((Unit) getCompiler()).keepInMemory(writer);
+                }
             }
         };
     }

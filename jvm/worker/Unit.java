@@ -2,6 +2,9 @@ package tcd.worker;
 
 import java.io.File;
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.nio.file.Files;
 import java.util.ArrayList;
@@ -15,6 +18,7 @@ import org.apache.jasper.JasperException;
 import org.apache.jasper.compiler.Compiler;
 import org.apache.jasper.compiler.ErrorDispatcher;
 import org.apache.jasper.compiler.JavacErrorDetail;
+import org.apache.jasper.compiler.ServletWriter;
 import org.apache.jasper.compiler.SmapStratum;
 import org.eclipse.jdt.internal.compiler.ClassFile;
 
@@ -28,6 +32,8 @@ public final class Unit extends Compiler {
     private final Set<String> reads = new TreeSet<>();
     private final List<String> problems = new ArrayList<>();
     private Map<String, SmapStratum> lineMaps;
+    /** Null for a tag file, whose Java Jasper writes to disk. */
+    private StringWriter generated;
 
     static void noteRead(String path) {
         Unit unit = CURRENT.get();
@@ -42,6 +48,18 @@ public final class Unit extends Compiler {
         Method dependants = pageInfo.getClass().getMethod("getDependants");
         dependants.setAccessible(true);
         ((Map<?, ?>) dependants.invoke(pageInfo)).clear();
+    }
+
+    /** Jasper would encode the Java into a file, a few characters at a time, only for it to be read back. */
+    void keepInMemory(ServletWriter writer) {
+        try {
+            Field sink = ServletWriter.class.getDeclaredField("writer");
+            sink.setAccessible(true);
+            ((PrintWriter) sink.get(writer)).close();
+            sink.set(writer, new PrintWriter(generated = new StringWriter(1 << 15)));
+        } catch (ReflectiveOperationException e) {
+            throw new IllegalStateException(e);
+        }
     }
 
     /** Pages are only translated here, and then compiled in batches. */
@@ -101,7 +119,8 @@ public final class Unit extends Compiler {
             CURRENT.set(outer);
         }
         File file = new File(ctxt.getServletJavaFileName());
-        String text = new String(Files.readAllBytes(file.toPath()), options.getJavaEncoding());
+        String text = generated == null ? new String(Files.readAllBytes(file.toPath()), options.getJavaEncoding()) : generated.toString();
+        generated = null;
         // Jasper makes the ids of tags from the generated file's absolute path.
         source = text.replace(idPrefix(ctxt.getServletJavaFileName()), idPrefix(className())).toCharArray();
         return lineMaps;
