@@ -17,15 +17,22 @@ export interface Worker {
 
 export class WorkerCrash extends Error {}
 
-/** A build is too short for the optimising compiler to pay. The quick one starts early if there are many pages. */
-const jitOptions = (pages: number): string[] => [
+// A build is too short for the optimising compiler to pay, so there is only the quick one, and it does little.
+const QUICK_JIT = [
   '-XX:TieredStopAtLevel=1',
-  `-XX:CompileThresholdScaling=${pages > 16 ? 0.2 : 1}`,
   '-XX:C1MaxInlineSize=20',
   '-XX:C1MaxInlineLevel=3',
   '-XX:-RangeCheckElimination',
   '-XX:-UseLoopInvariantCodeMotion',
 ]
+// With many pages it starts early, and gets enough threads not to fall behind those that wait for its code.
+const EAGER_JIT = [
+  '-XX:CompileThresholdScaling=0.2',
+  '-XX:Tier3LoadFeedback=1000',
+  '-XX:CICompilerCount=4',
+  '-XX:-UseDynamicNumberOfCompilerThreads',
+]
+const MANY_PAGES = 16
 
 function memoryOptions(env: NodeJS.ProcessEnv): string[] {
   // With a second collector, or a heap smaller than its start, a JVM does not start at all.
@@ -57,9 +64,9 @@ export async function runWorker(
   onRecord: (record: WireRecord) => void,
   signal?: AbortSignal,
 ): Promise<void> {
-  const pages = job.filter(([kind]) => kind === 'page').length
+  const jit = [...QUICK_JIT, ...(job.filter(([kind]) => kind === 'page').length > MANY_PAGES ? EAGER_JIT : [])]
   const env = jvmEnvironment(process.env)
-  const args = [...ALWAYS, ...jitOptions(pages), ...memoryOptions(env), ...NEUTRAL, ...launch, 'tcd.worker.Main']
+  const args = [...ALWAYS, ...jit, ...memoryOptions(env), ...NEUTRAL, ...launch, 'tcd.worker.Main']
   const child = start(jdkProgram(jdk.home, 'java'), args, { env })
   const kill = (): void => void child.kill('SIGKILL')
   const closed = once(child, 'close')
