@@ -2,6 +2,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { JASPER_OPTIONS, SETTINGS } from '../lib/settings/table.js'
+import { compareText } from '../lib/support/text.js'
 
 const root = path.dirname(import.meta.dirname)
 const GROUPS = {
@@ -51,7 +52,7 @@ function settings() {
 
 function commands() {
   const all = Object.values(JSON.parse(fs.readFileSync(path.join(root, 'oclif.manifest.json'), 'utf8')).commands).sort(
-    (a, b) => a.id.includes(':') - b.id.includes(':') || (a.id < b.id ? -1 : 1),
+    (a, b) => a.id.includes(':') - b.id.includes(':') || compareText(a.id, b.id),
   )
   const flagsOf = (command) => Object.values(command.flags)
   const isGlobal = (flag) => flag.helpGroup === 'GLOBAL'
@@ -62,7 +63,7 @@ function commands() {
       ' ',
     )
   const flags = [...new Map(all.flatMap(flagsOf).map((flag) => [flag.name + flag.summary, flag])).values()].sort(
-    (a, b) => (a.name < b.name ? -1 : 1),
+    (a, b) => compareText(a.name, b.name),
   )
   const meaning = (flag) => [
     code(usage(flag)),

@@ -39,6 +39,8 @@ export interface Order {
 
 export interface Assembled {
   toolchain: Toolchain
+  /** False when a file changed meanwhile, so that the result may mix old and new. */
+  isSettled: boolean
   defaultLine?: Line
   findings: Finding[]
   needs: Needs
@@ -107,12 +109,14 @@ export async function assemble(order: Order): Promise<Assembled> {
   const { checkApplication } = await checks
   const checked = [...checkApplication(built, target), ...obstacles]
   const findings = [...checked, ...unexplained(compilation?.findings() ?? [], checked, settings)]
-  if (inputs.areUnchanged()) {
+  const isSettled = inputs.areUnchanged()
+  if (isSettled) {
     jars.save()
     if (compilation) save(cacheFile, compilation.toKeep(), inputs.program)
   }
   return {
     toolchain,
+    isSettled,
     defaultLine: line,
     findings,
     needs,

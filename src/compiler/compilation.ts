@@ -1,10 +1,9 @@
 import { EventEmitter, once } from 'node:events'
-import fs from 'node:fs'
 import path from 'node:path'
 import type { Events } from '../support/events.js'
-import { filesBelow, remove, writeFile } from '../support/files.js'
+import { contentsBelow, remove, writeFile } from '../support/files.js'
 import { type Finding, isError } from '../support/finding.js'
-import { count } from '../support/text.js'
+import { compareText, count } from '../support/text.js'
 import { tagFilesIn } from '../webapp/class-file.js'
 import type { Page } from '../webapp/pages.js'
 import { pageFinding, refusal, sourceFinding } from './findings.js'
@@ -72,7 +71,7 @@ export class Compilation {
       yield* units.get(page)?.classes ?? []
     }
     await this.#finished
-    const tags = [...this.#unitsInUse()].filter(([name]) => !name.startsWith('/')).sort(([a], [b]) => (a < b ? -1 : 1))
+    const tags = [...this.#unitsInUse()].filter(([name]) => !name.startsWith('/')).sort(([a], [b]) => compareText(a, b))
     for (const [, tag] of tags) yield* tag.classes
     if (this.pages.length > 0) yield* runtime
     yield* this.sources.classes
@@ -160,10 +159,7 @@ export class Compilation {
       }
     }
     await runWorker(worker, job, onRecord, signal)
-    if (this.#sourcesAreStale)
-      this.sources.classes = new Map(
-        filesBelow(folders.compiled).map((name) => [name, fs.readFileSync(path.join(folders.compiled, name))]),
-      )
+    if (this.#sourcesAreStale) this.sources.classes = contentsBelow(folders.compiled)
     for (const [name, content] of runtimeClassesOf(worker)) this.#cache.runtime.set(name, content)
   }
 }

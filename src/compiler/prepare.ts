@@ -3,7 +3,16 @@ import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { usageError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
-import { filesBelow, isFile, PACKAGE_ROOT, realPath, remove, withTemporaryFolder, writeFile } from '../support/files.js'
+import {
+  contentsBelow,
+  filesBelow,
+  isFile,
+  PACKAGE_ROOT,
+  realPath,
+  remove,
+  withTemporaryFolder,
+  writeFile,
+} from '../support/files.js'
 import { hashFile, keyOf } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
 import { withZip } from '../support/zip.js'
@@ -51,16 +60,7 @@ export async function prepareWorker(jdk: Jdk, tomcat: Tomcat, settings: Settings
         events.step(`Preparing the compiler for Tomcat ${tomcat.version} and JDK ${jdk.version} (once)`)
         remove(folder)
         await withTemporaryFolder((scratch) => buildJar(jar, scratch, jdk, tomcat), folder)
-        if (jdk.major >= FIRST_JDK_THAT_ARCHIVES) {
-          const trainee = { jdk, jar, launch: [`-XX:ArchiveClassesAtExit=${archive}`, ...classPath] }
-          const train = (scratch: string): Promise<void> => runWorker(trainee, trainingJob(scratch), () => {})
-          // A JDK that has no archive of its own cannot add to it. The worker then only starts more slowly.
-          await withTemporaryFolder(train, folder).catch((error: Error) => {
-            if (!/\bCDS\b|shared archive|SharedSpaces|ArchiveClasses/.test(error.message)) throw error
-            events.detail(error.message)
-            remove(archive)
-          })
-        }
+        if (jdk.major >= FIRST_JDK_THAT_ARCHIVES) await archiveClasses({ jdk, jar, launch: classPath }, archive, events)
         writeFile(ready, hashFile(jar))
       },
     )
@@ -122,7 +122,7 @@ async function buildJar(jar: string, scratch: string, jdk: Jdk, tomcat: Tomcat):
       .filter(({ name }) => /^org\/.*[^/]$/.test(name))
       .map((entry): Entry => ({ name: entry.name, content: zip.read(entry) })),
   )
-  const own = filesBelow(classes).map((name): Entry => ({ name, content: fs.readFileSync(path.join(classes, name)) }))
+  const own = [...contentsBelow(classes)].map(([name, content]): Entry => ({ name, content }))
   const { writeArchive } = await import('../war/write.js')
   await writeArchive(jar, [...own, ...compiler], { compress: false })
 }
@@ -141,6 +141,17 @@ function findEcj(tomcat: Tomcat): string {
       'use tomcat.version in place of tomcat.home',
     )
   return ecj
+}
+
+/** A JDK that has no archive of its own cannot add to it. The worker then only starts more slowly. */
+async function archiveClasses(worker: Worker, archive: string, events: Events): Promise<void> {
+  const trainee = { ...worker, launch: [`-XX:ArchiveClassesAtExit=${archive}`, ...worker.launch] }
+  const train = (scratch: string): Promise<void> => runWorker(trainee, trainingJob(scratch), () => {})
+  await withTemporaryFolder(train, path.dirname(archive)).catch((error: Error) => {
+    if (!/\bCDS\b|shared archive|SharedSpaces|ArchiveClasses/.test(error.message)) throw error
+    events.detail(error.message)
+    remove(archive)
+  })
 }
 
 function trainingJob(scratch: string): WireRecord[] {

@@ -3,7 +3,7 @@ import path from 'node:path'
 import { Exploded } from '../build/exploded.js'
 import type { Fingerprints } from '../build/fingerprints.js'
 import { withFleet } from '../release/fleet.js'
-import { encodePath } from '../settings/context-path.js'
+import { addressPrefixOf, encodePath } from '../settings/context-path.js'
 import type { Settings } from '../settings/settings.js'
 import type { Events } from '../support/events.js'
 import { isFile, writeFile } from '../support/files.js'
@@ -105,7 +105,7 @@ export class DevServer {
       onLog: (line) => events.step(`tomcat | ${line}`),
     })
     this.#running = { ...running, password }
-    this.address = `${running.origin}${encodePath(settings.get('path').path).replace(/\/$/, '')}/`
+    this.address = `${running.origin}${addressPrefixOf(settings.get('path'))}/`
     void running.ended.then(() => (this.hasDied = this.#running?.ended === running.ended))
   }
 

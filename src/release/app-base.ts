@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { Settings } from '../settings/settings.js'
 import { serverError, usageError } from '../support/errors.js'
 import { isFolder, namesIn, replaceAtomically, statOf } from '../support/files.js'
+import { compareText } from '../support/text.js'
 
 // Tomcat looks for changes every ten seconds, and leaves a file alone for its first second.
 const AUTO_DEPLOY_MS = 12_000
@@ -32,7 +33,7 @@ export function appBaseOf(settings: Settings, folder: string): AppBase {
   return {
     folder,
     war: path.join(folder, `${baseName}${version ? `##${version}` : ''}.war`),
-    present: present.sort((a, b) => (a.version < b.version ? -1 : 1)),
+    present: present.sort((a, b) => compareText(a.version, b.version)),
   }
 }
 

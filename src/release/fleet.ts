@@ -114,3 +114,9 @@ export async function onEach<Item extends { url: string }, T extends object>(
     ),
   )
 }
+
+/** `onEach` for a step before any server is changed: if one fails it, the others count as skipped. */
+export const prepareEach = <Item extends { url: string }, T extends object>(
+  items: Item[],
+  work: (item: Item) => Promise<T>,
+): Promise<T[]> => onEach(items, work, () => ({ status: 'skipped' }))

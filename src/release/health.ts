@@ -3,7 +3,7 @@ import type { Dispatcher } from 'undici'
 import { networkFailure } from '../manager/failures.js'
 import type { Network } from '../manager/network.js'
 import { request } from '../manager/undici.js'
-import { encodePath } from '../settings/context-path.js'
+import { addressPrefixOf } from '../settings/context-path.js'
 import { authorizationIn, hideUserInfo } from '../settings/secret.js'
 import type { Settings } from '../settings/settings.js'
 
@@ -12,7 +12,7 @@ const POLL_MS = 250
 export function healthAddress(settings: Settings, managerUrl?: string): string | undefined {
   const health = settings.get('health')
   if (!health?.startsWith('/') || !managerUrl) return health
-  return new URL(managerUrl).origin + encodePath(settings.get('path').path).replace(/\/$/, '') + health
+  return new URL(managerUrl).origin + addressPrefixOf(settings.get('path')) + health
 }
 
 /** An address as it may be shown: its query may hold a token. */

@@ -24,3 +24,6 @@ export function parseContextPath(text: string): ContextPath {
 }
 
 export const encodePath = (path: string): string => path.split('/').map(encodeURIComponent).join('/')
+
+/** What stands between the origin and a page's path in an address: nothing for ROOT. */
+export const addressPrefixOf = ({ path }: ContextPath): string => encodePath(path).replace(/\/$/, '')

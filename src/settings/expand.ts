@@ -12,6 +12,9 @@ export interface Scope {
 
 const isSecret = (key: string): boolean => /pass|pwd|secret|token/i.test(key)
 
+/** The text that `expand` turns back into `value`. */
+export const escapeDollars = (value: string): string => value.replaceAll('$', '$$$$')
+
 /** Fills `${key}` and `${env.NAME}` as Ant does, where `$$` stands for one `$`. */
 export function expand(key: string, entry: Entry, scope: Scope, chain: string[] = []): string {
   // A secret from a variable or the command line has passed the shell's quoting already, and is taken as it is.

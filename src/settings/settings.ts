@@ -1,6 +1,6 @@
 import os from 'node:os'
 import { usageError } from '../support/errors.js'
-import { expand, type Scope } from './expand.js'
+import { escapeDollars, expand, type Scope } from './expand.js'
 import { hideUserInfo, Secret } from './secret.js'
 import { assertBackslashesSurvive, misspeltKeys, quotedValues } from './slips.js'
 import { type Entry, readSources, type Request, type Sources } from './sources.js'
@@ -106,4 +106,4 @@ export class Settings {
   }
 }
 
-const literal = (text: string): Entry => ({ text: text.replaceAll('$', '$$$$'), origin: 'tcd' })
+const literal = (text: string): Entry => ({ text: escapeDollars(text), origin: 'tcd' })

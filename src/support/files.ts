@@ -37,6 +37,9 @@ export const filesBelow = (folder: string): string[] =>
     .map((entry) => relativePath(folder, path.join(entry.parentPath, entry.name)))
     .sort()
 
+export const contentsBelow = (folder: string): Map<string, Buffer> =>
+  new Map(filesBelow(folder).map((name) => [name, fs.readFileSync(path.join(folder, name))]))
+
 export const relativePath = (from: string, to: string): string => path.relative(from, to).replaceAll(path.sep, '/')
 
 /** True when `inner` is `outer` or lies below it. */

@@ -35,7 +35,7 @@ export interface CompileOptions {
 }
 
 /** The last good build, as kept for the next. */
-interface Last extends Omit<Assembled, 'toolchain'> {
+interface Last extends Omit<Assembled, 'toolchain' | 'isSettled'> {
   keys: Digests & { inputs: string; toolchain: string }
   usedJdk: boolean
 }
@@ -116,7 +116,7 @@ async function isCurrent(last: Last, { settings, inputs, outputs, tomcat: named 
   return last.keys.toolchain === toolchain?.key && outputs.areIntact()
 }
 
-/** Undefined when a file changed meanwhile, so that the result may mix old and new. */
+/** Undefined when a file changed meanwhile. */
 async function rebuild(run: Run): Promise<Last | undefined> {
   const { settings, events, layout, inputs, outputs } = run
   // Node only moves bytes here, and optimising that takes a core from the JVM for longer than it saves.
@@ -130,8 +130,13 @@ async function rebuild(run: Run): Promise<Last | undefined> {
       war = await outputs.write(entries, settings.get('war.time'), run.signal)
     }
     const { assemble } = await import('../build/assemble.js')
-    const { toolchain, ...assembled } = await assemble({ ...run, work: layout.work, scratch: layout.scratch, consume })
-    if (!inputs.areUnchanged()) return undefined
+    const { toolchain, isSettled, ...assembled } = await assemble({
+      ...run,
+      work: layout.work,
+      scratch: layout.scratch,
+      consume,
+    })
+    if (!isSettled) return undefined
     const keys = { inputs: inputs.key, toolchain: toolchain.key, war, exploded: outputs.prune() }
     judge(assembled.findings, inputs.tree, settings, events)
 

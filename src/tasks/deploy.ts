@@ -2,7 +2,7 @@ import os from 'node:os'
 import path from 'node:path'
 import type { Change } from '../release/change.js'
 import { checkFit } from '../release/fit.js'
-import { onEach, withFleet } from '../release/fleet.js'
+import { prepareEach, withFleet } from '../release/fleet.js'
 import { planDeploy } from '../release/plan.js'
 import { describePlan, type Released, rollOut } from '../release/rollout.js'
 import { siteOf } from '../release/site.js'
@@ -33,11 +33,11 @@ export async function deploy(context: Context, { war, dryRun = false }: DeployOp
   return withFleet(settings, events, ({ managers, network }) =>
     withTemporaryFolder(async (folder) => {
       const sites = managers.map((manager) => siteOf(manager, network, settings, events))
-      const servers = await onEach(
-        sites,
-        async (site) => ({ url: site.url, site, info: await site.manager.serverInfo(signal) }),
-        () => ({ status: 'skipped' }),
-      )
+      const servers = await prepareEach(sites, async (site) => ({
+        url: site.url,
+        site,
+        info: await site.manager.serverInfo(signal),
+      }))
 
       const artifacts = new Map<string | undefined, Prepared>()
       for (const release of new Set(servers.map(({ info }) => info.tomcat))) {
@@ -47,11 +47,10 @@ export async function deploy(context: Context, { war, dryRun = false }: DeployOp
         )
       }
 
-      const situations = await onEach(
-        servers,
-        async (server) => ({ ...server, versions: await server.site.versions() }),
-        () => ({ status: 'skipped' }),
-      )
+      const situations = await prepareEach(servers, async (server) => ({
+        ...server,
+        versions: await server.site.versions(),
+      }))
       const version = nextVersion(situations.flatMap(({ versions }) => versions.map((each) => each.version)))
       const plan = (situation: (typeof situations)[number]): ReturnType<typeof planDeploy> => {
         const artifact = artifacts.get(situation.info.tomcat) as Prepared
@@ -59,11 +58,7 @@ export async function deploy(context: Context, { war, dryRun = false }: DeployOp
         if (doubt) events.warn(doubt)
         return planDeploy(situation, artifact, version, sites.length === 1)
       }
-      const changes = await onEach(
-        situations,
-        (situation) => Promise.resolve(situation).then(plan),
-        () => ({ status: 'skipped' }),
-      )
+      const changes = await prepareEach(situations, (situation) => Promise.resolve(situation).then(plan))
       sayIfNothingToRestore(
         changes,
         situations.some(({ versions }) => versions.length > 0),

@@ -1,6 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { escapeValue } from 'properties-file/escape'
+import { escapeDollars } from '../settings/expand.js'
 import { usageError } from '../support/errors.js'
 import { isFile, isFolder, namesIn, relativePath, withTemporaryFolder } from '../support/files.js'
 import { escapeXml } from '../support/text.js'
@@ -64,7 +65,7 @@ const pathAfter = (folderName: string): string =>
 
 /** A colon or an equals sign in a value needs no backslash, and an address reads better without. */
 const asProperty = ([key, value]: [string, string]): string =>
-  `${key}=${escapeValue(value.replaceAll('$', '$$$$')).replace(/\\([:=])/g, '$1')}`
+  `${key}=${escapeValue(escapeDollars(value)).replace(/\\([:=])/g, '$1')}`
 
 function detectLayout(basedir: string): Record<string, string> {
   const has = (folder: string): boolean => isFolder(path.join(basedir, folder))

@@ -1,4 +1,4 @@
-import { onEach, withFleet } from '../release/fleet.js'
+import { prepareEach, withFleet } from '../release/fleet.js'
 import { planRollback } from '../release/plan.js'
 import { describePlan, type Released, rollOut } from '../release/rollout.js'
 import { siteOf } from '../release/site.js'
@@ -18,11 +18,7 @@ export async function rollback(
     )
   return withFleet(settings, events, async ({ managers, network }) => {
     const sites = managers.map((manager) => siteOf(manager, network, settings, events))
-    const changes = await onEach(
-      sites,
-      async (site) => planRollback({ site, versions: await site.versions() }),
-      () => ({ status: 'skipped' }),
-    )
+    const changes = await prepareEach(sites, async (site) => planRollback({ site, versions: await site.versions() }))
     return { dryRun, servers: dryRun ? describePlan(changes) : await rollOut(changes, settings.get('batch'), signal) }
   })
 }

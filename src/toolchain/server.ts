@@ -4,7 +4,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import readline from 'node:readline'
 import { usageError } from '../support/errors.js'
-import { filesBelow, isFile, PACKAGE_ROOT, writeFile } from '../support/files.js'
+import { contentsBelow, isFile, PACKAGE_ROOT, writeFile } from '../support/files.js'
 import { type Jdk, jdkProgram, jvmEnvironment } from './jdk.js'
 import { start } from './programs.js'
 import type { Tomcat } from './tomcat.js'
@@ -34,8 +34,8 @@ const STOP_GRACE_MS = 5_000
 
 /** Writes a CATALINA_BASE with a Manager, and returns the Manager's generated password. */
 export function prepareBase(base: string, tomcat: Tomcat): string {
-  const template = path.join(PACKAGE_ROOT, 'jvm/server')
-  for (const name of filesBelow(template)) writeFile(path.join(base, name), fs.readFileSync(path.join(template, name)))
+  for (const [name, content] of contentsBelow(path.join(PACKAGE_ROOT, 'jvm/server')))
+    writeFile(path.join(base, name), content)
   fs.mkdirSync(path.join(base, 'temp'), { recursive: true })
   // Debian keeps the defaults apart from the program.
   const webXml = ['conf/web.xml', 'etc/web.xml', `/etc/tomcat${parseInt(tomcat.line, 10)}/web.xml`]

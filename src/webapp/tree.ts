@@ -3,6 +3,7 @@ import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { applicationError, errorCode, usageError } from '../support/errors.js'
 import { isFolder, realPath, relativePath } from '../support/files.js'
+import { compareText } from '../support/text.js'
 import { type Matcher, matcherOf } from './globs.js'
 
 export interface AppFile {
@@ -105,7 +106,7 @@ class Walker {
 
   finish(): Tree {
     const sources = new Map(this.tree.sources.map((source) => [source.path, source]))
-    const byName = (a: AppFile, b: AppFile): number => (a.name < b.name ? -1 : 1)
+    const byName = (a: AppFile, b: AppFile): number => compareText(a.name, b.name)
     const files = [...this.tree.files.values()].filter((file) => !sources.has(file.path)).sort(byName)
     return {
       files: new Map(files.map((file) => [file.name, file])),

@@ -1,10 +1,9 @@
 import { execFileSync } from 'node:child_process'
 import fs from 'node:fs'
-import os from 'node:os'
 import path from 'node:path'
 import { inject } from 'vitest'
 import { jdk } from '../../scripts/tomcats.js'
-import { filesBelow } from '../../src/support/files.js'
+import { contentsBelow, filesBelow, withTemporaryFolder } from '../../src/support/files.js'
 import { withLock } from '../../src/support/lock.js'
 import { writeArchive } from '../../src/war/write.js'
 import { ROOT, writeFiles } from './project.js'
@@ -23,21 +22,12 @@ export const forLine = (line, files) =>
     ]),
   )
 
-async function inScratch(work) {
-  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'tcd-test-'))
-  try {
-    return await work(folder)
-  } finally {
-    fs.rmSync(folder, { recursive: true })
-  }
-}
-
 export const javaTool = (name, args, options) =>
   execFileSync(path.join(jdk.home, 'bin', name), args, { encoding: 'utf8', ...options })
 
 /** `{ 'demo/A.java': text }` to `{ 'demo/A.class': bytes }`, without tcd. */
 export const javac = (line, sources, release = '8') =>
-  inScratch((folder) => {
+  withTemporaryFolder((folder) => {
     writeFiles(folder, forLine(line, sources))
     javaTool(
       'javac',
@@ -54,9 +44,7 @@ export const javac = (line, sources, release = '8') =>
       ],
       { cwd: folder },
     )
-    return Object.fromEntries(
-      filesBelow(`${folder}/out`).map((name) => [name, fs.readFileSync(`${folder}/out/${name}`)]),
-    )
+    return Object.fromEntries(contentsBelow(`${folder}/out`))
   })
 
 export const under = (prefix, files) =>
@@ -64,7 +52,7 @@ export const under = (prefix, files) =>
 
 /** A jar or WAR, with an entry for each folder as the jar tool writes them. */
 export const zipOf = (files) =>
-  inScratch(async (folder) => {
+  withTemporaryFolder(async (folder) => {
     const folders = new Set(
       Object.keys(files).flatMap((name) => [...name.matchAll(/\//g)].map(({ index }) => name.slice(0, index + 1))),
     )

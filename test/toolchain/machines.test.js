@@ -1,10 +1,8 @@
-import { execFileSync } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
-import { jdk } from '../../scripts/tomcats.js'
 import { filesBelow } from '../../src/support/files.js'
-import { servers } from '../support/java.js'
+import { javaTool, servers } from '../support/java.js'
 import { project, temporaryFolder } from '../support/project.js'
 
 const pages = { 'index.jsp': '${1}', 'broken.jsp': 'one\n<%@ page nonsense="" %>' }
@@ -23,7 +21,7 @@ test.each([
 test('pages compile with a JDK that has no class archive', async () => {
   const home = path.join(temporaryFolder(), 'jdk')
   const modules = ['--add-modules', 'java.se,jdk.compiler,jdk.zipfs']
-  execFileSync(path.join(jdk.home, 'bin/jlink'), [...modules, '--output', home])
+  javaTool('jlink', [...modules, '--output', home])
   expect(filesBelow(home).filter((name) => name.endsWith('.jsa'))).toEqual([])
   await expectToCompile(project(pages, { ...withTomcat, 'java.home': home, cache: temporaryFolder('cache') }), {})
 })
