@@ -39,6 +39,7 @@ public final class Unit extends Compiler {
     private final Set<String> inherited = new HashSet<>();
     private final List<String> problems = new ArrayList<>();
     private Map<String, SmapStratum> lineMaps;
+    private boolean readsDependants;
     /** Null for a tag file, whose Java Jasper writes to disk. */
     private StringWriter generated;
 
@@ -136,6 +137,7 @@ public final class Unit extends Compiler {
         File file = new File(ctxt.getServletJavaFileName());
         String text = generated == null ? new String(Files.readAllBytes(file.toPath()), options.getJavaEncoding()) : generated.toString();
         generated = null;
+        readsDependants = Portable.readsDependants(text);
         source = Portable.sourceOf(text, ctxt.getServletJavaFileName(), className()).toCharArray();
         return lineMaps;
     }
@@ -184,6 +186,9 @@ public final class Unit extends Compiler {
     void report() {
         StringBuilder records = new StringBuilder();
         problems.forEach(records::append);
+        if (readsDependants) {
+            records.append(Wire.record("for-server"));
+        }
         Jasper jasper = Jasper.of(options);
         Unit outer = CURRENT.get();
         CURRENT.remove();

@@ -55,9 +55,16 @@ export async function assemble(order: Order): Promise<Assembled> {
 /** Runs while the JVM works, and gives way between the jars so that the JVM's output is taken. */
 async function check(plan: Plan, { built }: Compiling, settings: Settings): Promise<Finding[]> {
   const { tomcat, jdk } = plan.toolchain
-  const { checkApplication } = await import('../checks/index.js')
+  const { builderOf, checkApplication } = await import('../checks/index.js')
   for (const library of plan.application.libraries) await nextTurn(library.survey())
-  const java = settings.get('compile.release') ?? jdk?.major
-  const target = { line: tomcat.line, java, provided: plan.provided, providedPackages: settings.get('provided') }
+  const release = settings.get('compile.release')
+  const target = {
+    line: tomcat.line,
+    java: release ?? jdk?.major,
+    isJavaOfJdk: release === undefined,
+    builder: builderOf(settings),
+    provided: plan.provided,
+    providedPackages: settings.get('provided'),
+  }
   return [...checkApplication(await built, target), ...plan.obstacles]
 }

@@ -1,5 +1,6 @@
+import { builderOf, howToSupply } from '../checks/builder.js'
 import { count } from '../support/text.js'
-import { mergeBy, standingFor } from './group.js'
+import { mergeBy, standingFor } from '../support/group.js'
 import type { Effect, Scene } from './scene.js'
 
 const UNKNOWN_CLASS = /^cannot find symbol, symbol: class ([\w$]+)|^package ([A-Z][\w$]*)[\w.]* does not exist/
@@ -19,7 +20,7 @@ export function byMissingClass(findings: Effect[], scene: Scene): Effect[] {
     const files = new Set(effects.map(({ file }) => file)).size
     const message = `cannot find the class ${name}, which ${count(files, 'file')} ${files > 1 ? 'need' : 'needs'}`
     const hint = name.includes('.')
-      ? 'add its source, or put its jar in WEB-INF/lib, or in classpath if the server provides it'
+      ? `add its source, or ${howToSupply('its jar', builderOf(scene.subject.settings))}`
       : 'import it, or add its source'
     return standingFor({ ...effects[0], message, hint }, effects)
   })

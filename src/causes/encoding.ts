@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import { count } from '../support/text.js'
-import { mergeBy, simpleName, standingFor, wordsIn } from './group.js'
+import { mergeBy, simpleName, standingFor, wordsIn } from '../support/group.js'
 import { decoded, guessEncoding } from './guess-encoding.js'
 import type { Effect, Scene } from './scene.js'
 

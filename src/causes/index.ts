@@ -4,8 +4,9 @@ import type { Problem } from '../compiler/units.js'
 import { type Finding, isError } from '../support/finding.js'
 import { byMissingClass } from './classes.js'
 import { byEncoding } from './encoding.js'
-import { simpleName, wordsIn } from './group.js'
+import { ownProblemsOfPages } from './failed-sources.js'
 import { byDamagedJar, byJarThatJavacRefuses } from './jars.js'
+import { byOtherApi } from './other-api.js'
 import { byMissingPackage } from './packages.js'
 import { type Effect, Scene } from './scene.js'
 import { byFirstSyntaxError, bySharedFile, isUnreadableTld, withPagesOfUnreadableTlds } from './shared-files.js'
@@ -22,6 +23,7 @@ const STEPS = [
   byJarThatJavacRefuses,
   byEncoding,
   byMissingPackage,
+  byOtherApi,
   byDamagedJar,
   byMissingClass,
   bySharedFile,
@@ -36,22 +38,12 @@ export function causesOf(
   { sources, pages }: Failures = { sources: [], pages: new Map() },
 ): Finding[] {
   const nameOf = (served: string): string => subject.application.resources.get(served)?.file ?? served.slice(1)
+  const own = sources.some(isError) ? ownProblemsOfPages(subject.application) : (all: Problem[]): Problem[] => all
   // Jasper does not start without all its TLDs, so nothing can be said of the pages.
   const ofPages = (checked.some(isUnreadableTld) ? [] : [...pages]).flatMap(([page, { problems }]) =>
-    problems
-      .filter(({ message, cause }) => !(sources.some(isError) && namesSource(message + cause, subject)))
-      .map((problem): Effect => ({ ...pageFinding(problem, subject), page: nameOf(page) })),
+    own(problems).map((problem): Effect => ({ ...pageFinding(problem, subject), page: nameOf(page) })),
   )
-  // Once a file is known to be written for the other API, the compiler's errors in it say nothing more.
-  const wrong = subject.settings.get('ignore').includes('wrong-servlet-api')
-    ? []
-    : checked
-        .filter((found) => found.id === 'wrong-servlet-api' && isError(found))
-        .flatMap((found) => [found, ...(found.places ?? [])])
-  const all = [
-    ...checked,
-    ...[...sources, ...ofPages].filter(({ file }) => !wrong.some((found) => found.file === file)),
-  ]
+  const all = [...checked, ...sources, ...ofPages]
   if (!all.some(isError)) return all
   const scene = new Scene(
     subject,
@@ -61,13 +53,4 @@ export function causesOf(
     ...found,
     page: undefined,
   }))
-}
-
-/** When javac fails there are no classes, and every page that names one would be blamed too. */
-function namesSource(message: string, { application }: Pick<Subject, 'application'>): boolean {
-  const words = wordsIn(message)
-  return application.classes.some(
-    ({ name, release }) =>
-      release === undefined && (words.has(simpleName(name)) || message.includes(`import ${name.split('.')[0]}`)),
-  )
 }

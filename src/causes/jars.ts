@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { finding } from '../support/finding.js'
-import { mergeBy, standingFor } from './group.js'
+import { mergeBy, standingFor } from '../support/group.js'
 import type { Effect, Scene } from './scene.js'
 
 /** When javac cannot open a jar it finds no package at all, so none of its errors means anything. */

@@ -1,7 +1,9 @@
+import { builderOf, howToReplace, howToSupply } from '../checks/builder.js'
 import { apiHint } from '../compiler/findings.js'
 import { count } from '../support/text.js'
 import { packageOf } from '../webapp/library.js'
-import { mergeBy, simpleName, some, standingFor, wordsIn } from './group.js'
+import { mergeBy, simpleName, some, standingFor, wordsIn } from '../support/group.js'
+import { departureNamed, removedClassIn } from './removed-classes.js'
 import type { Effect, Scene } from './scene.js'
 
 const NAMES_PACKAGE = /^package ([a-z][\w.]*) does not exist/
@@ -16,7 +18,7 @@ const OF_PLATFORM = /^(java|javax|jakarta|org\.(w3c|xml|apache\.(catalina|tomcat
 /** As much of a package's name as one library usually has to itself. */
 const LIBRARY = /^(org\.apache\.commons|org\.(apache|eclipse)|(com|net|io|[a-z]{2})\.\w+|\w+)(\.[a-z]\w*)?/
 
-const libraryOf = (name: string): string => LIBRARY.exec(name)?.[0] ?? name
+const libraryOf = (name: string): string => departureNamed(name)?.classes.source ?? LIBRARY.exec(name)?.[0] ?? name
 
 /** One finding for each library that is missing, with the errors that follow from its absence. */
 export function byMissingPackage(findings: Effect[], scene: Scene): Effect[] {
@@ -37,16 +39,26 @@ export function byMissingPackage(findings: Effect[], scene: Scene): Effect[] {
     const names = [...new Set(compiled.flatMap((found) => causes.get(found) ?? []))].sort()
     const users = compiled.filter((found) => absence.needs(found, names))
     const files = Math.max(1, new Set(users.map(({ page, file }) => page ?? file)).size)
-    const message = `${names.length > 1 ? `the packages ${some(names)} are` : `the package ${names[0]} is`} missing, and ${count(files, 'file')} ${files > 1 ? 'need' : 'needs'} ${names.length > 1 ? 'them' : 'it'}`
-    const { settings, tomcat } = scene.subject
-    const hint =
-      apiHint(names.join(' '), tomcat) ??
-      (settings.get('build.tool')
-        ? 'declare the dependency in the build file; or add its jar to classpath, if the server provides it'
-        : 'put its jar in WEB-INF/lib or war.libraries, or in classpath if the server provides it; for a Maven or Gradle project, set build.tool')
-    const cause = { ...first, page: undefined, message, hint }
+    const cause = { ...first, page: undefined, ...describe(names, files, scene) }
     return effects.length > 1 ? standingFor(cause, effects) : cause
   })
+}
+
+function describe(names: string[], files: number, { subject }: Scene): Pick<Effect, 'message' | 'hint'> {
+  const builder = builderOf(subject.settings)
+  const needing = (needed: string[]): string =>
+    `${count(files, 'file')} ${files > 1 ? 'need' : 'needs'} ${needed.length > 1 ? 'them' : 'it'}`
+  const departure = departureNamed(names[0] ?? '')
+  if (departure) {
+    const classes = names.filter((name) => /\.[A-Z]/.test(name))
+    const removed = classes.length > 0 ? classes : names
+    const message = `${some(removed)} left the JDK in Java ${departure.java}, and ${needing(removed)}`
+    return { message, hint: howToReplace(departure, builder) }
+  }
+  const packages = names.length > 1 ? `the packages ${some(names)} are` : `the package ${names[0]} is`
+  const orTool = builder === 'tcd' ? '; for a Maven or Gradle project, set build.tool' : ''
+  const hint = apiHint(names.join(' '), subject.tomcat) ?? howToSupply('its jar', builder) + orTool
+  return { message: `${packages} missing, and ${needing(names)}`, hint }
 }
 
 /** Which packages are missing, and which error each explains. */
@@ -77,6 +89,10 @@ class Absence {
   causeOf(found: Effect): string | undefined {
     const { id, message, file, page } = found
     if (id !== 'java-error' && id !== 'page-error') return undefined
+    const removed = removedClassIn(found, this.scene)
+    // Where a library supplies a package that left as a whole, an unknown class of it is a slip of the pen.
+    const isSupplied = (name: string): boolean => departureNamed(name) !== undefined && this.#isInLibrary(name)
+    if (removed && !isSupplied(packageIn(removed))) return removed
     const type = UNRESOLVED.exec(message)?.slice(1).join('')
     const cause =
       this.namedBy(found) ?? (type && this.#sourceOf(type, page ? [file, page] : [file], page !== undefined))
@@ -99,7 +115,7 @@ class Absence {
 
   /** Whether the file itself names one of the packages, and does not only suffer from another's need. */
   needs({ file, page }: Effect, packages: string[]): boolean {
-    return page !== undefined || packages.some((name) => this.scene.text(file).includes(`${name}.`))
+    return page !== undefined || packages.some((name) => this.scene.text(file).includes(`${packageIn(name)}.`))
   }
 
   /** The missing package that a simple name comes from. */
@@ -127,12 +143,13 @@ class Absence {
   }
 
   #exists(name: string): boolean {
+    const { classes } = this.scene.subject.application
+    return /^java\./.test(name) || classes.some((type) => packageOf(type.name) === name) || this.#isInLibrary(name)
+  }
+
+  #isInLibrary(name: string): boolean {
     const { application, provided } = this.scene.subject
-    return (
-      /^java\./.test(name) ||
-      application.classes.some((type) => packageOf(type.name) === name) ||
-      [...application.libraries, ...provided].some((library) => !library.damage && library.packages().has(name))
-    )
+    return [...application.libraries, ...provided].some((library) => !library.damage && library.packages().has(name))
   }
 
   #findOrphans(): void {

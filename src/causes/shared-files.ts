@@ -5,7 +5,7 @@ import { descendants, placeOf } from '../webapp/elements.js'
 import { codeOf } from '../webapp/java-source.js'
 import { tldsIn } from '../webapp/jar-tlds.js'
 import type { Element } from '../webapp/xml.js'
-import { mergeBy, standingFor } from './group.js'
+import { mergeBy, standingFor } from '../support/group.js'
 import { type Effect, resolve, type Scene } from './scene.js'
 
 const SYNTAX = /^Syntax error/

@@ -4,9 +4,9 @@ import type { Line } from '../toolchain/lines.js'
 import { child, hasPlaceholder, placeOf, select, textOf } from '../webapp/elements.js'
 import type { XmlFile } from '../webapp/xml.js'
 import type { ClassPath } from './class-path.js'
-import { wrongApi } from './compatibility.js'
 import type { Declaration, Declarations } from './declarations.js'
 import type { Initializer } from './initializers.js'
+import { wrongApi } from './other-api.js'
 
 const ROLES = {
   servlet: /\.servlet\.Servlet$/,

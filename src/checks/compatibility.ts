@@ -1,30 +1,17 @@
 import path from 'node:path'
-import { type Finding, finding, type Place, type Severity } from '../support/finding.js'
-import { type Line, LINES, otherApiOf } from '../toolchain/lines.js'
+import { type Finding, finding } from '../support/finding.js'
+import { type Line, LINES } from '../toolchain/lines.js'
 import { type Application, pluggedIn } from '../webapp/application.js'
 import { apisOffered, authored } from '../webapp/generation.js'
 import { findClass, type Library } from '../webapp/library.js'
+import { howToBuildFor, howToLeaveOutJar } from './builder.js'
 import type { ClassPath } from './class-path.js'
 import { placeOfClass } from './declarations.js'
+import { wrongApi } from './other-api.js'
 import type { Target } from './target.js'
 
 /** Many libraries have a class or two for a Servlet API that they can do without. */
 const SHARE_THAT_MATTERS = 0.2
-
-export function wrongApi(place: Place, subject: string, line: Line, severity: Severity): Finding {
-  const [right, wrong] = [LINES[line].api, otherApiOf(line)]
-  const hint =
-    wrong === 'javax'
-      ? 'set convert=jakarta to have tcd convert it, move the code and its libraries to jakarta.*, or deploy to Tomcat 9 (tomcat.version)'
-      : 'move the code and its libraries to javax.*, or deploy to Tomcat 10.1 or 11 (tomcat.version)'
-  return finding(
-    'wrong-servlet-api',
-    place,
-    `${subject} is written for ${wrong}.servlet, but Tomcat ${line} has ${right}.servlet`,
-    hint,
-    severity,
-  )
-}
 
 export function* checkCompatibility(
   application: Application,
@@ -42,7 +29,7 @@ export function* checkCompatibility(
   }
   if (!target.awaitsConversion) yield* ownApi(application, classPath, target.line)
   yield* librariesApi(application, classPath, target)
-  yield* tooNew(application, target.java ?? Infinity)
+  yield* tooNew(application, target)
   yield* duplicates(application.libraries)
 }
 
@@ -82,7 +69,7 @@ function* ownApi(application: Application, classPath: ClassPath, line: Line): Ge
 function* librariesApi(
   application: Application,
   { otherApi, isConverted }: ClassPath,
-  { line, awaitsConversion }: Target,
+  { line, awaitsConversion, builder }: Target,
 ): Generator<Finding, void, void> {
   const scanned = pluggedIn(application)
   for (const library of application.libraries) {
@@ -93,7 +80,7 @@ function* librariesApi(
         'bundled-servlet-api',
         place,
         `the jar holds the ${bundled.replace(/\.\w+$/, '')} API, which is the server's to provide`,
-        'remove it from WEB-INF/lib (in Maven, give it the scope "provided")',
+        howToLeaveOutJar(builder),
       )
       continue
     }
@@ -105,8 +92,10 @@ function* librariesApi(
   }
 }
 
-function* tooNew({ classes, libraries }: Application, java: number): Generator<Finding, void, void> {
-  const hint = `build it for Java ${java}; or, if the server runs a newer Java, raise compile.release and use a JDK that new`
+function* tooNew({ classes, libraries }: Application, target: Target): Generator<Finding, void, void> {
+  const { java = Infinity, isJavaOfJdk, builder } = target
+  const raise = isJavaOfJdk ? 'choose a JDK that new with java.home' : 'raise compile.release and use a JDK that new'
+  const otherwise = `or, if the server runs a newer Java, ${raise}`
   const newer = classes.filter(({ release = 0 }) => release > java)
   const [first] = newer
   if (first) {
@@ -115,7 +104,7 @@ function* tooNew({ classes, libraries }: Application, java: number): Generator<F
       'class-too-new',
       { file: first.file.name },
       `${first.name}${others} Java ${first.release}, but the target is Java ${java}`,
-      hint,
+      `${howToBuildFor(java, builder)}; ${otherwise}`,
     )
   }
   for (const library of libraries.filter((each) => releaseOf(each) > java)) {
@@ -123,7 +112,7 @@ function* tooNew({ classes, libraries }: Application, java: number): Generator<F
       'class-too-new',
       { file: library.name },
       `the jar needs Java ${releaseOf(library)}, but the target is Java ${java}`,
-      hint,
+      `take a release of it that is built for Java ${java}; ${otherwise}`,
     )
   }
 }

@@ -14,12 +14,15 @@ import { initializersOf } from './initializers.js'
 import { checkLinks } from './links.js'
 import { checkLocations } from './locations.js'
 import { checkMappings } from './mappings.js'
+import { withOneWrongApi } from './other-api.js'
+import { checkPublished } from './published.js'
 import { checkRefusals } from './refusals.js'
 import { checkSchema } from './schema.js'
 import { checkSpringBoot } from './spring-boot.js'
 import type { Target } from './target.js'
 import { checkTldsOf } from './tlds.js'
 
+export { builderOf } from './builder.js'
 export type { Target }
 
 /** An error is what Tomcat would refuse or break on; what it tolerates is at most a warning. */
@@ -47,7 +50,7 @@ export function checkApplication(application: Application, target: Target): Find
   const initializers = apis.flatMap((api) => initializersOf(application, api))
   const canAddInCode = declarations.declared.some(({ kind }) => kind === 'listener') || initializers.length > 0
   const isWhole = unreadable.every(({ file }) => !/web(-fragment)?\.xml$/.test(file))
-  return [
+  const findings = [
     ...unreadable,
     ...(webXml ? parsed(webXml, 'web-app') : []),
     ...fragments.flatMap((fragment) => parsed(fragment, 'web-fragment')),
@@ -69,7 +72,9 @@ export function checkApplication(application: Application, target: Target): Find
       : checkResourceRefs(declarations.roots, contextXml)),
     ...checkCompatibility(application, classPath, target),
     ...checkLinks(application, classPath, target),
+    ...checkPublished(application.tree, target.builder),
   ]
+  return withOneWrongApi(findings, line)
 }
 
 /** Checks one file alone, so nothing that depends on the application's other files. */

@@ -8,10 +8,12 @@ import { type Library, packageOf } from '../webapp/library.js'
 import { ownLinksOf } from '../webapp/links.js'
 import { sourceLinksOf } from '../webapp/source-links.js'
 import { departureOf } from '../webapp/packages.js'
+import { howToReplace } from './builder.js'
 import type { ClassPath } from './class-path.js'
 import { placeOfClass } from './declarations.js'
 import { ApiLinker, type Gap } from './missing-api.js'
-import { expectsAbsenceOf, isOnTheSide, isUsedBy } from './optional.js'
+import { expectsAbsenceOf, isFallback } from './optional.js'
+import { reachableClasses } from './reachable.js'
 import type { Target } from './target.js'
 
 /** Something that a class needs and would not find. */
@@ -36,8 +38,9 @@ export function checkLinks(application: Application, classPath: ClassPath, targe
     if (departure) {
       const isSupplied = classPath.has(dotted(owner)) || (departure.isInJavaxTomcat && classPath.takesJavax)
       const what = `${dotted(owner)}, which left the JDK in Java ${departure.java}`
-      const advice = `${departure.advice}; or, if the server has it, add ${packageOf(dotted(owner))} to provided`
-      return isSupplied ? undefined : { id: 'missing-jdk-package', cause: departure.advice, reference, what, advice }
+      const cause = howToReplace(departure, target.builder)
+      const advice = `${cause}; or, if the server has it, add ${packageOf(dotted(owner))} to provided`
+      return isSupplied ? undefined : { id: 'missing-jdk-package', cause, reference, what, advice }
     }
     const gap = linker.gapOf(reference)
     const what = `${gap?.name}, which Tomcat ${line} does not have`
@@ -62,12 +65,16 @@ export function checkLinks(application: Application, classPath: ClassPath, targe
   /** A library is written for many servers, and holds code that it runs only on some of them. */
   const isHarmless = ({ reference: { owner, users = [] }, gap }: Lack, { name }: Links, library: Library): boolean =>
     (users.length > 0 && users.every((method) => linker.isLeftOver(name, method))) ||
-    (!gap && (expectsAbsenceOf(library, owner) || (isOnTheSide(library, name) && !isUsedBy(application, name))))
+    (!gap && (expectsAbsenceOf(library, owner) || isFallback(library, name, owner)))
+
+  // This reads many classes, so it waits until a library has something to report.
+  let reachable: Set<string> | undefined
+  const isReached = (name: string): boolean => (reachable ??= reachableClasses(application)).has(dotted(name))
 
   const ofLibrary = (library: Library): Finding[] => {
     const lacks = library.survey().doubts.flatMap((links) =>
       lacksOf(links)
-        .filter((lack) => !isOtherApi(lack) && !isHarmless(lack, links, library))
+        .filter((lack) => !isOtherApi(lack) && !isHarmless(lack, links, library) && isReached(links.name))
         .map((lack) => ({ ...lack, user: links.name })),
     )
     return firstOfEachCause(lacks).map(({ id, cause, user, what, advice, gap }) => {

@@ -1,11 +1,15 @@
 import type { Line } from '../toolchain/lines.js'
 import type { Library } from '../webapp/library.js'
+import type { Builder } from './builder.js'
 
 /** The server that an application is checked for. */
 export interface Target {
   line: Line
   /** The newest Java that classes may need, where it is known. */
   java?: number
+  /** True when `java` is that of the JDK at hand, since compile.release is not set. */
+  isJavaOfJdk?: boolean
+  builder: Builder
   provided: Library[]
   providedPackages: string[]
   /** True when no compiler will say what a source lacks. */

@@ -81,8 +81,12 @@ export class Compilation {
     })
   }
 
+  /** The pages whose classes go into the WAR. */
   soundPages(): string[] {
-    return this.#paths.filter((page) => this.cache.units.get(page)?.problems.length === 0)
+    const { units } = this.cache
+    const isForServer = (page: string): boolean =>
+      [...withTags([page], units).values()].some((unit) => unit.isForServer)
+    return this.#paths.filter((page) => units.get(page)?.problems.length === 0 && !isForServer(page))
   }
 
   /** What failed, and what to keep. A failure that is reported is never kept, so mending it anywhere takes effect. */

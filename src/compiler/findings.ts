@@ -1,10 +1,12 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { builderOf, howToSupply } from '../checks/builder.js'
 import { replacementIn } from '../checks/replacements.js'
+import type { Settings } from '../settings/settings.js'
 import { usageError } from '../support/errors.js'
 import { type Finding, finding, type Place } from '../support/finding.js'
 import { decodeText, lineAt, splitLines } from '../support/text.js'
-import { LINES, otherApiOf } from '../toolchain/lines.js'
+import { type Line, LINES, otherApiOf } from '../toolchain/lines.js'
 import { textOfResource } from '../webapp/application.js'
 import { sourceLine } from '../webapp/source-line.js'
 import type { Subject } from './job.js'
@@ -32,16 +34,24 @@ export function sourceFinding(
     .filter((part) => !part.startsWith('location:'))
     .join(', ')
   if (kind === 'ERROR')
-    return [finding('java-error', place, message, replacementIn(text) ?? apiHint(message, tomcat) ?? sourceHint(code))]
+    return [
+      finding(
+        'java-error',
+        place,
+        message,
+        replacementIn(text) ?? apiHint(message, tomcat) ?? sourceHint(code, settings),
+      ),
+    ]
   const isAskedFor = settings.get('compile.deprecation') && code.includes('warn.has.been.deprecated')
   return isAskedFor
     ? [finding('java-deprecation', place, message, 'use its replacement, or turn compile.deprecation off')]
     : []
 }
 
-function sourceHint(code: string): string {
-  if (code.includes('doesnt.exist')) return 'put its jar in WEB-INF/lib, or in classpath if the server provides it'
-  return code.includes('not.supported.in.source') ? 'raise compile.release, or use a newer JDK' : 'mend the source'
+function sourceHint(code: string, settings: Settings): string {
+  if (code.includes('doesnt.exist')) return howToSupply('its jar', builderOf(settings))
+  if (!code.includes('not.supported.in.source')) return 'mend the source'
+  return settings.get('compile.release') ? 'raise compile.release' : 'choose a newer JDK with java.home'
 }
 
 /** javac turned down its options before it looked at a source. */
@@ -60,10 +70,7 @@ export function refusal([type = '', message]: string[], { jdk }: Subject): Error
 }
 
 /** An error in a file that is sound elsewhere is told of the page that includes it. */
-export function pageFinding(
-  problem: Problem & { includer?: string },
-  subject: Pick<Subject, 'application' | 'tomcat'>,
-): Finding {
+export function pageFinding(problem: Problem & { includer?: string }, subject: Omit<Subject, 'jdk'>): Finding {
   const found = findingWhereItLies(problem, subject)
   const includer = subject.application.resources.get(problem.includer ?? '')
   if (!includer || includer.file === found.file) return found
@@ -81,10 +88,7 @@ export function pageFinding(
   )
 }
 
-function findingWhereItLies(
-  problem: Problem,
-  { application, tomcat }: Pick<Subject, 'application' | 'tomcat'>,
-): Finding {
+function findingWhereItLies(problem: Problem, { application, settings, tomcat }: Omit<Subject, 'jdk'>): Finding {
   const [, file = problem.file, statedLine, reason = problem.message] = LOCATED.exec(problem.message) ?? []
   const resource = application.resources.get(file)
   const text = resource ? textOfResource(resource) : ''
@@ -114,7 +118,7 @@ function findingWhereItLies(
     .replace(/^org\.apache\.jasper\.JasperException: /, '')
     .replace(UNKNOWN_URI, 'no TLD has the uri [$1]')
   const taglibHint = /absolute uri|Unable to find taglib|Unable to get JAR resource/.test(reason)
-    ? "put the tag library's jar in WEB-INF/lib, or in classpath if the server provides it"
+    ? howToSupply("the tag library's jar", builderOf(settings))
     : undefined
   return finding(
     'page-error',
@@ -135,10 +139,17 @@ function guessLine(text: string, message: string): number {
   return lineAt(text, names.map((name) => text.indexOf(name)).find((offset) => offset >= 0) ?? 0)
 }
 
+/** The hint for a message that names the API which this Tomcat lacks. */
 export function apiHint(message: string, { line }: Subject['tomcat']): string | undefined {
+  const wrong = otherApiOf(line)
+  // The annotations of javax have other homes too: the JDK had some, and libraries have others.
+  const annotations = wrong === 'javax' ? 'annotation[./](security|sql)' : 'annotation'
+  const names = new RegExp(`${wrong}[./](servlet|el\\b|websocket|${annotations})|import ${wrong} cannot`)
+  return names.test(message) ? otherApiHint(line) : undefined
+}
+
+export function otherApiHint(line: Line): string {
   const [right, wrong] = [LINES[line].api, otherApiOf(line)]
-  if (!new RegExp(`${wrong}[./](servlet|el\\b|websocket|annotation)|import ${wrong} cannot`).test(message))
-    return undefined
   const waysOut =
     wrong === 'javax'
       ? 'set convert=jakarta to have tcd convert it, change the imports and libraries, or set tomcat.version=9'

@@ -20,6 +20,7 @@ export function unitReader(hashOfPath: (path: string) => string): (record: WireR
   let unit = newUnit()
   return ([kind, name = '', value = '', message = '', cause = '']) => {
     if (kind === 'problem') unit.problems.push({ file: name, line: Number(value), message, cause })
+    else if (kind === 'for-server') unit.isForServer = true
     else if (kind === 'unit-needs') unit.needs = name
     else if (kind === 'fact') {
       unit.facts.set(name, value)

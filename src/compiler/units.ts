@@ -26,6 +26,8 @@ export interface Unit {
   /** The Java release that they need. */
   java: number
   problems: Problem[]
+  /** True when only a class that the server compiles would give the right answer. */
+  isForServer?: boolean
 }
 
 /** Pages by their path, tag files by their class name. */

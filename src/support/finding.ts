@@ -40,6 +40,7 @@ export const FINDING_IDS = {
   'bundled-servlet-api': 'warning',
   'duplicate-library': 'warning',
   'unreadable-file': 'error',
+  'published-file': 'warning',
   'java-error': 'error',
   'java-deprecation': 'warning',
   'page-error': 'error',

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { judge } from '../assembly/verdict.js'
 import { webappOf } from '../assembly/webapp.js'
-import { checkApplication, checkDescriptor, type Target } from '../checks/index.js'
+import { builderOf, checkApplication, checkDescriptor, type Target } from '../checks/index.js'
 import { applicationAtHand, type Obtained } from '../project/application.js'
 import type { Settings } from '../settings/settings.js'
 import { usageError } from '../support/errors.js'
@@ -69,7 +69,7 @@ function validateApplication(
   return withTemporaryFolder(async (scratch) => {
     const tree = await openTree(webapp, settings, scratch)
     const application = readApplication(tree)
-    const target = targetOf(settings, () => defaultLine(application, convert), options)
+    const target = targetOf(settings, () => defaultLine(application, convert), options, webapp)
     const found = [...warnings, ...checkApplication(application, target)]
     const findings = judge(found, webapp && isFile(webapp) ? undefined : tree, settings, events, locate)
     return { target: webapp ?? settings.basedir, tomcat: target.line, findings, needs: needsOf(application) }
@@ -98,7 +98,12 @@ function validateDescriptor(
   }
 }
 
-function targetOf(settings: Settings, chooseLine: () => Line, { convert, serverRelease }: Options): Target {
+function targetOf(
+  settings: Settings,
+  chooseLine: () => Line,
+  { convert, serverRelease }: Options,
+  webapp?: string,
+): Target {
   const tomcat = serverRelease
     ? release(settings, serverRelease, 'the server')
     : (namedTomcat(settings) ?? release(settings, chooseLine(), 'default'))
@@ -106,6 +111,7 @@ function targetOf(settings: Settings, chooseLine: () => Line, { convert, serverR
   return {
     line: tomcat.line,
     java: settings.get('compile.release'),
+    builder: builderOf(settings, webapp),
     provided,
     providedPackages: settings.get('provided'),
     readsSources: true,

@@ -49,6 +49,8 @@ const [TEXT, LONG, DOUBLE, CLASS, STRING, FIELD, INTERFACE_METHOD] = [1, 5, 6, 7
 const [PUBLIC, PROTECTED, ABSTRACT] = [0x1, 0x4, 0x400]
 /** The instructions that take a constant's index in two bytes: ldc_w, and getstatic to instanceof. */
 const takesIndex = (opcode = 0): boolean => opcode === 0x13 || (opcode >= 0xb2 && opcode <= 0xc1)
+const QUALIFIED_NAME = /^[\w$]+([./][\w$]+)+$/
+const NAME_IN_SIGNATURE = /L([\w$]+\/[\w$/]+)[;<]/g
 const NOT_ASCII = /[\x80-\xff]/
 const CONSTANT_SIZES = [0, 0, 0, 4, 4, 8, 8, 2, 2, 4, 4, 4, 4, 0, 0, 3, 2, 4, 4, 2, 2]
 
@@ -67,6 +69,9 @@ export const linksOf = (bytes: Buffer, isWanted: Wanted, withSignatures = false)
 /** The fields and methods that a class declares, or only the public and protected ones. */
 export const membersOf = (bytes: Buffer, only?: 'exported'): string[] =>
   parse(bytes, (reader) => reader.members(only && PUBLIC | PROTECTED)) ?? []
+
+/** The classes that a class file may name, in its code, its signatures or a string. They have dots. */
+export const namesIn = (bytes: Buffer): string[] => parse(bytes, (reader) => reader.names()) ?? []
 
 function parse<T>(bytes: Buffer, read: (reader: ClassReader) => T): T | undefined {
   try {
@@ -94,6 +99,16 @@ class ClassReader {
   tagFiles(): string[] {
     const names = indicesOf(CLASS, this.#constants()).map((index) => this.#className(index))
     return names.filter((name) => /_tagx?$/.test(name)).map(dotted)
+  }
+
+  names(): string[] {
+    const names = new Set<string>()
+    for (const index of indicesOf(TEXT, this.#constants())) {
+      const text = this.#text(index)
+      if (QUALIFIED_NAME.test(text)) names.add(dotted(text))
+      else for (const [, name = ''] of text.matchAll(NAME_IN_SIGNATURE)) names.add(dotted(name))
+    }
+    return [...names]
   }
 
   read(): JavaClass {

@@ -11,48 +11,79 @@ export interface Departure {
   classes: RegExp
   /** The first Java without them. */
   java: number
-  advice: string
+  /** What to write in their place. */
+  replacement?: string
+  /** The library that has them now. */
+  library?: string
   /** True for what Tomcat 9 brings itself. */
   isInJavaxTomcat?: boolean
 }
 
-const add = (artifacts: string): string => `add ${artifacts} to WEB-INF/lib`
+const JAXB = 'jakarta.xml.bind:jakarta.xml.bind-api 2.3 and org.glassfish.jaxb:jaxb-runtime 2.3'
+const JAX_WS = 'com.sun.xml.ws:jaxws-rt 2.3'
 
 /** What left the JDK. */
 export const DEPARTURES: Departure[] = [
-  {
-    classes: /^javax\/xml\/bind\//,
-    java: 11,
-    advice: add('jakarta.xml.bind:jakarta.xml.bind-api 2.3 and org.glassfish.jaxb:jaxb-runtime 2.3'),
-  },
-  { classes: /^javax\/activation\//, java: 11, advice: add('com.sun.activation:jakarta.activation 1.2') },
-  { classes: /^javax\/(xml\/ws|jws)\//, java: 11, advice: add('com.sun.xml.ws:jaxws-rt 2.3') },
-  { classes: /^javax\/xml\/soap\//, java: 11, advice: add('com.sun.xml.messaging.saaj:saaj-impl 1.5') },
+  { classes: /^javax\/xml\/bind\//, java: 11, library: JAXB },
+  { classes: /^javax\/activation\//, java: 11, library: 'com.sun.activation:jakarta.activation 1.2' },
+  { classes: /^javax\/(xml\/ws|jws)\//, java: 11, library: JAX_WS },
+  { classes: /^javax\/xml\/soap\//, java: 11, library: 'com.sun.xml.messaging.saaj:saaj-impl 1.5' },
   {
     classes: /^javax\/annotation\/(Generated|PostConstruct|PreDestroy|Resources?)\b/,
     java: 11,
-    advice: `use jakarta.annotation, or ${add('javax.annotation:javax.annotation-api 1.3')}`,
+    replacement: 'use jakarta.annotation',
+    library: 'javax.annotation:javax.annotation-api 1.3',
     isInJavaxTomcat: true,
   },
   {
     classes: /^javax\/transaction\/(InvalidTransaction|TransactionRequired|TransactionRolledback)Exception/,
     java: 11,
-    advice: add('javax.transaction:javax.transaction-api 1.3'),
+    library: 'javax.transaction:javax.transaction-api 1.3',
   },
   {
-    classes: /^(org\/omg|javax\/activity|javax\/rmi(?!\/ssl))\//,
+    classes: /^(org\/omg|com\/sun\/corba\/se|javax\/activity|javax\/rmi(?!\/ssl))\//,
     java: 11,
-    advice: add('org.glassfish.corba:glassfish-corba-orb 4.2'),
+    library: 'org.glassfish.corba:glassfish-corba-orb 4.2',
   },
-  { classes: /^sun\/misc\/BASE64(En|De)coder/, java: 9, advice: 'use java.util.Base64' },
-  { classes: /^com\/sun\/image\/codec\/jpeg\//, java: 9, advice: 'use javax.imageio.ImageIO' },
-  { classes: /^java\/security\/acl\//, java: 14, advice: 'use java.security.Principal and a set of your own' },
+  { classes: /^(com\/sun\/)?javafx\/(?!util\/Pair\b)/, java: 11, library: 'the modules of org.openjfx' },
+  {
+    classes: /^javafx\/util\/Pair\b/,
+    java: 11,
+    replacement: 'use java.util.AbstractMap.SimpleEntry',
+    library: 'org.openjfx:javafx-base',
+  },
+  { classes: /^com\/sun\/xml\/internal\/(bind|txw2)\//, java: 11, replacement: `use com.sun.xml.bind, from ${JAXB}` },
+  {
+    classes: /^com\/sun\/xml\/internal\/(ws|messaging)\//,
+    java: 11,
+    replacement: `use com.sun.xml.ws or com.sun.xml.messaging, from ${JAX_WS}`,
+  },
+  {
+    classes: /^com\/sun\/istack\/internal\//,
+    java: 11,
+    replacement: 'use com.sun.istack, from com.sun.istack:istack-commons-runtime',
+  },
+  { classes: /^sun\/jdbc\/odbc\//, java: 8, replacement: "use the database's own JDBC driver" },
+  { classes: /^sun\/org\/mozilla\//, java: 8, replacement: 'use org.mozilla.javascript, from org.mozilla:rhino' },
+  { classes: /^sun\/misc\/BASE64(En|De)coder/, java: 9, replacement: 'use java.util.Base64' },
+  { classes: /^sun\/misc\/Service\b/, java: 9, replacement: 'use java.util.ServiceLoader' },
+  { classes: /^sun\/misc\/Cleaner\b/, java: 9, replacement: 'use java.lang.ref.Cleaner' },
+  { classes: /^sun\/audio\//, java: 9, replacement: 'use javax.sound.sampled' },
+  { classes: /^com\/sun\/image\/codec\//, java: 9, replacement: 'use javax.imageio.ImageIO' },
+  { classes: /^sun\/reflect\/Reflection\b/, java: 11, replacement: 'use java.lang.StackWalker' },
+  { classes: /^com\/sun\/net\/ssl\//, java: 13, replacement: 'use javax.net.ssl' },
+  { classes: /^java\/security\/acl\//, java: 14, replacement: 'use java.security.Principal and a set of your own' },
+  {
+    classes: /^java\/util\/jar\/Pack200\b/,
+    java: 14,
+    replacement: 'use the Pack200 of org.apache.commons:commons-compress',
+  },
   {
     classes: /^jdk\/nashorn\//,
     java: 15,
-    advice: `use org.openjdk.nashorn, and ${add('org.openjdk.nashorn:nashorn-core')}`,
+    replacement: 'use org.openjdk.nashorn, from org.openjdk.nashorn:nashorn-core',
   },
-  { classes: /^java\/rmi\/activation\//, java: 17, advice: 'export the object with UnicastRemoteObject' },
+  { classes: /^java\/rmi\/activation\//, java: 17, replacement: 'export the object with UnicastRemoteObject' },
 ]
 
 const DEPARTED = new RegExp(DEPARTURES.map(({ classes }) => classes.source).join('|'))
@@ -75,6 +106,7 @@ const NEEDLES = [
   [Buffer.from('x/'), 'java'.length],
   [Buffer.from('karta/'), 'ja'.length],
   [Buffer.from('BASE64'), 'sun/misc/'.length],
+  [Buffer.from('JPEG'), 'com/sun/image/codec/jpeg/'.length],
 ] as const
 const SOUGHT_HERE = new RegExp(SOUGHT.source, 'y')
 const LONGEST = 64

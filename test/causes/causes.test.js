@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import iconv from 'iconv-lite'
 import { expect, test } from 'vitest'
 import { guessEncoding } from '../../src/causes/guess-encoding.js'
-import { javac, under, zipOf } from '../support/java.js'
+import { compiledByServer, javac, mapping, servers, servlet, servletSource, under, webXml, zipOf } from '../support/java.js'
 import { project } from '../support/project.js'
 
 const sources = (files) => under('WEB-INF/classes/demo/', files)
@@ -134,4 +134,106 @@ test('a broken include, tag file or TLD is named once, with the pages that it br
   expect(await summary()).toEqual(['WEB-INF/head.jspf 3', 'WEB-INF/tags/box.tag 2', 'WEB-INF/x.tld 4'])
   app.write({ 'WEB-INF/head.jspf': '<% int n = 1; %>', 'WEB-INF/tags/box.tag': '', 'WEB-INF/x.tld': tld('<tag>') })
   expect(await summary()).toEqual(['WEB-INF/x.tld 4'])
+})
+
+test('a source that does not compile gets no sound page blamed', async () => {
+  const app = project({
+    ...sources({
+      'Cart.java': 'package demo; public class Cart { public static int size = "none"; }',
+      'Item.java': 'package demo; public clas Item {}',
+    }),
+    'field.jsp': '<%= demo.Cart.size %>',
+    'star.jsp': '<%@ page import="demo.*" %><% for (Item item : new java.util.ArrayList<Item>()) out.print(item); %>',
+    'bean.jsp': '<jsp:useBean id="cart" class="demo.Cart"/><%= cart.size %>',
+    'heir.jsp': '<%! class Big extends demo.Cart { int twice() { return size * 2; } } %>',
+    'WEB-INF/tags/size.tag': '<%= demo.Cart.size %>',
+    'tag.jsp': '<%@ taglib prefix="t" tagdir="/WEB-INF/tags" %><t:size/>',
+    'broken.jsp': '<%= nonsense %>',
+  })
+  const errors = await errorsOf(app)
+  expect(errors.filter(({ id }) => id !== 'java-error').map(({ file }) => file)).toEqual(['broken.jsp'])
+})
+
+test('a class that left the JDK is called that in sources and pages, with what replaced it', async () => {
+  const app = project({
+    ...sources({
+      'A.java': 'package demo; import sun.misc.BASE64Encoder; class A { Object coder = new BASE64Encoder(); }',
+      'B.java':
+        'package demo; import javax.xml.bind.annotation.adapters.*; class B extends XmlAdapter { @Override void marshal() {} }',
+      'C.java': 'package demo; import javax.annotation.PostConstruct; class C { @PostConstruct void start() {} }',
+      'D.java': 'package demo; class D { javax.xml.ws.Service service; org.omg.CORBA.ORB orb; javafx.util.Pair pair; }',
+      'E.java': 'package demo; import jdk.nashorn.api.scripting.JSObject; class E { JSObject object; }',
+    }),
+    'a.jsp': '<%@ page import="sun.misc.*" %><%= new BASE64Encoder() %>',
+    'b.jsp': '<%= javax.xml.bind.DatatypeConverter.printInt(1) %>',
+    'c.jsp': '<%@ page import="com.sun.image.codec.jpeg.*" %><% JPEGImageEncoder e = JPEGCodec.createJPEGEncoder(null); %>',
+    'd.jsp': '<%@ page import="javax.activation.DataSource" %><% DataSource source; %>',
+  }, { 'tomcat.version': '10.1' })
+  const errors = await errorsOf(app)
+  const expected = [
+    ['com.sun.image.codec.jpeg left the JDK in Java 9, and 1 file needs it', 'ImageIO'],
+    ['javafx.util.Pair left the JDK in Java 11, and 1 file needs it', 'SimpleEntry'],
+    ['javax.activation.DataSource left the JDK in Java 11, and 1 file needs it', 'jakarta.activation'],
+    ['javax.annotation.PostConstruct left the JDK in Java 11, and 1 file needs it', 'jakarta.annotation'],
+    ['javax.xml.bind.DatatypeConverter left the JDK in Java 11, and 2 files need it', 'jaxb-runtime'],
+    ['javax.xml.ws.Service left the JDK in Java 11, and 1 file needs it', 'jaxws-rt'],
+    ['jdk.nashorn.api.scripting.JSObject left the JDK in Java 15, and 1 file needs it', 'nashorn-core'],
+    ['org.omg.CORBA.ORB left the JDK in Java 11, and 1 file needs it', 'corba-orb'],
+    ['sun.misc.BASE64Encoder left the JDK in Java 9, and 2 files need it', 'java.util.Base64'],
+  ]
+  expect(errors.map(({ message, hint }) => [message, hint]).sort()).toEqual(
+    expected.map(([message, advice]) => [message, expect.stringContaining(advice)]),
+  )
+})
+
+test.each([
+  ['javax', '9.0', '4.0', '10.1'],
+  ['jakarta', '10.1', '6.0', '9'],
+])('a %s application on the other Tomcat gets one finding', async (api, ownLine, version, target) => {
+  const inApi = (text) => text.replaceAll('jakarta.', `${api}.`)
+  const tag = 'package lib; public class Tag extends jakarta.servlet.jsp.tagext.TagSupport {}'
+  const app = project(
+    {
+      'WEB-INF/web.xml': webXml(servlet('a', 'demo.A') + mapping('a', '/a'), `version="${version}"`),
+      ...sources({
+        'A.java': inApi(servletSource('A', '1')),
+        'B.java': 'package demo; class B extends A { @Override public void init() { log("x"); } }',
+        'C.java': inApi('package demo; class C { @jakarta.annotation.Resource Object pool; }'),
+      }),
+      ...under('WEB-INF/classes/', await javac(ownLine, { 'demo/D.java': servletSource('D', '1') })),
+      'WEB-INF/lib/tags.jar': await zipOf({
+        ...(await javac(ownLine, { 'lib/Tag.java': tag })),
+        'META-INF/x.tld':
+          '<taglib version="2.1"><tlib-version>1</tlib-version><short-name>x</short-name><uri>urn:x</uri><tag><name>a</name><tag-class>lib.Tag</tag-class><body-content>empty</body-content></tag></taglib>',
+      }),
+      'a.jsp': inApi('<%@ page import="jakarta.servlet.http.Part" %><% Part part; %>'),
+      'b.jsp': '<%@ taglib prefix="x" uri="urn:x" %><x:a/>',
+      'c.jsp': inApi('<%= request.getAttribute(jakarta.servlet.RequestDispatcher.ERROR_MESSAGE) %>'),
+    },
+    { 'tomcat.version': target },
+  )
+  for (const command of ['validate', 'compile']) {
+    const { code, findings } = await app.json(command)
+    expect([code, findings], command).toMatchObject([1, [{ id: 'wrong-servlet-api', severity: 'error' }]])
+    expect(filesOf(findings[0])).toEqual(expect.arrayContaining(['A.java', 'D.class', 'tags.jar', 'web.xml']))
+  }
+})
+
+test.each(Object.keys(servers))('on Tomcat %s, a page that reads its dependants answers as uncompiled', async (line) => {
+  const list = '<%= _jspx_dependants.keySet() %>'
+  const app = project(
+    {
+      'part.jspf': '',
+      'field.jsp': `<%@ include file="part.jspf" %>${list}`,
+      'getter.jsp': '<%= getDependants() %>',
+      'WEB-INF/tags/list.tag': `<%@ include file="/part.jspf" %>${list}`,
+      'tag.jsp': '<%@ taglib prefix="t" tagdir="/WEB-INF/tags" %><t:list/>',
+      'plain.jsp': '<%@ include file="part.jspf" %>plain',
+    },
+    { server: servers[line] },
+  )
+  await app.ok('deploy')
+  const answers = await Promise.all(['field', 'getter', 'tag', 'plain'].map((page) => app.get(`/${page}.jsp`)))
+  expect(answers.map(({ body }) => body)).toEqual(['[/part.jspf]', 'null', '[/part.jspf]', 'plain'])
+  expect(compiledByServer(servers[line], app.path).join()).not.toContain('plain')
 })

@@ -1,10 +1,8 @@
 import { randomUUID } from 'node:crypto'
 import { describe, expect, test } from 'vitest'
-import { checkApplication } from '../../src/checks/index.js'
-import { readApplication } from '../../src/webapp/application.js'
-import { readTree } from '../../src/webapp/tree.js'
+import { checked } from '../support/checks.js'
 import { LINES, manager, servers, zipOf } from '../support/java.js'
-import { get, settingsIn, temporaryFolder, writeFiles } from '../support/project.js'
+import { get } from '../support/project.js'
 import { casesFor } from './cases.js'
 import { FULL_WEB_XML, mutationsOf } from './mutations.js'
 
@@ -16,20 +14,11 @@ async function breaksOn(server, files, probe = '/index.html') {
   return !works
 }
 
-async function findingsFor(line, files) {
-  const folder = writeFiles(temporaryFolder(), files)
-  return checkApplication(readApplication(await readTree(folder, settingsIn(folder))), {
-    line,
-    provided: [],
-    providedPackages: [],
-  })
-}
-
 for (const line of LINES) {
   const cases = await casesFor(line)
   describe(`an error is what Tomcat ${line} refuses or breaks on`, () => {
     test.each(cases)('$what', async ({ files, findings, probe }) => {
-      const found = await findingsFor(line, files)
+      const found = await checked(files, { line })
       expect({
         findings: found.map(({ id, severity }) => id + (severity === 'error' ? '!' : '')).sort(),
         tomcatBreaks: await breaksOn(servers[line], files, probe),
@@ -44,7 +33,7 @@ test('so it is for every small change to a full web.xml', async () => {
   const disagreements = []
   for (const { what, text } of mutationsOf(FULL_WEB_XML)) {
     const files = { ...clean.files, 'WEB-INF/web.xml': text }
-    const hasError = (await findingsFor(line, files)).some(({ severity }) => severity === 'error')
+    const hasError = (await checked(files, { line })).some(({ severity }) => severity === 'error')
     const probe = text.includes('<url-pattern>/hi<') ? '/hi' : undefined
     if (hasError !== (await breaksOn(servers[line], files, probe)))
       disagreements.push(`${what}: ${hasError ? 'a false error' : 'missed'}`)

@@ -566,13 +566,13 @@ export async function casesFor(line) {
     [
       'a declared servlet of the other API',
       { ...web(hi + mapping('hi', '/hi')), ...foreign('Hi') },
-      ['wrong-servlet-api', 'wrong-servlet-api!'],
+      ['wrong-servlet-api!'],
       '/hi',
     ],
     [
       'the same with a Loader that converts, as Tomcat 9 has none',
       { ...web(hi + mapping('hi', '/hi')), ...foreign('Hi'), ...context('<Loader jakartaConverter="TOMCAT"/>') },
-      line === '9.0' ? ['unknown-attribute', 'wrong-servlet-api', 'wrong-servlet-api!'] : [],
+      line === '9.0' ? ['unknown-attribute', 'wrong-servlet-api!'] : [],
       '/hi',
     ],
     [

@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import { expect, test } from 'vitest'
+import { checked } from '../support/checks.js'
 import { artifact, javac, mapping, servers, servlet, servletSource, under, webXml, zipOf } from '../support/java.js'
 import { project, temporaryFolder, withoutJava } from '../support/project.js'
 
@@ -98,7 +99,8 @@ test('a package that left the JDK may come from the application, classpath or pr
 test("a library's calls are named, but not those that it passes on or guards", async () => {
   const jarOf = async (sources) => zipOf(await javac('9.0', sources))
   const files = {
-    'WEB-INF/web.xml': webXml(servlet('a', 'demo.Encode') + mapping('a', '/a')),
+    'WEB-INF/web.xml': webXml(['Encode', 'Also', 'Guarded'].map((name) => servlet(name, `demo.${name}`) + mapping(name, `/${name}`)).join('')),
+    'index.jsp': '<%= new demo.Wrapper(response) %>',
     'WEB-INF/lib/calls.jar': await jarOf({
       'demo/Encode.java': servletSource('Encode', `response.encodeUrl(${JAXB})`),
       'demo/Also.java': servletSource('Also', 'response.encodeUrl("x")'),
@@ -117,17 +119,51 @@ test("a library's calls are named, but not those that it passes on or guards", a
   ])
 })
 
-test('an adapter in a large library is named once the application uses it', async () => {
-  const parts = Array.from({ length: 10 }, (_, n) => [`lib/p${n}/Part.java`, `package lib.p${n}; class Part {}`])
-  const { 'demo/User.class': user, ...library } = await javac('9.0', {
-    ...Object.fromEntries(parts),
-    'lib/xml/Adapter.java': `package lib.xml; public class Adapter { Object text = ${JAXB}; }`,
-    'demo/User.java': 'package demo; class User { Object adapter = new lib.xml.Adapter(); }',
+test("a library's class is named once the application reaches it, in whichever way", async () => {
+  const classes = await javac('9.0', {
+    'lib/xml/Adapter.java': `package lib.xml; @org.springframework.stereotype.Service public class Adapter { Object text = ${JAXB}; }`,
+    'org/springframework/stereotype/Service.java': 'package org.springframework.stereotype; public @interface Service {}',
+    'lib/xml/Plain.java': 'package lib.xml; public class Plain {}',
+    'front/Door.java': 'package front; public class Door { Object adapter = new lib.xml.Adapter(); }',
+    'demo/User.java': 'package demo; class User { Object door = new front.Door(); }',
+    'demo/Other.java': 'package demo; class Other { Object plain = new lib.xml.Plain(); }',
   })
-  const files = { 'WEB-INF/lib/large.jar': await zipOf(library) }
-  expect(await linksOf(files)).toEqual([])
-  expect(await linksOf({ ...files, [`${CLASSES}demo/User.class`]: user })).toMatchObject([
-    { file: 'WEB-INF/lib/large.jar!/lib/xml/Adapter.class' },
+  const below = (folder) => Object.fromEntries(Object.entries(classes).filter(([name]) => name.startsWith(folder)))
+  const unreached = {
+    'WEB-INF/lib/xml.jar': await zipOf({ ...below('lib/'), 'META-INF/services/spi.Codec': 'lib.xml.Adapter' }),
+    'WEB-INF/lib/front.jar': await zipOf(below('front/')),
+    ...under(CLASSES, below('demo/Other')),
+  }
+  const ways = {
+    'a class, through another jar': under(CLASSES, below('demo/User')),
+    'a source': { [`${CLASSES}demo/A.java`]: 'package demo; import front.*; class A { Door door; }' },
+    'a page': { 'index.jsp': '<%@ page import="lib.xml.*" %><%= new Adapter() %>' },
+    'a bean': { 'WEB-INF/beans.xml': '<beans><bean class="front.Door"/></beans>' },
+    'a scan': { 'WEB-INF/beans.xml': '<beans><component-scan base-package="lib.xml"/></beans>' },
+    'a service': { 'index.jsp': '<%= java.util.ServiceLoader.load(spi.Codec.class) %>' },
+    "a jar's descriptor": { 'WEB-INF/lib/module.jar': await zipOf({ 'beans.xml': '<bean class="front.Door"/>' }) },
+  }
+  expect(await checked(unreached)).toEqual([])
+  for (const [way, files] of Object.entries(ways))
+    expect(await checked({ ...unreached, ...files }), way).toMatchObject([
+      { id: 'missing-jdk-package', file: 'WEB-INF/lib/xml.jar!/lib/xml/Adapter.class' },
+    ])
+})
+
+test.each(['3.2.18', '4.3.30'])('Spring %s needs CORBA only for the beans that use it', async (version) => {
+  const jars = {}
+  for (const name of ['core', 'beans', 'context', 'web', 'webmvc']) {
+    const jar = await artifact(`org.springframework:spring-${name}:${version}.RELEASE`)
+    jars[`WEB-INF/lib/${name}.jar`] = fs.readFileSync(jar)
+  }
+  const withBean = (type) => ({
+    ...jars,
+    'WEB-INF/web.xml': webXml(servlet('app', 'org.springframework.web.servlet.DispatcherServlet') + mapping('app', '/')),
+    'WEB-INF/app-servlet.xml': `<beans><bean class="org.springframework.${type}"/></beans>`,
+  })
+  expect(await checked(withBean('web.servlet.config.annotation.DelegatingWebMvcConfiguration'))).toEqual([])
+  expect(await checked(withBean('remoting.rmi.JndiRmiServiceExporter'))).toMatchObject([
+    { id: 'missing-jdk-package', hint: expect.stringContaining('corba') },
   ])
 })
 

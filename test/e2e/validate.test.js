@@ -91,8 +91,7 @@ test('compatibility: classes too new, a bundled Servlet API, javax sources and p
     { 'tomcat.version': '11' },
   )
   expect((await old.json('compile')).findings).toMatchObject([
-    { id: 'wrong-servlet-api', line: 2 },
-    { id: 'page-error', hint: expect.stringMatching(/jakarta.*javax/) },
+    { id: 'wrong-servlet-api', line: 2, message: expect.stringContaining('this affects 2 files') },
   ])
 })
 

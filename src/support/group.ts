@@ -1,4 +1,4 @@
-import type { Finding } from '../support/finding.js'
+import type { Finding } from './finding.js'
 
 const placesOf = ({ file, line, source, message, places }: Finding): NonNullable<Finding['places']> =>
   places ?? [{ file, line, source, message }]

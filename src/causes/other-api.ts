@@ -1,0 +1,27 @@
+import { asOneFinding, followsFromWrongApi, isWrongApi } from '../checks/other-api.js'
+import { otherApiHint } from '../compiler/findings.js'
+import { isError } from '../support/finding.js'
+import type { Effect, Scene } from './scene.js'
+
+const isCompilerError = ({ id }: Effect): boolean => id === 'java-error' || id === 'page-error'
+
+const filesOf = (found: Effect): string[] => (found.places ?? [found]).map(({ file }) => file)
+
+/** One finding for javax code on a jakarta Tomcat, or the reverse, with all that the compilers make of it. */
+export function byOtherApi(findings: Effect[], { subject: { settings, tomcat } }: Scene): Effect[] {
+  // The compilers' errors cannot be ignored, so they must not join a finding that is.
+  const checked = settings.get('ignore').includes('wrong-servlet-api') ? [] : findings.filter(isWrongApi)
+  const compiled = findings.filter(({ hint }) => hint === otherApiHint(tomcat.line))
+  const errors = [...checked, ...compiled].filter(isError)
+  const [cause] = [...checked, ...compiled]
+  if (!cause || errors.length === 0) return findings
+
+  // Once a file is known to be written for the other API, the compiler's other errors in it say nothing more.
+  const files = new Set(errors.flatMap((found) => [...filesOf(found), found.page]))
+  const isInSuchFile = (found: Effect): boolean =>
+    isCompilerError(found) && filesOf(found).every((file) => files.has(file) || files.has(found.page ?? file))
+  const following = findings.filter((found) => isInSuchFile(found) || followsFromWrongApi(found, tomcat.line))
+  const effects = new Set([...checked, ...compiled, ...following])
+  const merged = asOneFinding({ ...cause, severity: 'error' }, [...effects])
+  return [{ ...merged, page: undefined }, ...findings.filter((found) => !effects.has(found))]
+}
