@@ -2,7 +2,8 @@ import { slashed } from '../webapp/class-file.js'
 import { type Departure, departureOf } from '../webapp/packages.js'
 import type { Effect, Scene } from './scene.js'
 
-const QUALIFIED = /\b(?:[a-z]\w*\.)+(?:[A-Z]\w*|\*)/g
+/** CORBA's packages start with a capital, as other names of classes do. */
+const QUALIFIED = /\b(?:org\.omg\.\w+\.|javax\.rmi\.CORBA\.|(?:[a-z]\w*\.)+)(?:[A-Z]\w*|\*)/g
 const NOT_FOUND =
   /^package ([\w.]+) does not exist|^cannot find symbol, symbol: (?:class|variable) (\w+)|([\w.]+) (?:cannot be resolved|resolves to a package)|class file for ([\w.]+)|(?:NoClassDefFoundError|ClassNotFoundException): ([\w./]+)/
 

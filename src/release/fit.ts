@@ -1,12 +1,21 @@
+import { type Builder, howToBuildFor } from '../checks/builder.js'
 import type { ServerInfo } from '../manager/replies.js'
 import { usageError } from '../support/errors.js'
-import { apiOf, minorOf } from '../toolchain/lines.js'
+import { apiOf, lineOf, minorOf } from '../toolchain/lines.js'
 import type { WarRecord } from '../war/record.js'
 
 /** Throws if the server cannot run what was built; gives a warning if it only might not. */
-export function checkFit(needs: WarRecord, { tomcat, java }: ServerInfo, host: string): string | undefined {
+export function checkFit(
+  needs: WarRecord,
+  { tomcat, java }: ServerInfo,
+  host: string,
+  builder: Builder,
+): string | undefined {
   const refuse = (message: string, hint: string): Error => usageError('server-mismatch', message, hint)
-  const rebuild = `build again with tomcat.version=${tomcat}, or let deploy build with neither tomcat.version nor tomcat.home set`
+  const rebuild =
+    tomcat && !lineOf(tomcat)
+      ? 'deploy to Tomcat 9, 10.1 or 11; for any other, build with precompile=false and push that WAR with --war'
+      : `build again with tomcat.version=${tomcat}, or let deploy build with neither tomcat.version nor tomcat.home set`
   if (tomcat && needs.tomcat && minorOf(needs.tomcat) !== minorOf(tomcat)) {
     throw refuse(`the pages are compiled for Tomcat ${needs.tomcat}, but ${host} runs ${tomcat}`, rebuild)
   }
@@ -17,9 +26,10 @@ export function checkFit(needs: WarRecord, { tomcat, java }: ServerInfo, host: s
     )
   }
   if (java && needs.java && needs.java > java) {
+    const lower = builder === 'tcd' ? `set compile.release=${java} and build again` : howToBuildFor(java, builder)
     throw refuse(
       `the classes need Java ${needs.java}, but ${host} runs Java ${java}`,
-      `set compile.release=${java} and build again, or upgrade the server's Java`,
+      `${lower}, or upgrade the server's Java`,
     )
   }
   if (!needs.tomcat || needs.tomcat === tomcat) return undefined

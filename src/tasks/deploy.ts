@@ -1,5 +1,6 @@
 import os from 'node:os'
 import path from 'node:path'
+import { builderOf } from '../checks/builder.js'
 import type { Change } from '../release/change.js'
 import { checkFit } from '../release/fit.js'
 import { prepareEach, withFleet } from '../release/fleet.js'
@@ -68,7 +69,8 @@ function plan(situations: Situation[], artifacts: Artifacts, { ifChanged }: Depl
   const planOne = (situation: Situation): Change => {
     const { site, info, url } = situation
     const artifact = artifacts.get(info.tomcat) as Prepared
-    const doubt = checkFit({ ...artifact.needs, id: artifact.identity.id }, info, new URL(url).host)
+    const builder = builderOf(site.settings, artifact.built ? undefined : artifact.source)
+    const doubt = checkFit({ ...artifact.needs, id: artifact.identity.id }, info, new URL(url).host, builder)
     if (doubt) site.events.warn(doubt)
     const whyBlind = artifact.identity.witness ? situation.whyDeaf : whyNoWitness(artifact.identity)
     if (ifChanged && whyBlind) site.warn(`--if-changed cannot compare, so it deploys: ${whyBlind}`)

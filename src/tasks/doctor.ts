@@ -1,4 +1,5 @@
 import { webappOf } from '../assembly/webapp.js'
+import { builderOf } from '../checks/builder.js'
 import type { ServerInfo } from '../manager/replies.js'
 import { applicationAtHand } from '../project/application.js'
 import { planOf } from '../project/plan.js'
@@ -152,7 +153,7 @@ class Visit {
       java: info.java,
     }
     this.diagnosis.servers.push(state)
-    const doubt = checkFit(this.#needsOn(info), info, new URL(url).host)
+    const doubt = checkFit(this.#needsOn(info), info, new URL(url).host, builderOf(this.context.settings))
     state.ok = state.fits = true
     return `reachable, role accepted, ${info.server} on Java ${info.java}; ${doubt ?? 'the versions fit'}`
   }

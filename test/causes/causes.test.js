@@ -2,7 +2,17 @@ import fs from 'node:fs'
 import iconv from 'iconv-lite'
 import { expect, test } from 'vitest'
 import { guessEncoding } from '../../src/causes/guess-encoding.js'
-import { compiledByServer, javac, mapping, servers, servlet, servletSource, under, webXml, zipOf } from '../support/java.js'
+import {
+  compiledByServer,
+  javac,
+  mapping,
+  servers,
+  servlet,
+  servletSource,
+  under,
+  webXml,
+  zipOf,
+} from '../support/java.js'
 import { project } from '../support/project.js'
 
 const sources = (files) => under('WEB-INF/classes/demo/', files)
@@ -155,20 +165,25 @@ test('a source that does not compile gets no sound page blamed', async () => {
 })
 
 test('a class that left the JDK is called that in sources and pages, with what replaced it', async () => {
-  const app = project({
-    ...sources({
-      'A.java': 'package demo; import sun.misc.BASE64Encoder; class A { Object coder = new BASE64Encoder(); }',
-      'B.java':
-        'package demo; import javax.xml.bind.annotation.adapters.*; class B extends XmlAdapter { @Override void marshal() {} }',
-      'C.java': 'package demo; import javax.annotation.PostConstruct; class C { @PostConstruct void start() {} }',
-      'D.java': 'package demo; class D { javax.xml.ws.Service service; org.omg.CORBA.ORB orb; javafx.util.Pair pair; }',
-      'E.java': 'package demo; import jdk.nashorn.api.scripting.JSObject; class E { JSObject object; }',
-    }),
-    'a.jsp': '<%@ page import="sun.misc.*" %><%= new BASE64Encoder() %>',
-    'b.jsp': '<%= javax.xml.bind.DatatypeConverter.printInt(1) %>',
-    'c.jsp': '<%@ page import="com.sun.image.codec.jpeg.*" %><% JPEGImageEncoder e = JPEGCodec.createJPEGEncoder(null); %>',
-    'd.jsp': '<%@ page import="javax.activation.DataSource" %><% DataSource source; %>',
-  }, { 'tomcat.version': '10.1' })
+  const app = project(
+    {
+      ...sources({
+        'A.java': 'package demo; import sun.misc.BASE64Encoder; class A { Object coder = new BASE64Encoder(); }',
+        'B.java':
+          'package demo; import javax.xml.bind.annotation.adapters.*; class B extends XmlAdapter { @Override void marshal() {} }',
+        'C.java': 'package demo; import javax.annotation.PostConstruct; class C { @PostConstruct void start() {} }',
+        'D.java':
+          'package demo; class D { javax.xml.ws.Service service; org.omg.CORBA.ORB orb; javafx.util.Pair pair; }',
+        'E.java': 'package demo; import jdk.nashorn.api.scripting.JSObject; class E { JSObject object; }',
+      }),
+      'a.jsp': '<%@ page import="sun.misc.*" %><%= new BASE64Encoder() %>',
+      'b.jsp': '<%= javax.xml.bind.DatatypeConverter.printInt(1) %>',
+      'c.jsp':
+        '<%@ page import="com.sun.image.codec.jpeg.*" %><% JPEGImageEncoder e = JPEGCodec.createJPEGEncoder(null); %>',
+      'd.jsp': '<%@ page import="javax.activation.DataSource" %><% DataSource source; %>',
+    },
+    { 'tomcat.version': '10.1' },
+  )
   const errors = await errorsOf(app)
   const expected = [
     ['com.sun.image.codec.jpeg left the JDK in Java 9, and 1 file needs it', 'ImageIO'],
@@ -219,21 +234,24 @@ test.each([
   }
 })
 
-test.each(Object.keys(servers))('on Tomcat %s, a page that reads its dependants answers as uncompiled', async (line) => {
-  const list = '<%= _jspx_dependants.keySet() %>'
-  const app = project(
-    {
-      'part.jspf': '',
-      'field.jsp': `<%@ include file="part.jspf" %>${list}`,
-      'getter.jsp': '<%= getDependants() %>',
-      'WEB-INF/tags/list.tag': `<%@ include file="/part.jspf" %>${list}`,
-      'tag.jsp': '<%@ taglib prefix="t" tagdir="/WEB-INF/tags" %><t:list/>',
-      'plain.jsp': '<%@ include file="part.jspf" %>plain',
-    },
-    { server: servers[line] },
-  )
-  await app.ok('deploy')
-  const answers = await Promise.all(['field', 'getter', 'tag', 'plain'].map((page) => app.get(`/${page}.jsp`)))
-  expect(answers.map(({ body }) => body)).toEqual(['[/part.jspf]', 'null', '[/part.jspf]', 'plain'])
-  expect(compiledByServer(servers[line], app.path).join()).not.toContain('plain')
-})
+test.each(Object.keys(servers))(
+  'on Tomcat %s, a page that reads its dependants answers as uncompiled',
+  async (line) => {
+    const list = '<%= _jspx_dependants.keySet() %>'
+    const app = project(
+      {
+        'part.jspf': '',
+        'field.jsp': `<%@ include file="part.jspf" %>${list}`,
+        'getter.jsp': '<%= getDependants() %>',
+        'WEB-INF/tags/list.tag': `<%@ include file="/part.jspf" %>${list}`,
+        'tag.jsp': '<%@ taglib prefix="t" tagdir="/WEB-INF/tags" %><t:list/>',
+        'plain.jsp': '<%@ include file="part.jspf" %>plain',
+      },
+      { server: servers[line] },
+    )
+    await app.ok('deploy')
+    const answers = await Promise.all(['field', 'getter', 'tag', 'plain'].map((page) => app.get(`/${page}.jsp`)))
+    expect(answers.map(({ body }) => body)).toEqual(['[/part.jspf]', 'null', '[/part.jspf]', 'plain'])
+    expect(compiledByServer(servers[line], app.path).join()).not.toContain('plain')
+  },
+)

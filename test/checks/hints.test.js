@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { builderOf } from '../../src/checks/builder.js'
+import { checkFit } from '../../src/release/fit.js'
 import { checked } from '../support/checks.js'
 import { javac, under, zipOf } from '../support/java.js'
 import { settingsIn, temporaryFolder, writeFiles } from '../support/project.js'
@@ -13,17 +14,45 @@ test('the settings tell who builds the application', () => {
 test('a hint sends a project to its own build', async () => {
   const files = {
     ...under('WEB-INF/classes/', await javac('9.0', { 'A.java': 'class A { javax.xml.bind.JAXB field; }' })),
-    'WEB-INF/lib/api.jar': await zipOf(await javac('9.0', { 'Servlet.java': 'package javax.servlet; class Servlet {}' }, '8').then(asJava7)),
+    'WEB-INF/lib/api.jar': await zipOf(
+      await javac('9.0', { 'Servlet.java': 'package javax.servlet; class Servlet {}' }, '8').then(asJava7),
+    ),
     'A.java': '',
   }
-  for (const [builder, build] of Object.entries({ maven: /pom\.xml|WAR plugin/, gradle: /Gradle|war task/, other: /build the WAR/ })) {
+  for (const [builder, build] of Object.entries({
+    maven: /pom\.xml|WAR plugin/,
+    gradle: /Gradle|war task/,
+    other: /build the WAR/,
+  })) {
     const findings = await checked(files, { builder, java: 7, isJavaOfJdk: true })
-    expect(findings.map(({ id }) => id)).toEqual(['bundled-servlet-api', 'class-too-new', 'missing-jdk-package', 'published-file'])
+    expect(findings.map(({ id }) => id)).toEqual([
+      'bundled-servlet-api',
+      'class-too-new',
+      'missing-jdk-package',
+      'published-file',
+    ])
     for (const { hint } of findings) {
       expect(hint).toMatch(build)
       expect(hint).not.toMatch(/compile\.release|war\.libraries|in exclude/)
     }
   }
+})
+
+test('a server that does not fit gets advice that can be followed', () => {
+  const hintOf = (needs, server, builder) => {
+    try {
+      return checkFit(needs, server, 'host', builder)
+    } catch ({ hint }) {
+      return hint
+    }
+  }
+  expect(hintOf({ tomcat: '9.0.117' }, { tomcat: '10.1.59' }, 'tcd')).toContain('tomcat.version=10.1.59')
+  for (const tomcat of ['8.5.100', '10.0.27'])
+    expect(hintOf({ tomcat: '9.0.117' }, { tomcat }, 'tcd')).toMatch(
+      /^deploy to Tomcat 9, 10\.1 or 11;.*precompile=false/,
+    )
+  expect(hintOf({ java: 17 }, { java: 11 }, 'tcd')).toMatch(/^set compile\.release=11/)
+  expect(hintOf({ java: 17 }, { java: 11 }, 'maven')).toMatch(/^set maven\.compiler\.release to 11/)
 })
 
 /** Only the application's own class is to be too new. */

@@ -99,7 +99,9 @@ test('a package that left the JDK may come from the application, classpath or pr
 test("a library's calls are named, but not those that it passes on or guards", async () => {
   const jarOf = async (sources) => zipOf(await javac('9.0', sources))
   const files = {
-    'WEB-INF/web.xml': webXml(['Encode', 'Also', 'Guarded'].map((name) => servlet(name, `demo.${name}`) + mapping(name, `/${name}`)).join('')),
+    'WEB-INF/web.xml': webXml(
+      ['Encode', 'Also', 'Guarded'].map((name) => servlet(name, `demo.${name}`) + mapping(name, `/${name}`)).join(''),
+    ),
     'index.jsp': '<%= new demo.Wrapper(response) %>',
     'WEB-INF/lib/calls.jar': await jarOf({
       'demo/Encode.java': servletSource('Encode', `response.encodeUrl(${JAXB})`),
@@ -122,7 +124,8 @@ test("a library's calls are named, but not those that it passes on or guards", a
 test("a library's class is named once the application reaches it, in whichever way", async () => {
   const classes = await javac('9.0', {
     'lib/xml/Adapter.java': `package lib.xml; @org.springframework.stereotype.Service public class Adapter { Object text = ${JAXB}; }`,
-    'org/springframework/stereotype/Service.java': 'package org.springframework.stereotype; public @interface Service {}',
+    'org/springframework/stereotype/Service.java':
+      'package org.springframework.stereotype; public @interface Service {}',
     'lib/xml/Plain.java': 'package lib.xml; public class Plain {}',
     'front/Door.java': 'package front; public class Door { Object adapter = new lib.xml.Adapter(); }',
     'demo/User.java': 'package demo; class User { Object door = new front.Door(); }',
@@ -158,7 +161,9 @@ test.each(['3.2.18', '4.3.30'])('Spring %s needs CORBA only for the beans that u
   }
   const withBean = (type) => ({
     ...jars,
-    'WEB-INF/web.xml': webXml(servlet('app', 'org.springframework.web.servlet.DispatcherServlet') + mapping('app', '/')),
+    'WEB-INF/web.xml': webXml(
+      servlet('app', 'org.springframework.web.servlet.DispatcherServlet') + mapping('app', '/'),
+    ),
     'WEB-INF/app-servlet.xml': `<beans><bean class="org.springframework.${type}"/></beans>`,
   })
   expect(await checked(withBean('web.servlet.config.annotation.DelegatingWebMvcConfiguration'))).toEqual([])

@@ -6,11 +6,30 @@ import { project, writeFiles } from '../support/project.js'
 const empty = (...names) => Object.fromEntries(names.map((name) => [name, '']))
 
 test('sources, descriptors and build files outside WEB-INF and META-INF are one warning', async () => {
-  const published = ['.classpath', 'build.gradle.kts', 'old/WEB-INF/db.properties', 'pom.xml', 'shop.iml', 'src/A.java', 'web.xml']
-  const fine = ['META-INF/maven/a/pom.xml', 'WEB-INF/src/B.java', 'sitemap.xml', 'tags/a.tld', 'js/package.json', 'java.html']
+  const published = [
+    '.classpath',
+    'build.gradle.kts',
+    'old/WEB-INF/db.properties',
+    'pom.xml',
+    'shop.iml',
+    'src/A.java',
+    'web.xml',
+  ]
+  const fine = [
+    'META-INF/maven/a/pom.xml',
+    'WEB-INF/src/B.java',
+    'sitemap.xml',
+    'tags/a.tld',
+    'js/package.json',
+    'java.html',
+  ]
   const [found, ...others] = await checked(empty(...published, ...fine))
   expect(others).toEqual([])
-  expect(found).toMatchObject({ id: 'published-file', severity: 'warning', message: expect.stringContaining('7 files') })
+  expect(found).toMatchObject({
+    id: 'published-file',
+    severity: 'warning',
+    message: expect.stringContaining('7 files'),
+  })
   expect(found.places.map(({ file }) => file)).toEqual(published)
   expect(await checked(empty(...fine))).toEqual([])
 })
