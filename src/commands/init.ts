@@ -19,12 +19,13 @@ export default class Init extends TcdCommand<typeof Init> {
     const { init } = await import('../tasks/init.js')
     const { module, json } = this.flags
     const settings = module ? context.settings.with({ 'build.tool.module': module }) : context.settings
-    const data = await init({ ...context, settings }, (modules) =>
-      chooseOnTerminal('Which module is to be deployed?', json ? [] : modules, context.signal),
+    const data = await init({ ...context, settings }, (question, choices) =>
+      chooseOnTerminal(question, json ? [] : choices, context.signal),
     )
+    const scripts = `"scripts": ${JSON.stringify(data.scripts, null, 2)}`.split('\n')
     const sections = {
       'Wrote deployer.properties:': Object.entries(data.settings).map((setting) => setting.join('=')),
-      'Add to package.json:': `"scripts": ${JSON.stringify(data.scripts, null, 2)}`.split('\n'),
+      ...(data.hasPackageJson && { 'Add to package.json:': scripts }),
       "Add to the server's conf/tomcat-users.xml:": data.tomcatUsers,
       'Put that password in .env, and keep .env and build/ out of version control:': ['TCD_PASSWORD="CHOOSE-ONE"'],
     }

@@ -1,22 +1,28 @@
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { type TcdError, usageError } from '../support/errors.js'
-import { isFile, isFolder, namesIn, relativePath, statOf } from '../support/files.js'
+import { contains, isFile, isFolder, namesIn, relativePath, statOf } from '../support/files.js'
 import type { Context } from '../tasks/context.js'
-import { isIdeProject, plainSettings } from './ide/settings.js'
+import { readMetadata } from './ide/metadata.js'
+import { hasMetadata, PlainProject } from './ide/read.js'
+import { settingsOf, warningsOf } from './ide/settings.js'
 import { foldersBelow } from './paths.js'
 import { chosenModule, nameOf, type Project, projectsAt, warModules } from './project.js'
 import { TOOLS, toolsAt } from './tools.js'
 
 type Written = Record<string, string>
 
-/** Asks the user which of several modules is meant. Undefined is no answer. */
-export type Chooser = (modules: string[]) => Promise<string | undefined>
+/** Asks the user which of several choices is meant. Undefined is no answer. */
+export type Chooser = (question: string, choices: string[]) => Promise<string | undefined>
 
 /** The settings that say where the application of the project in `basedir` comes from. */
 export async function recognise({ settings, events }: Context, choose?: Chooser): Promise<Written> {
   const { basedir } = settings
   const named = settings.isSet('webapp') ? settings.get('webapp') : undefined
+  const { fault: pomFault } = readMetadata(path.join(basedir, 'pom.xml'), basedir, 'project')
+  const warnOfFault = (fault: string): void =>
+    events.warn(`${fault}; the settings may be wrong, so mend it, delete deployer.properties and run init again`)
+  if (pomFault) warnOfFault(pomFault)
   const projects = projectsAt(basedir, settings.get('build.tool'))
   const project = projects.find(
     (each) =>
@@ -31,20 +37,41 @@ export async function recognise({ settings, events }: Context, choose?: Chooser)
       choose,
     )
 
-  const war = named ? [named].find(isFile) : projects.length === 0 && !isIdeProject(basedir) && newestWar(basedir)
+  const war = named ? [named].find(isFile) : projects.length === 0 && !hasMetadata(basedir) && newestWar(basedir)
   if (war) return { webapp: relativePath(basedir, war) }
-  const plain = plainSettings(basedir, named)
+  const plain = new PlainProject(basedir)
+  const layout = plain.layoutFor(await webFolderOf(plain, settings, choose))
   const [unused] = projects
-  if (plain) {
-    for (const problem of plain.problems) events.warn(problem)
-    if (unused)
+  if (layout) {
+    plain.faults.forEach(warnOfFault)
+    for (const warning of warningsOf(layout)) events.warn(warning)
+    if (unused && !pomFault)
       events.warn(
         `tcd fetches no dependencies: if the sources need any, have ${TOOLS[unused.tool].name} build a WAR, and set build.tool=${unused.tool} in place of webapp and sources`,
       )
-    return plain.settings
+    return settingsOf(layout)
   }
   if (isFile(path.join(basedir, 'dist/index.html'))) return { overlay: 'dist' }
+  const fault = pomFault ?? plain.faults[0]
+  if (fault) throw usageError('no-webapp', fault, 'mend it, or name the application: tcd init --webapp PATH')
   throw nothingFound(basedir, unused)
+}
+
+async function webFolderOf(plain: PlainProject, settings: Settings, choose?: Chooser): Promise<string | undefined> {
+  const { basedir } = settings
+  if (settings.isSet('webapp')) return plain.webFolderIn(settings.get('webapp'))
+  const module = settings.get('build.tool.module') ?? basedir
+  const folders = plain.webFolders().filter((folder) => module === basedir || contains(module, folder))
+  if (folders.length < 2) return folders[0]
+  const names = folders.map((folder) => relativePath(basedir, folder) || '.')
+  const name = await choose?.('Which folder is to be deployed?', names)
+  if (name) return path.join(basedir, name)
+  const error = usageError(
+    'no-webapp',
+    `several folders may be the web application: ${names.join(', ')}`,
+    `choose one, as in: tcd init --webapp ${names[0]}`,
+  )
+  throw Object.assign(error, { details: { folders: names } })
 }
 
 async function toolSettings(project: Project, settings: Settings, choose?: Chooser): Promise<Written> {
@@ -55,7 +82,7 @@ async function toolSettings(project: Project, settings: Settings, choose?: Choos
     ? [nameOf(stated, basedir)]
     : warModules(project, basedir).map((module) => nameOf(module, basedir))
   if (!stated && names.length < 2) return tool
-  const name = stated ? names[0] : await choose?.(names)
+  const name = stated ? names[0] : await choose?.('Which module is to be deployed?', names)
   if (name) return { ...tool, 'build.tool.module': name }
   const error = usageError(
     'several-modules',
@@ -82,7 +109,7 @@ function nothingFound(basedir: string, project?: Project): TcdError {
       `${project.tool === 'maven' ? 'give one <packaging>war</packaging>' : 'apply the plugin "war" to one'}; or, if one does, name it: tcd init --module FOLDER`,
     )
   const inner = foldersBelow(basedir, 3)
-    .filter((folder) => toolsAt(folder).length > 0 || isIdeProject(folder) || isFolder(path.join(folder, 'WEB-INF')))
+    .filter((folder) => toolsAt(folder).length > 0 || hasMetadata(folder) || isFolder(path.join(folder, 'WEB-INF')))
     .map((folder) => relativePath(basedir, folder))
     .filter((name, _, all) => !all.some((other) => name.startsWith(`${other}/`)))
   const elsewhere =

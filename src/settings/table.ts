@@ -53,7 +53,7 @@ export const SETTINGS = {
   'war.libraries': withDefault('build', is.files, '', 'Jars, or folders of jars, to pack into WEB-INF/lib.', 'lib/runtime,../common/util.jar'),
   'classpath': withDefault('build', is.files, '', 'Jars, or folders of jars or classes, that the server provides. They are not packed.', 'lib/provided'),
   'provided': withDefault('build', is.list, '', 'Packages whose classes the server provides, for the checks.', 'com.example.sso,oracle.jdbc'),
-  'overlay': withDefault('build', is.overlays, '', 'Built folders to add to the WAR, each as FOLDER or FOLDER:/PLACE. Their files win.', 'dist:/app'),
+  'overlay': withDefault('build', is.overlays, '', 'Built folders or single files to add to the WAR, each as FOLDER, FOLDER:/PLACE or FILE:/NAME. Their files win.', 'dist:/app'),
   'exclude': withDefault('build', is.list, '', 'Globs of files to leave out of the WAR. One without a slash matches at any depth.', '*.map,drafts/**'),
   'war.time': optional('build', is.zipTime, '2026-01-31T12:00:00Z', "The time of every entry in the WAR, also as seconds since 1970. It wins over SOURCE_DATE_EPOCH. By default, committed files take the time of the last commit, and others their own."),
   'precompile': withDefault('build', is.flag, 'true', 'Whether pages are compiled into the WAR.'),

@@ -4,18 +4,17 @@ import { escapeValue } from 'properties-file/escape'
 import { assertWebappExists } from '../assembly/webapp.js'
 import { type Chooser, recognise } from '../project/recognise.js'
 import { escapeDollars } from '../settings/expand.js'
+import type { Settings } from '../settings/settings.js'
 import { usageError } from '../support/errors.js'
-import { withTemporaryFolder } from '../support/files.js'
+import { isFile } from '../support/files.js'
 import { escapeXml } from '../support/text.js'
-import { readApplication } from '../webapp/application.js'
-import { defaultLine } from '../webapp/generation.js'
-import { openTree } from '../webapp/open.js'
 import type { Context } from './context.js'
 
 export interface Initialised {
   file: string
   settings: Record<string, string>
   scripts: Record<string, string>
+  hasPackageJson: boolean
   tomcatUsers: string[]
 }
 
@@ -29,12 +28,16 @@ export async function init(context: Context, choose?: Chooser): Promise<Initiali
   if (fs.lstatSync(file, { throwIfNoEntry: false }))
     throw usageError('exists', `${file} exists, and init never overwrites`, 'edit it, or move it away first')
   const layout = await recognise(context, choose)
+  if (layout.webapp) assertIsApplication(settings.with(layout))
   const addresses = settings.get('url').map(({ url }) => url)
+  const tomcatVersion = settings.get('tomcat.version')
+  const release = layout.webapp && settings.get('compile.release')
   const chosen = {
     ...layout,
+    ...(release && { 'compile.release': `${release}` }),
     ...(settings.get('convert') && { convert: 'jakarta' }),
     path: settings.isSet('path') ? settings.get('path').path : pathAfter(path.basename(basedir)),
-    ...(layout.webapp && { 'tomcat.version': (await lineOf(context, layout)).replace('.0', '') }),
+    ...(tomcatVersion && { 'tomcat.version': tomcatVersion }),
     url: addresses.join(','),
     username: settings.isSet('username') ? settings.get('username') : 'deployer',
   }
@@ -43,7 +46,8 @@ export async function init(context: Context, choose?: Chooser): Promise<Initiali
     '<role rolename="manager-script"/>',
     `<user username="${escapeXml(chosen.username)}" password="CHOOSE-ONE" roles="manager-script"/>`,
   ]
-  return { file, settings: chosen, scripts: SCRIPTS, tomcatUsers }
+  const hasPackageJson = isFile(path.join(basedir, 'package.json'))
+  return { file, settings: chosen, scripts: SCRIPTS, hasPackageJson, tomcatUsers }
 }
 
 const pathAfter = (folderName: string): string =>
@@ -53,13 +57,9 @@ const pathAfter = (folderName: string): string =>
 const asProperty = ([key, value]: [string, string]): string =>
   `${key}=${escapeValue(escapeDollars(value)).replace(/\\([:=])/g, '$1')}`
 
-function lineOf({ settings }: Context, layout: Record<string, string>): Promise<string> {
-  const chosen = settings.with(layout)
-  const webapp = chosen.get('webapp')
+function assertIsApplication(settings: Settings): void {
+  const webapp = settings.get('webapp')
   if (!fs.existsSync(webapp))
     throw usageError('no-webapp', `the application ${webapp} does not exist`, 'name its folder or WAR')
-  assertWebappExists(chosen)
-  return withTemporaryFolder(async (scratch) =>
-    defaultLine(readApplication(await openTree(webapp, chosen, scratch)), settings.get('convert')),
-  )
+  assertWebappExists(settings)
 }

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { applicationError, errorCode, usageError } from '../support/errors.js'
-import { isFolder, realPath, relativePath } from '../support/files.js'
+import { isFile, isFolder, realPath, relativePath } from '../support/files.js'
 import { compareText } from '../support/text.js'
 import { classPathOf } from '../toolchain/tomcat.js'
 import { type Matcher, matcherOf } from './globs.js'
@@ -31,8 +31,11 @@ const NEVER_PACKED =
 export async function readTree(webapp: string | undefined, settings: Settings, isUnpackedWar = false): Promise<Tree> {
   const walker = new Walker(privatePaths(settings), await matcherOf(settings.get('exclude')))
   if (webapp) walker.walk(webapp, '')
-  for (const jar of classPathOf(settings, 'war.libraries')) walker.addLibrary(jar)
-  for (const { folder, target } of settings.get('overlay')) walker.walk(existing(folder, 'overlay'), target)
+  for (const jar of classPathOf(settings, 'war.libraries')) walker.addFile(jar, `WEB-INF/lib/${path.basename(jar)}`)
+  for (const { folder, target } of settings.get('overlay')) {
+    if (target && isFile(folder)) walker.addFile(folder, target.slice(0, -1))
+    else walker.walk(existing(folder, 'overlay'), target)
+  }
   const { files } = walker.tree
   for (const file of [...files.values()].filter(({ name }) => name.startsWith(CLASSES) && name.endsWith('.java'))) {
     // Maven packs a source beside its class only when it is meant to be shipped.
@@ -103,9 +106,9 @@ class Walker {
     return added
   }
 
-  addLibrary(jar: string): void {
-    const [name, stats] = [`WEB-INF/lib/${path.basename(jar)}`, fs.statSync(jar)]
-    if (stats.isFile() && !this.isExcluded(name)) this.tree.files.set(name, { name, path: realPath(jar), stats })
+  addFile(file: string, name: string): void {
+    const stats = fs.statSync(file)
+    if (stats.isFile() && !this.isExcluded(name)) this.tree.files.set(name, { name, path: realPath(file), stats })
   }
 
   takeAsSource(file: AppFile, shownAs: string): void {

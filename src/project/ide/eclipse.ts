@@ -1,14 +1,13 @@
 import path from 'node:path'
-import { contains, isFile } from '../../support/files.js'
+import { isFile } from '../../support/files.js'
 import { select, textOf } from '../../webapp/elements.js'
 import type { Element } from '../../webapp/xml.js'
-import { type Layout, propertiesIn } from './layout.js'
-import { usualWebFolder } from './usual.js'
+import { type Layout, placeIn, propertiesIn } from './layout.js'
 
 const COMPONENT = '.settings/org.eclipse.wst.common.component'
-/** The JDK, the server, WEB-INF/lib itself, and what only tests use. */
+/** The server, WEB-INF/lib itself, and what only tests use. */
 const KNOWN_CONTAINER =
-  /JRE_CONTAINER|jst\.server\.core\.container|j2ee\.internal\.(web|module)\.container|JUNIT_CONTAINER|J2EE\d+_CONTAINER|JAVAEE_\d/
+  /jst\.server\.core\.container|j2ee\.internal\.(web|module)\.container|JUNIT_CONTAINER|J2EE\d+_CONTAINER|JAVAEE_\d/
 
 export const isEclipse = (folder: string): boolean =>
   ['.classpath', COMPONENT].some((name) => isFile(path.join(folder, name)))
@@ -36,8 +35,8 @@ class EclipseProject {
     this.#myEclipse = layout.xml('.mymetadata', folder)
     this.#module = select(layout.xml(COMPONENT, folder), 'wb-module')[0]
     this.#assembly = select(this.#module, 'wb-resource').map(({ attributes }) => ({
-      written: inProject(attributes['source-path']),
-      place: inProject(attributes['deploy-path']),
+      written: placeIn(attributes['source-path']),
+      place: placeIn(attributes['deploy-path']),
       isDefault: attributes.tag === 'defaultRootSource',
     }))
   }
@@ -51,24 +50,21 @@ class EclipseProject {
       ({ attributes }) => attributes.name === 'webrootdir',
     )
     if (stated && mapped.length === 0)
-      mapped.push({ written: inProject(stated.attributes.value), place: '', isDefault: true })
+      mapped.push({ written: placeIn(stated.attributes.value), place: '', isDefault: true })
     for (const { written, place } of mapped) {
       const found = this.#find(written)
       if (!found) layout.problems.push(`the folder ${written} (${COMPONENT}) was not found, and is left out`)
-      else if (place === '' && (layout.webapp ??= found) === found) continue
-      else if (place === 'WEB-INF/lib') layout.packed.add(found)
-      else if (isFile(found))
-        layout.problems.push(`${written} (${COMPONENT}) is a single file, and is left out: move it into the web folder`)
-      else layout.overlays.push([found, place])
+      else if (place === '' && !isFile(found) && (layout.webapp ??= found) === found) continue
+      else layout.addContent(found, place || (isFile(found) ? path.basename(found) : ''))
     }
-    layout.webapp ??= usualWebFolder(layout)
   }
 
   readBuildPath(): void {
     const { layout } = this
     const references = select(this.#module, 'dependent-module').map(({ attributes }) => attributes.handle ?? '')
     const classes = this.#assembly.filter(({ place }) => place === 'WEB-INF/classes').map(({ written }) => written)
-    for (const entry of select(layout.xml('.classpath', this.folder), 'classpathentry')) {
+    let ofJre: string | undefined
+    for (const entry of select(layout.xml('.classpath', this.folder, 'classpath'), 'classpathentry')) {
       const { kind, path: written = '' } = entry.attributes
       const attribute = (name: string): string | undefined =>
         select(entry, 'attributes/attribute').find(({ attributes }) => attributes.name === name)?.attributes.value
@@ -79,9 +75,11 @@ class EclipseProject {
       else if (kind === 'src' && written.startsWith('/')) this.#addProject(written.slice(1))
       else if (kind === 'src') this.#addSources(entry)
       else if (kind === 'lib' || kind === 'var') layout.addJar(written, this.#find(written), isPacked, '.classpath')
+      else if (kind === 'con' && written.includes('JRE_CONTAINER')) ofJre = written.split('/').at(-1)
       else if (kind === 'con' && !KNOWN_CONTAINER.test(written))
         layout.lacks(written.replace(/.*USER_LIBRARY\//, ''), isPacked, '.classpath')
     }
+    layout.addRelease(this.#statedLevel() ?? ofJre)
     for (const written of classes) {
       const found = this.#find(written)
       if (found && found !== this.folder && !layout.tests.has(found)) layout.sources.add(found)
@@ -102,17 +100,19 @@ class EclipseProject {
         encoding,
         scope: path.join(this.folder, key.replace(/^encoding\/(<project>)?/, '')),
       }))
-      .sort((a, b) => b.scope.length - a.scope.length)
-    const encodings = layout.files
-      .filter((file) => file.endsWith('.java') && [...layout.sources].some((folder) => contains(folder, file)))
-      .map((file) => stated.find(({ scope }) => contains(scope, file))?.encoding)
-    const uses = (encoding?: string): number => encodings.filter((each) => each === encoding).length
-    const [usual, ...others] = [...new Set(encodings)].filter(Boolean).sort((a, b) => uses(b) - uses(a))
-    layout.encoding = usual
-    if (others.length > 0)
-      layout.problems.push(
-        `Eclipse has some sources in ${others.join(' and ')}, but javac reads all in one encoding: save them as ${usual}`,
-      )
+    layout.chooseEncoding(stated, 'Eclipse')
+  }
+
+  /** The Java level of the compiler's settings, or else that of the project's facet. */
+  #statedLevel(): string | undefined {
+    const compiler = propertiesIn(path.join(this.folder, '.settings/org.eclipse.jdt.core.prefs'))
+    const facets = this.layout.xml('.settings/org.eclipse.wst.common.project.facet.core.xml', this.folder)
+    const java = select(facets, 'installed').find(({ attributes }) => /^(jst\.)?java$/.test(attributes.facet ?? ''))
+    return (
+      compiler['org.eclipse.jdt.core.compiler.codegen.targetPlatform'] ??
+      compiler['org.eclipse.jdt.core.compiler.compliance'] ??
+      java?.attributes.version
+    )
   }
 
   #addSources({ attributes: { path: written = '', excluding = '' } }: Element): void {
@@ -156,8 +156,6 @@ class EclipseProject {
   }
 }
 
-const inProject = (written = ''): string => written.replaceAll('\\', '/').replace(/^\/+|\/+$/g, '')
-
 /** Older projects do not mark their tests, but keep them out of the assembly. */
 const isForTests = (written: string, assembled: string[]): boolean =>
-  /(^|[/\\])tests?([/\\]|$)/.test(written) && !assembled.includes(inProject(written))
+  /(^|[/\\])tests?([/\\]|$)/.test(written) && !assembled.includes(placeIn(written))

@@ -1,28 +1,58 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { Properties } from 'properties-file/parser'
-import { isFile, isFolder, namesIn, relativePath } from '../../support/files.js'
-import { type Element, readXml } from '../../webapp/xml.js'
+import { contains, isFile, isFolder, namesIn, relativePath } from '../../support/files.js'
+import type { Element } from '../../webapp/xml.js'
 import { filesOfProject, textIn } from '../paths.js'
+import { readMetadata } from './metadata.js'
 
-const OF_TOMCAT = /^((servlet|jsp|el|annotations|websocket)-api|catalina|jasper)\.jar$/
+export const CLASSES = 'WEB-INF/classes'
+export const LIB = 'WEB-INF/lib'
 
-/** Where the parts of an application lie, gathered from an IDE's metadata or from the usual places. Paths are absolute. */
+const SERVER_API =
+  /(^|[/\\])((servlet|jsp|el|annotations|websocket)-api|(javax|jakarta)\.(servlet(\.jsp)?|el|websocket)(-api)?|catalina|jasper)(-[\d.]+)?\.jar$/
+
+/** Whether Tomcat itself has the classes of a jar. */
+export const isServerApi = (jar: string): boolean => SERVER_API.test(jar)
+
+/** Joins the parts of a place in the WAR, with no slash at either end. */
+export const placeIn = (...parts: (string | undefined)[]): string =>
+  parts
+    .flatMap((part) => part?.split(/[/\\]/) ?? [])
+    .filter((name) => name && name !== '.')
+    .join('/')
+
+/** Where the parts of an application lie, gathered from build.xml, an IDE's metadata or the usual places. Paths are absolute. */
 export class Layout {
-  webapp?: string
+  /** The web folders to choose from, where the metadata describes several applications. */
+  webFolders: string[] = []
   encoding?: string
+  /** The Java release that the sources are written for. */
+  release?: number
   readonly sources = new Set<string>()
   /** Source folders that are known, and meant to stay out of the WAR. */
   readonly tests = new Set<string>()
   readonly packed = new Set<string>()
   readonly provided = new Set<string>()
-  readonly overlays: [folder: string, place: string][] = []
+  readonly overlays: [source: string, place: string][] = []
   readonly excluded: string[] = []
   /** What the metadata asks for and tcd could not follow. */
   readonly problems: string[] = []
+  /** The files of metadata that cannot be read, each with its fault. */
+  readonly faults = new Set<string>()
+  readonly #lacking = new Set<string>()
   #files?: string[]
 
-  constructor(readonly basedir: string) {}
+  constructor(
+    readonly basedir: string,
+    public webapp?: string,
+  ) {}
+
+  get hasApplication(): boolean {
+    return (
+      this.webapp !== undefined || this.overlays.some(([, place]) => place === 'WEB-INF' || place === 'WEB-INF/web.xml')
+    )
+  }
 
   get files(): string[] {
     return (this.#files ??= filesOfProject(this.basedir))
@@ -54,14 +84,48 @@ export class Layout {
       )
   }
 
+  /** Adds a folder at its place in the WAR, or a file under its name there, unless the web folder has it there already. */
+  addContent(source: string, place: string): void {
+    if (this.webapp && source === path.join(this.webapp, place)) return
+    const isJar = isFile(source) && place === placeIn(LIB, path.basename(source)) && place.endsWith('.jar')
+    if (isJar || place === LIB) this.packed.add(source)
+    else if (place !== CLASSES || !this.sources.has(source)) this.overlays.push([source, place])
+  }
+
+  /** Leaves a file or folder of the WAR out. A character that a glob or a list would misread becomes a wildcard. */
+  exclude(place: string | undefined): void {
+    if (place) this.excluded.push(`/${place.replace(/[,*[\]{}()!]/g, '?')}`)
+  }
+
+  /** Takes a level as any tool writes it, such as 1.8, JDK_1_8 or JavaSE-17. The newest wins. */
+  addRelease(level: string | undefined): void {
+    const release = Number(/^(?:JDK_|JavaSE-|J2SE-)?(?:1[._])?(\d\d?)(?!\d)/.exec(level ?? '')?.[1])
+    if (release) this.release = Math.max(release, this.release ?? 0)
+  }
+
+  /** Takes the encoding that most sources have. The innermost scope around a file gives its encoding. */
+  chooseEncoding(stated: { scope: string; encoding: string }[], ide: string): void {
+    const innermostFirst = [...stated].sort((a, b) => b.scope.length - a.scope.length)
+    const encodings = this.files
+      .filter((file) => file.endsWith('.java') && [...this.sources].some((folder) => contains(folder, file)))
+      .map((file) => innermostFirst.find(({ scope }) => contains(scope, file))?.encoding)
+    const uses = (encoding?: string): number => encodings.filter((each) => each === encoding).length
+    const [usual, ...others] = [...new Set(encodings)].filter(Boolean).sort((a, b) => uses(b) - uses(a))
+    this.encoding = usual
+    if (others.length > 0)
+      this.problems.push(
+        `${ide} has some sources in ${others.join(' and ')}, but javac reads all in one encoding: save them as ${usual}`,
+      )
+  }
+
   addJar(written: string, found: string | undefined, isPacked: boolean, origin: string): void {
     const name = path.posix.basename(written.replaceAll('\\', '/'))
     // The project often has a copy of what the metadata finds on its author's disk.
     const copies = found ? [] : this.files.filter((file) => path.basename(file) === name)
-    const jar = found ?? copies.find((file) => this.#isInLib(file)) ?? copies[0]
-    if (!jar && OF_TOMCAT.test(name)) return
+    const jar = found ?? copies.find((file) => this.isInLib(file)) ?? copies[0]
+    if (!jar && isServerApi(name)) return
     if (!jar) return this.lacks(written, isPacked, origin)
-    if (this.#isInLib(jar) || isFile(path.join(this.webapp ?? '', 'WEB-INF/lib', name))) return
+    if (this.isInLib(jar) || isFile(path.join(this.webapp ?? '', LIB, name))) return
     if (!found)
       this.problems.push(
         `the library ${written} (${origin}) was not found, so ${relativePath(this.basedir, jar)} is used in its place`,
@@ -71,22 +135,23 @@ export class Layout {
   }
 
   lacks(library: string, isPacked: boolean, origin: string): void {
+    if (this.#lacking.has(library)) return
+    this.#lacking.add(library)
     const wayOut = isPacked ? 'war.libraries, to pack it' : 'classpath, or to war.libraries if the server lacks it'
     this.problems.push(
       `the library ${library} (${origin}) was not found: if the application needs it, add its jar to ${wayOut}`,
     )
   }
 
-  xml(name: string, from = this.basedir): Element | undefined {
-    const file = path.join(from, name)
-    const document = isFile(file) ? readXml(name, fs.readFileSync(file)) : undefined
-    if (!document || 'root' in document) return document?.root
-    this.problems.push(`${name} cannot be read, so the usual places are tried: ${document.message}`)
-    return undefined
+  /** The root element of a file of metadata, if it is there and can be read. */
+  xml(name: string, from = this.basedir, rootName?: string): Element | undefined {
+    const { root, fault } = readMetadata(path.resolve(from, name), this.basedir, rootName)
+    if (fault) this.faults.add(fault)
+    return root
   }
 
-  #isInLib(file: string): boolean {
-    return this.webapp !== undefined && path.dirname(file) === path.join(this.webapp, 'WEB-INF/lib')
+  isInLib(file: string): boolean {
+    return this.webapp !== undefined && path.dirname(file) === path.join(this.webapp, LIB)
   }
 }
 

@@ -3,7 +3,6 @@ import { splitPaths } from '../../settings/values.js'
 import { isFile, isFolder } from '../../support/files.js'
 import { descendants, select, textOf } from '../../webapp/elements.js'
 import { type Layout, propertiesIn } from './layout.js'
-import { usualWebFolder } from './usual.js'
 
 const PROPERTIES = 'nbproject/project.properties'
 
@@ -43,7 +42,7 @@ class NetBeansProject {
 
   readWebFolder(): void {
     const { layout } = this
-    layout.webapp ??= this.#folder('web.docbase.dir') ?? usualWebFolder(layout)
+    layout.webapp ??= this.#folder('web.docbase.dir')
     layout.encoding = this.#properties['source.encoding']
     const webInf = this.#folder('webinf.dir')
     if (webInf && webInf !== path.join(layout.webapp ?? '', 'WEB-INF')) layout.overlays.push([webInf, 'WEB-INF'])
@@ -60,6 +59,7 @@ class NetBeansProject {
       const ids = this.#named(list).flatMap((each) => select(each, 'root').map(({ attributes }) => attributes.id ?? ''))
       return ids.length > 0 ? ids : [otherwise].filter((key) => key in this.#properties)
     }
+    for (const name of ['release', 'source', 'target']) this.layout.addRelease(this.#fill(`\${javac.${name}}`))
     for (const key of roots('source-roots', 'src.dir'))
       this.layout.addSources(this.#fill(`\${${key}}`), this.#folder(key), PROPERTIES)
     for (const key of roots('test-roots', 'test.src.dir')) this.layout.tests.add(this.#folder(key) ?? '')

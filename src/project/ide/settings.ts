@@ -1,52 +1,56 @@
+import os from 'node:os'
 import path from 'node:path'
 import { contains, isFile, namesIn, relativePath } from '../../support/files.js'
 import { count } from '../../support/text.js'
 import { textIn } from '../paths.js'
-import { isEclipse, readEclipse } from './eclipse.js'
-import { Layout } from './layout.js'
-import { isNetBeans, readNetBeans } from './netbeans.js'
-import { addUsualSources, usualWebFolder } from './usual.js'
+import { CLASSES, type Layout } from './layout.js'
 
 const OF_PROJECT =
-  /^(\.(classpath|project|settings|idea|tomcatplugin|mymetadata)|nbproject|build\.xml|pom\.xml|.*\.iml)$/
+  /^(\.(classpath|project|settings|idea|tomcatplugin|mymetadata)|nbproject|out|build\.xml|pom\.xml|.*\.(iml|ipr|iws))$/
+/** Every Tomcat that tcd supports runs Java 8, and current JDKs compile for nothing older. */
+const OLDEST_RELEASE = 8
 
-export const isIdeProject = (folder: string): boolean => isEclipse(folder) || isNetBeans(folder)
-
-/** The settings for a project that tcd compiles itself, and all that the user should know of them. */
-export function plainSettings(
-  basedir: string,
-  webapp?: string,
-): { settings: Record<string, string>; problems: string[] } | undefined {
-  const layout = Object.assign(new Layout(basedir), { webapp })
-  if (isNetBeans(basedir)) readNetBeans(layout)
-  else if (isEclipse(basedir)) readEclipse(layout)
-  layout.webapp ??= usualWebFolder(layout)
-  if (!layout.webapp) return undefined
-  if (layout.sources.size === 0) addUsualSources(layout, layout.webapp)
-
-  const shown = (file: string): string => relativePath(basedir, file) || '.'
-  const provided = [...layout.provided].filter((jar) => !layout.packed.has(jar))
-  const isLombok = (jar: string): boolean => /^lombok(-[\d.]+)?\.jar$/.test(path.basename(jar))
-  const inLib = layout.files.filter((file) => contains(path.join(layout.webapp ?? '', 'WEB-INF/lib'), file))
-  const ofProject = layout.webapp === basedir ? namesIn(basedir).filter((name) => OF_PROJECT.test(name)) : []
+/** The settings for a project that tcd compiles itself. */
+export function settingsOf(layout: Layout): Record<string, string> {
+  const { basedir, webapp, release } = layout
+  const shown = (file: string): string => {
+    const isOfMaven = contains(path.join(os.homedir(), '.m2'), file) && !contains(basedir, file)
+    return isOfMaven ? `~/${relativePath(os.homedir(), file)}` : relativePath(basedir, file) || '.'
+  }
+  const isPacked = (jar: string): boolean => layout.packed.has(jar) || layout.packed.has(path.dirname(jar))
+  const provided = [...layout.provided].filter((jar) => !isPacked(jar))
+  const jars = [...layout.packed, ...provided, ...layout.files.filter((jar) => isPacked(jar) || layout.isInLib(jar))]
+  const lombok = new Set(jars.filter((jar) => /^lombok(-[\d.]+)?\.jar$/.test(path.basename(jar))))
   const settings = {
-    webapp: shown(layout.webapp),
+    webapp: webapp ? shown(webapp) : '',
     sources: [...layout.sources].map(shown).join(','),
+    'compile.release': release ? `${Math.max(release, OLDEST_RELEASE)}` : '',
     'compile.encoding': layout.encoding ?? '',
     'war.libraries': [...layout.packed].map(shown).join(','),
     classpath: provided.map(shown).join(','),
-    'compile.processors': [...layout.packed, ...provided, ...inLib].filter(isLombok).map(shown).join(','),
-    overlay: layout.overlays.map(([folder, place]) => `${shown(folder)}:/${place}`).join(','),
-    exclude: [...layout.excluded, ...ofProject.map((name) => `/${name}`)].join(','),
+    'compile.processors': [...lombok].map(shown).join(','),
+    overlay: [...new Set(layout.overlays.map(([source, place]) => `${shown(source)}:/${place}`))].join(','),
+    exclude: [...new Set([...layout.excluded, ...notToPublish(layout)])].join(','),
   }
-  return {
-    settings: Object.fromEntries(Object.entries(settings).filter(([, value]) => value)),
-    problems: [...layout.problems, ...sourcesLeftOut(layout, layout.webapp)],
-  }
+  return Object.fromEntries(Object.entries(settings).filter(([, value]) => value))
 }
 
-function sourcesLeftOut({ basedir, files, sources, tests }: Layout, webapp: string): string[] {
-  const compiled = [...sources, path.join(webapp, 'WEB-INF/classes')]
+/** All that the user should know of those settings. */
+export const warningsOf = (layout: Layout): string[] => [...new Set(layout.problems), ...sourcesLeftOut(layout)]
+
+/** A web folder may hold the project's own files and its source folders, which Tomcat would serve to anyone. */
+function notToPublish({ basedir, webapp, sources, tests, packed, provided }: Layout): string[] {
+  if (!webapp) return []
+  const ofProject = namesIn(webapp).filter((name) => (webapp === basedir ? OF_PROJECT : /\.iml$/).test(name))
+  const inside = [...sources, ...tests, ...packed, ...provided]
+    .filter((file) => file && file !== webapp && contains(webapp, file))
+    .map((file) => relativePath(webapp, file))
+    .filter((name) => !/^(WEB|META)-INF(\/|$)/.test(name))
+  return [...ofProject, ...inside].map((name) => `/${name}`)
+}
+
+function sourcesLeftOut({ basedir, webapp = basedir, files, sources, tests }: Layout): string[] {
+  const compiled = [...sources, path.join(webapp, CLASSES)]
   const roots = files
     .filter((file) => file.endsWith('.java') && !compiled.some((folder) => contains(folder, file)) && isFile(file))
     .map((file) => {

@@ -1,5 +1,7 @@
 import path from 'node:path'
-import { contains, isFolder } from '../../support/files.js'
+import { contains, isFolder, relativePath } from '../../support/files.js'
+import { foldersBelow, foldersUp } from '../paths.js'
+import { toolsAt } from '../tools.js'
 import type { Layout } from './layout.js'
 
 /** Where each tool keeps the application, and the places of its Java sources, most likely first. */
@@ -13,28 +15,43 @@ const PLACES: Record<string, string[][]> = {
 }
 const ANYWHERE = [['src/main/java', 'src/main/resources'], ['src/java'], ['src']]
 
-export function usualWebFolder({ basedir, files }: Layout): string | undefined {
+const BESIDE = [['java', 'resources'], ['src/java'], ['src']]
+const OUTPUT_OR_TESTS = /(^|\/)(target|build|out|bin|dist|tests?)(\/|$)/
+
+/** The folders that may be the application where no metadata names it. One that holds WEB-INF beats a usual name. */
+export function usualWebFolders({ basedir, files }: Layout, hasMetadata: (folder: string) => boolean): string[] {
   const usual = Object.keys(PLACES)
     .map((name) => path.join(basedir, name))
-    .find(isFolder)
-  if (usual ?? isFolder(path.join(basedir, 'WEB-INF'))) return usual ?? basedir
-  const holders = new Set(
-    files
-      .map((file) => path.dirname(file))
-      .filter((folder) => path.basename(folder) === 'WEB-INF')
-      .map((folder) => path.dirname(folder)),
+    .filter(isFolder)
+  const folders = new Set([basedir, ...usual, ...foldersBelow(basedir, 1), ...files.flatMap(foldersUp)])
+  const holders = [...folders].filter(
+    (folder) =>
+      contains(basedir, folder) &&
+      !OUTPUT_OR_TESTS.test(relativePath(basedir, folder)) &&
+      isFolder(path.join(folder, 'WEB-INF')),
   )
-  const [only, other] = [...holders].filter((folder) => path.dirname(folder) === basedir)
-  return other ? undefined : only
+  const isNear = (folder: string): boolean => [folder, path.dirname(folder)].includes(basedir) || usual.includes(folder)
+  if (holders.some(isNear)) return holders.filter(isNear)
+
+  // A project further down has its own sources and libraries, so init is to be run there.
+  const isProject = (folder: string): boolean => toolsAt(folder).length > 0 || hasMetadata(folder)
+  const isOwn = (holder: string): boolean =>
+    !foldersUp(holder).some((folder) => !contains(folder, basedir) && isProject(folder))
+  const [byName] = usual.filter((folder) => !holders.some((holder) => contains(folder, holder)))
+  return [...(byName ? [byName] : []), ...holders.filter(isOwn)]
 }
 
-export function addUsualSources(layout: Layout, webapp: string): void {
-  const { basedir, files } = layout
+export function addUsualSources(layout: Layout): void {
+  const { basedir, files, webapp = path.join(basedir, 'WEB-INF') } = layout
   const inProject = (names: string[]): string[] => names.map((name) => path.resolve(basedir, name))
   const own = Object.entries(PLACES).find(([name]) => path.join(basedir, name) === webapp)?.[1] ?? ANYWHERE
   const isUsed = (folder: string): boolean =>
     !contains(folder, webapp) &&
     files.some((file) => contains(folder, file) && (file.endsWith('.java') || path.basename(folder) === 'resources'))
-  const chosen = [...own, [path.join(webapp, 'WEB-INF/src')]].map(inProject).find((folders) => folders.some(isUsed))
+  const isDeep = ![webapp, path.dirname(webapp)].includes(basedir)
+  const beside = isDeep ? BESIDE.map((names) => names.map((name) => path.join(webapp, '..', name))) : []
+  const chosen = [...own, ...beside, [path.join(webapp, 'WEB-INF/src')]]
+    .map(inProject)
+    .find((folders) => folders.some(isUsed))
   for (const folder of chosen?.filter(isFolder) ?? []) layout.sources.add(folder)
 }
