@@ -14,17 +14,17 @@ describe('init', () => {
   test.each([
     [
       { 'src/main/webapp/index.jsp': '', 'src/main/java/demo/Hi.java': servletSource('Hi', '1') },
-      { webapp: 'src/main/webapp', sources: 'src/main/java', 'tomcat.version': '10.1' },
+      { webapp: 'src/main/webapp', sources: 'src/main/java' },
     ],
     [
       { 'WebContent/index.jsp': '', 'src/demo/Hi.java': javax },
-      { webapp: 'WebContent', sources: 'src', 'tomcat.version': '9' },
+      { webapp: 'WebContent', sources: 'src' },
     ],
-    [{ 'WebRoot/WEB-INF/web.xml': webXml('', 'version="6.1"') }, { webapp: 'WebRoot', 'tomcat.version': '11' }],
-    [{ 'web/index.jsp': '<%@ page import="javax.servlet.http.*" %>' }, { webapp: 'web', 'tomcat.version': '9' }],
+    [{ 'WebRoot/WEB-INF/web.xml': webXml('', 'version="6.1"') }, { webapp: 'WebRoot' }],
+    [{ 'web/index.jsp': '<%@ page import="javax.servlet.http.*" %>' }, { webapp: 'web' }],
     [
       { 'target/my shop.war': { 'WEB-INF/web.xml': webXml('') }, 'src/main/webapp/index.jsp': '' },
-      { webapp: 'target/my shop.war', 'tomcat.version': '9' },
+      { webapp: 'target/my shop.war' },
     ],
     [{ 'build/libs/shop.war': { 'index.html': '' } }, { webapp: 'build/libs/shop.war' }],
     [{ 'dist/index.html': '' }, { overlay: 'dist' }],
@@ -37,7 +37,7 @@ describe('init', () => {
       (await app.json('init', `--url=${NOWHERE}`, { ...withoutJava(), TCD_PASSWORD: 'hush-hush' })).settings,
     ).toMatchObject({ ...expected, path: '/My-Shop' })
     const written = fs.readFileSync(app.file('deployer.properties'), 'utf8')
-    expect(written).not.toMatch(/hush|^password/m)
+    expect(written).not.toMatch(/hush|^password|^tomcat\.version/m)
     expect(await app.json('validate')).toMatchObject({ code: 0, warnings: [], findings: [] })
     expect(await app.json('init')).toMatchObject({ code: 2, error: { code: 'exists' } })
     expect(fs.readFileSync(app.file('deployer.properties'), 'utf8')).toBe(written)
@@ -48,6 +48,9 @@ describe('init', () => {
     fs.rmSync(app.file('deployer.properties'))
     expect(await app.json('init')).toMatchObject({ code: 2, error: { hint: expect.stringContaining('--webapp') } })
     app.write({ 'index.html': '' })
+    expect((await app.ok('init', `--url=${NOWHERE}`)).stdout).not.toContain('package.json')
+    fs.rmSync(app.file('deployer.properties'))
+    writeFiles(app.dir, { 'package.json': '{}' })
     expect((await app.ok('init', `--url=${NOWHERE}`)).stdout).toMatch(
       /"deploy": "tcd deploy"[^]*roles="manager-script"/,
     )

@@ -27,6 +27,7 @@ const ECLIPSE = {
   </classpath>`,
   '.settings/org.eclipse.wst.common.component':
     '<project-modules><wb-module><wb-resource deploy-path="/" source-path="/site"/></wb-module></project-modules>',
+  '.settings/org.eclipse.jdt.core.prefs': 'org.eclipse.jdt.core.compiler.compliance=11',
   '.settings/org.eclipse.core.resources.prefs': 'encoding/<project>=windows-1252',
 }
 
@@ -35,6 +36,7 @@ const NETBEANS = {
 src.dir=java
 src.config.dir=.\\config
 source.encoding=windows-1252
+javac.source=11
 file.reference.packed.jar=libs\\packed.jar
 file.reference.provided.jar=libs/provided.jar
 file.reference.driver.jar=D:\\jars\\driver.jar
@@ -48,7 +50,25 @@ javac.classpath=${['packed', 'provided', 'driver'].map((name) => `\${file.refere
   </data></configuration></project>`,
 }
 
+const jarEntry = (jar, scope) =>
+  `<orderEntry type="module-library" scope="${scope}"><library><CLASSES><root url="jar://${jar}!/"/></CLASSES></library></orderEntry>`
+const INTELLIJ = {
+  'shop.iml': `<module>
+    <component name="FacetManager"><facet type="web" name="Web"><configuration>
+      <webroots><root url="file://$MODULE_DIR$/site" relative="/"/></webroots>
+    </configuration></facet></component>
+    <component name="NewModuleRootManager" LANGUAGE_LEVEL="JDK_11">
+      <content><sourceFolder url="file://$MODULE_DIR$/java"/><sourceFolder url="file://$MODULE_DIR$/config"/></content>
+      ${jarEntry('$MODULE_DIR$/libs/packed.jar', 'COMPILE')}${jarEntry('$MODULE_DIR$/libs/provided.jar', 'PROVIDED')}
+      ${jarEntry('D:\\jars\\driver.jar', 'RUNTIME')}
+    </component>
+  </module>`,
+  '.idea/encodings.xml':
+    '<project><component name="Encoding"><file url="PROJECT" charset="windows-1252"/></component></project>',
+}
+
 test.each([
+  ['IntelliJ', INTELLIJ],
   ['Eclipse', ECLIPSE],
   ['NetBeans', NETBEANS],
 ])("init reads %s's metadata, and names what it leaves out", async (_, metadata) => {
@@ -57,6 +77,7 @@ test.each([
     settings: {
       webapp: 'site',
       sources: 'java,config',
+      'compile.release': '11',
       'compile.encoding': 'windows-1252',
       'war.libraries': 'libs/packed.jar',
       classpath: 'libs/provided.jar',

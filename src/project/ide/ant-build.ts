@@ -23,6 +23,7 @@ export class AntBuild {
   readonly #targets = new Map<string, Element>()
   readonly #elements: Element[] = []
   readonly #basedir: string
+  readonly #outputs: string[]
 
   constructor(
     private readonly layout: Layout,
@@ -34,6 +35,7 @@ export class AntBuild {
 
     const runs = [project.attributes.default ?? '', ...this.#targets.keys()].map((name) => this.#tasksOf(name))
     for (const task of runs.flat()) this.#define(task)
+    this.#outputs = this.#deletedPaths()
     const wars = [...new Set(runs.flat().filter((task) => this.#isWar(task)))]
     const [war] = wars
     // The target that packs often leaves compiling to a target that calls both.
@@ -90,16 +92,14 @@ export class AntBuild {
     return this.#outputs.some((output) => contains(output, file))
   }
 
-  get #outputs(): string[] {
+  /** A build deletes only what it can make again. */
+  #deletedPaths(): string[] {
     const isWhole = (task: Element): boolean => task.children.length === 0 && !this.value(task, 'includes')
-    this.#knownOutputs ??= this.#elements
+    return this.#elements
       .filter((task) => task.name === 'delete' && isWhole(task))
       .flatMap((task) => this.path(task, 'dir', 'file') ?? [])
       .filter((output) => !contains(output, this.#basedir))
-    return this.#knownOutputs
   }
-
-  #knownOutputs?: string[]
 
   #read(project: Element, files: string[]): void {
     this.#elements.push(...descendants(project))

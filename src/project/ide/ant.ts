@@ -28,7 +28,7 @@ export function readAnt(layout: Layout): void {
   readReleases(layout, build, compilers)
   layout.encoding = compilers.map((task) => build.value(task, 'encoding')).find(Boolean)
   for (const jar of [...war.compilers].flatMap((task) => classPathOf(build, task)))
-    if (!isServerApi(jar) && !build.isOutput(jar)) layout.addJar(jar, jar, false, 'build.xml')
+    if (!isServerApi(jar) && !build.isOutput(jar)) layout.addJar(jar, jar, false)
 
   const [target, ...others] = build.warTargets
   const otherTasks = build.tasks.filter(({ name }) => !KNOWN_TASK.test(name)).map(({ name }) => `runs <${name}>`)

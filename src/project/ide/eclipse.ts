@@ -74,10 +74,10 @@ class EclipseProject {
         layout.tests.add(this.#find(written) ?? '')
       else if (kind === 'src' && written.startsWith('/')) this.#addProject(written.slice(1))
       else if (kind === 'src') this.#addSources(entry)
-      else if (kind === 'lib' || kind === 'var') layout.addJar(written, this.#find(written), isPacked, '.classpath')
+      else if (kind === 'lib' || kind === 'var') layout.addJar(written, this.#find(written), isPacked)
       else if (kind === 'con' && written.includes('JRE_CONTAINER')) ofJre = written.split('/').at(-1)
       else if (kind === 'con' && !KNOWN_CONTAINER.test(written))
-        layout.lacks(written.replace(/.*USER_LIBRARY\//, ''), isPacked, '.classpath')
+        layout.lacks(written.replace(/.*USER_LIBRARY\//, ''), isPacked)
     }
     layout.addRelease(this.#statedLevel() ?? ofJre)
     for (const written of classes) {
@@ -88,7 +88,7 @@ class EclipseProject {
       const [, project, jar] =
         /^module:\/(?:resource\/([^/]+)\/\1$|(?:classpath\/(?:lib|var)|resource)\/(.+))/.exec(handle) ?? []
       if (project) this.#addProject(project)
-      else layout.addJar(jar ?? handle, jar && (this.#find(`/${jar}`) ?? this.#find(jar)), true, COMPONENT)
+      else layout.addJar(jar ?? handle, jar && (this.#find(`/${jar}`) ?? this.#find(jar)), true)
     }
   }
 

@@ -2,7 +2,7 @@ import path from 'node:path'
 import { contains, isFolder, relativePath } from '../../support/files.js'
 import { descendants, select } from '../../webapp/elements.js'
 import type { Element } from '../../webapp/xml.js'
-import { type IdeaModule, IdeaProject, moduleFilesAt, pathOfUrl } from './intellij-project.js'
+import { type IdeaModule, IdeaProject, type LibraryFile, moduleFilesAt, pathOfUrl } from './intellij-project.js'
 import { CLASSES, isServerApi, type Layout, LIB, placeIn } from './layout.js'
 
 const ARTIFACTS = '.idea/artifacts'
@@ -87,7 +87,7 @@ class IdeaApplication {
         if (place === LIB || place === CLASSES) this.#addPackedLibrary(element)
       } else if (id === 'file-copy' || id === 'dir-copy') this.#addCopy(element, place)
       else if (id === 'extracted-dir' && place === CLASSES)
-        layout.addJar(pathOfUrl(written), project.find(written), true, ARTIFACTS)
+        layout.addJar(pathOfUrl(written), project.find(written), true)
       else if (id === 'javaee-facet-resources')
         for (const module of project.modules)
           for (const each of module.webFacets.filter((each) => facetId(module, each) === facet))
@@ -109,7 +109,7 @@ class IdeaApplication {
     const found = this.project.find(written)
     const isFile = attributes.id === 'file-copy'
     const name = attributes['output-file-name'] ?? path.posix.basename(written)
-    if (isFile && place === LIB) this.layout.addJar(written, found, true, ARTIFACTS)
+    if (isFile && place === LIB) this.layout.addJar(written, found, true)
     else if (found) this.layout.addContent(found, isFile ? placeIn(place, name) : place)
     else this.layout.problems.push(`${written} (${ARTIFACTS}) was not found, and is left out`)
   }
@@ -157,7 +157,6 @@ class IdeaApplication {
   #addDependencies(module: IdeaModule): void {
     if (this.#visited.has(module)) return
     this.#visited.add(module)
-    const ofIde: string[] = []
     for (const entry of select(module.roots, 'orderEntry')) {
       const { type, scope, level, name = '' } = entry.attributes
       if (scope === 'TEST' || level === 'application_server_libraries') continue
@@ -167,19 +166,15 @@ class IdeaApplication {
       }
       const library = type === 'library' ? this.project.libraryNamed(name) : select(entry, 'library')[0]
       if (library) this.#addLibrary(library, module, scope !== 'PROVIDED')
-      else if (type === 'library') ofIde.push(name)
+      else if (type === 'library') this.layout.lacks(name, scope !== 'PROVIDED' && !this.#artifact)
     }
-    if (ofIde.length > 0)
-      this.layout.problems.push(
-        `${module.file} names libraries that the project's files do not define (${ofIde.join(', ')}): if the application needs their jars, add them to war.libraries`,
-      )
   }
 
   #addLibrary(library: Element, module: IdeaModule, isNeededToRun: boolean): void {
     const { layout } = this
     if (library.attributes.type === 'javaScript') return
     const files = this.project.filesOf(library, module).filter(({ written }) => !isServerApi(written))
-    for (const { written, found } of files) layout.addJar(written, found, isNeededToRun && !this.#artifact, module.file)
+    this.#addJars(library, files, isNeededToRun && !this.#artifact)
     const isLeftOut = files.some(({ found = '' }) => layout.provided.has(found) && !layout.packed.has(found))
     const name = library.attributes.name ?? path.posix.basename(files[0]?.written ?? '')
     if (isNeededToRun && isLeftOut)
@@ -194,8 +189,18 @@ class IdeaApplication {
     const library = module
       ? select(module.roots, 'orderEntry/library').find((each) => each.attributes.name === name)
       : project.libraryNamed(name)
-    if (!library) return layout.lacks(name, true, ARTIFACTS)
-    for (const { written, found } of project.filesOf(library, module)) layout.addJar(written, found, true, ARTIFACTS)
+    if (library) this.#addJars(library, project.filesOf(library, module), true)
+    else layout.lacks(name, true)
+  }
+
+  #addJars(library: Element, files: LibraryFile[], isPacked: boolean): void {
+    const { layout } = this
+    for (const { written, found } of files) layout.addJar(written, found, isPacked)
+    const coordinates = select(library, 'properties')[0]?.attributes['maven-id']
+    if (coordinates && files.some(({ written }) => layout.missing.has(written)))
+      layout.problems.push(
+        `${coordinates} is not in your Maven repository: fetch it with "mvn dependency:get -Dartifact=${coordinates}", delete deployer.properties and run init again`,
+      )
   }
 
   #readRelease(module: IdeaModule): void {

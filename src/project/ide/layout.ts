@@ -38,9 +38,10 @@ export class Layout {
   readonly excluded: string[] = []
   /** What the metadata asks for and tcd could not follow. */
   readonly problems: string[] = []
+  /** The libraries that the metadata names and this disk lacks, each with whether it would be packed. */
+  readonly missing = new Map<string, boolean>()
   /** The files of metadata that cannot be read, each with its fault. */
   readonly faults = new Set<string>()
-  readonly #lacking = new Set<string>()
   #files?: string[]
 
   constructor(
@@ -84,9 +85,12 @@ export class Layout {
       )
   }
 
-  /** Adds a folder at its place in the WAR, or a file under its name there, unless the web folder has it there already. */
+  /** Adds a folder at its place in the WAR, or a file under its name there, unless it is there already. */
   addContent(source: string, place: string): void {
-    if (this.webapp && source === path.join(this.webapp, place)) return
+    const folders = [...(this.webapp ? [[this.webapp, '']] : []), ...this.overlays]
+    const isThere = ([folder = '', at = '']: string[]): boolean =>
+      contains(folder, source) && placeIn(at, path.relative(folder, source)) === place
+    if (folders.some(isThere)) return
     const isJar = isFile(source) && place === placeIn(LIB, path.basename(source)) && place.endsWith('.jar')
     if (isJar || place === LIB) this.packed.add(source)
     else if (place !== CLASSES || !this.sources.has(source)) this.overlays.push([source, place])
@@ -118,29 +122,24 @@ export class Layout {
       )
   }
 
-  addJar(written: string, found: string | undefined, isPacked: boolean, origin: string): void {
+  addJar(written: string, found: string | undefined, isPacked: boolean): void {
     const name = path.posix.basename(written.replaceAll('\\', '/'))
     // The project often has a copy of what the metadata finds on its author's disk.
     const copies = found ? [] : this.files.filter((file) => path.basename(file) === name)
     const jar = found ?? copies.find((file) => this.isInLib(file)) ?? copies[0]
     if (!jar && isServerApi(name)) return
-    if (!jar) return this.lacks(written, isPacked, origin)
+    if (!jar) return this.lacks(written, isPacked)
     if (this.isInLib(jar) || isFile(path.join(this.webapp ?? '', LIB, name))) return
     if (!found)
       this.problems.push(
-        `the library ${written} (${origin}) was not found, so ${relativePath(this.basedir, jar)} is used in its place`,
+        `the library ${written} was not found, so ${relativePath(this.basedir, jar)} is used in its place`,
       )
     if (isPacked && isFolder(jar)) this.sources.add(jar)
     else (isPacked ? this.packed : this.provided).add(jar)
   }
 
-  lacks(library: string, isPacked: boolean, origin: string): void {
-    if (this.#lacking.has(library)) return
-    this.#lacking.add(library)
-    const wayOut = isPacked ? 'war.libraries, to pack it' : 'classpath, or to war.libraries if the server lacks it'
-    this.problems.push(
-      `the library ${library} (${origin}) was not found: if the application needs it, add its jar to ${wayOut}`,
-    )
+  lacks(library: string, isPacked: boolean): void {
+    this.missing.set(library, isPacked || this.missing.get(library) === true)
   }
 
   /** The root element of a file of metadata, if it is there and can be read. */

@@ -81,7 +81,7 @@ class NetBeansProject {
       if (project && isPacked && this.#addProject(project)) continue
       for (const written of splitPaths(this.#fill(reference))) {
         const unknown = /^\$\{(?:libs\.|file\.reference\.)?(.+?)(?:\.classpath)?\}$/.exec(written)?.[1]
-        this.layout.addJar(unknown ?? written, this.layout.find(written, this.folder), isPacked, PROPERTIES)
+        this.layout.addJar(unknown ?? written, this.layout.find(written, this.folder), isPacked)
       }
     }
   }

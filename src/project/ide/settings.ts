@@ -36,7 +36,20 @@ export function settingsOf(layout: Layout): Record<string, string> {
 }
 
 /** All that the user should know of those settings. */
-export const warningsOf = (layout: Layout): string[] => [...new Set(layout.problems), ...sourcesLeftOut(layout)]
+export const warningsOf = (layout: Layout): string[] => [
+  ...new Set(layout.problems),
+  ...missingLibraries(layout, true),
+  ...missingLibraries(layout, false),
+  ...sourcesLeftOut(layout),
+]
+
+function missingLibraries({ missing }: Layout, isPacked: boolean): string[] {
+  const names = [...missing.keys()].filter((name) => missing.get(name) === isPacked)
+  if (names.length === 0) return []
+  const what = names.length === 1 ? `the library ${names[0]} was` : `the libraries ${names.join(', ')} were`
+  const setting = isPacked ? 'war.libraries' : 'classpath, or to war.libraries if the server lacks them'
+  return [`${what} not found: add the jars that the application needs to ${setting}`]
+}
 
 /** A web folder may hold the project's own files and its source folders, which Tomcat would serve to anyone. */
 function notToPublish({ basedir, webapp, sources, tests, packed, provided }: Layout): string[] {
