@@ -52,6 +52,8 @@ export async function recognise({ settings, events }: Context, choose?: Chooser)
     return settingsOf(layout)
   }
   if (isFile(path.join(basedir, 'dist/index.html'))) return { overlay: 'dist' }
+  const built = projects.length === 0 && newestWar(basedir)
+  if (built) return { webapp: relativePath(basedir, built) }
   const fault = pomFault ?? plain.faults[0]
   if (fault) throw usageError('no-webapp', fault, 'mend it, or name the application: tcd init --webapp PATH')
   throw nothingFound(basedir, unused)

@@ -120,6 +120,11 @@ describe('IntelliJ', () => {
       expect((await initialise(files, options)).settings).toMatchObject({ webapp: 'admin/web', sources: 'admin/src' })
   })
 
+  test('a module that Maven builds is left to Maven', async () => {
+    const files = { ...SHOP, 'web/web.iml': module(webFacet()), 'web/pom.xml': '<project/>' }
+    await expect(initialise(files)).rejects.toMatchObject({ hint: expect.stringContaining('a project (web)') })
+  })
+
   test('a module with no web facet gives its sources, and a web root around them does not publish them', async () => {
     const found = await initialise({
       ...named('WEB-INF/web.xml', 'src/Home.java', 'src/db.ini'),
@@ -175,6 +180,13 @@ describe('Ant', () => {
       sources: ['java/Home.java'],
       warnings: [],
     })
+  })
+
+  test("a WAR from the project's root holds only what the patterns choose", async () => {
+    const war = '<war destfile="shop.war" basedir="." includes="*.jsp" webxml="etc/prod.xml"/>'
+    const more = named('index.jsp', '.github/ci.yml', 'dist/old.zip')
+    const { origins } = await initialise({ ...FILES, ...more, 'build.xml': build(war) })
+    expect(Object.keys(origins).filter((name) => !name.startsWith('WEB-INF/'))).toEqual(['index.jsp'])
   })
 
   test.each([

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { splitPaths } from '../../settings/values.js'
-import { isFile, relativePath } from '../../support/files.js'
+import { isFile, namesIn, relativePath } from '../../support/files.js'
 import { select } from '../../webapp/elements.js'
 import type { Element } from '../../webapp/xml.js'
 import { filesOfProject } from '../paths.js'
@@ -51,7 +51,8 @@ function readReleases(layout: Layout, build: AntBuild, compilers: Element[]): vo
 
 function addParts(layout: Layout, parts: Part[]): void {
   const names = parts.flatMap(({ files }) => [...files.keys()])
-  const atTop = parts.filter(({ place }) => place === '')
+  const filesInWar = new Set(names)
+  const atTop = parts.filter(({ place }) => place === '').sort((a, b) => b.files.size - a.files.size)
   const holdsWebInf = ({ files }: Part): boolean => [...files.keys()].some((name) => name.startsWith('WEB-INF/'))
   layout.webapp ??= (atTop.find(holdsWebInf) ?? atTop[0])?.folder
 
@@ -66,8 +67,14 @@ function addParts(layout: Layout, parts: Part[]): void {
     }
     if (isSources) layout.addSources(folder, folder, 'build.xml')
     else layout.addContent(folder, place)
-    const leftOut = all.map((file) => placeIn(place, relativePath(folder, file)))
-    for (const name of leftOut) layout.exclude(outermostUnused(name, names))
+    // The project's root also holds hidden folders and the build's output, which `all` lacks.
+    const present = [
+      ...all.map((file) => relativePath(folder, file)),
+      ...(folder === layout.basedir ? namesIn(folder) : []),
+    ]
+    for (const name of present.map((each) => placeIn(place, each)))
+      if (!filesInWar.has(name) && !filesInWar.has(name.replace(/(\$.*)?\.class$/, '.java')))
+        layout.exclude(outermostUnused(name, names))
   }
 }
 

@@ -2,6 +2,7 @@ import path from 'node:path'
 import { contains, isFolder, relativePath } from '../../support/files.js'
 import { descendants, select } from '../../webapp/elements.js'
 import type { Element } from '../../webapp/xml.js'
+import { toolsAt } from '../tools.js'
 import { type IdeaModule, IdeaProject, type LibraryFile, moduleFilesAt, pathOfUrl } from './intellij-project.js'
 import { CLASSES, isServerApi, type Layout, LIB, placeIn } from './layout.js'
 
@@ -11,7 +12,9 @@ export const isIntelliJ = (folder: string): boolean => moduleFilesAt(folder).len
 
 export function readIntelliJ(layout: Layout): void {
   const project = new IdeaProject(layout)
-  const facets = project.modules.flatMap((module) =>
+  // A module with a Maven or Gradle build of its own is that tool's to build, in the module's folder.
+  const modules = project.modules.filter(({ folder }) => folder === layout.basedir || toolsAt(folder).length === 0)
+  const facets = modules.flatMap((module) =>
     module.webFacets.map((facet) => ({ module, facet, webapp: webFolderOf(project, module, facet) })),
   )
   const webFolders = facets.flatMap(({ webapp }) => (webapp && contains(layout.basedir, webapp) ? [webapp] : []))

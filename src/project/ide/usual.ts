@@ -23,7 +23,12 @@ export function usualWebFolders({ basedir, files }: Layout, hasMetadata: (folder
   const usual = Object.keys(PLACES)
     .map((name) => path.join(basedir, name))
     .filter(isFolder)
-  const folders = new Set([basedir, ...usual, ...foldersBelow(basedir, 1), ...files.flatMap(foldersUp)])
+  const folders = new Set([
+    basedir,
+    ...usual,
+    ...foldersBelow(basedir, 1),
+    ...files.flatMap((file) => foldersUp(path.dirname(file))),
+  ])
   const holders = [...folders].filter(
     (folder) =>
       contains(basedir, folder) &&
