@@ -9,7 +9,7 @@ import { type Layout, propertiesIn } from './layout.js'
 export interface FileSet {
   folder: string
   /** Whether the set's patterns choose a file, which need not exist yet. */
-  selects(file: string): boolean
+  selects: (file: string) => boolean
 }
 
 /** What a build.xml says without being run: its properties, and the tasks that lead to its WAR. */
@@ -122,7 +122,8 @@ export class AntBuild {
     const file = this.path(task, 'file')
     const name = this.value(task, 'name')
     const value = this.path(task, 'location') ?? this.value(task, 'value')
-    const defined = file ? propertiesIn(file) : name && value !== undefined ? { [name]: value } : {}
+    const single = name && value !== undefined ? { [name]: value } : {}
+    const defined = file ? propertiesIn(file) : single
     for (const [key, text] of Object.entries(defined)) if (!this.#properties.has(key)) this.#properties.set(key, text)
   }
 

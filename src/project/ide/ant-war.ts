@@ -19,7 +19,7 @@ export interface Part {
 /** Where a set's files go in the WAR, and which names the later tasks let through. */
 interface Destination {
   place: string
-  accepts(name: string): boolean
+  accepts: (name: string) => boolean
 }
 
 const PLACE_OF_SET: Record<string, string> = {

@@ -12,8 +12,12 @@ type Reader = (layout: Layout) => void
 
 /** A project's own build knows best what its WAR holds. NetBeans writes its build.xml from its metadata. */
 function readersFor(folder: string): Reader[] {
-  const ownBuild = isNetBeans(folder) ? [readNetBeans] : isAnt(folder) ? [readAnt] : []
-  return [...ownBuild, ...(isEclipse(folder) ? [readEclipse] : []), ...(isIntelliJ(folder) ? [readIntelliJ] : [])]
+  const readers: Reader[] = []
+  if (isNetBeans(folder)) readers.push(readNetBeans)
+  else if (isAnt(folder)) readers.push(readAnt)
+  if (isEclipse(folder)) readers.push(readEclipse)
+  if (isIntelliJ(folder)) readers.push(readIntelliJ)
+  return readers
 }
 
 export const hasMetadata = (folder: string): boolean => readersFor(folder).length > 0
