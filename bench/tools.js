@@ -7,7 +7,7 @@ import { measure } from './measure.js'
 
 export const here = (name) => path.join(import.meta.dirname, name)
 
-const env = { ...process.env, JAVA_HOME: jdk.home, no_proxy: '127.0.0.1' }
+export const env = { ...process.env, JAVA_HOME: jdk.home, no_proxy: '127.0.0.1' }
 
 export const tcdAt =
   (root) =>

@@ -2,12 +2,13 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type { Fingerprints } from '../assembly/fingerprints.js'
 import type { Obtained } from '../project/application.js'
-import { buildWithTool, handOver, planOf } from '../project/index.js'
+import { buildWithTool, planOf, toolApplication } from '../project/index.js'
 import type { Plan } from '../project/plan.js'
 import { textIn } from '../project/paths.js'
-import { differences, Reads, type Snapshot } from '../project/reads.js'
+import { differences, ProjectFiles, type Snapshot } from '../project/files.js'
 import { asTcdError, type TcdError } from '../support/errors.js'
 import { contains, isFile, relativePath, remove, writeFile } from '../support/files.js'
+import type { Finding } from '../support/finding.js'
 import { hashOf, keyOf } from '../support/hash.js'
 import { withZip } from '../support/zip.js'
 import type { Context } from '../tasks/context.js'
@@ -18,6 +19,7 @@ const PLACEHOLDER = /\$\{|@[\w.-]+@/
 interface Result {
   webapp: string
   files: Snapshot
+  warnings: Finding[]
 }
 
 /**
@@ -25,7 +27,7 @@ interface Result {
  * is laid over the last WAR; any other has the tool run, while the old WAR and further saved pages go on being served.
  */
 export class ToolFollower {
-  reads: Reads
+  projectFiles: ProjectFiles
   #plan: Plan
   #result?: Result
   #running?: Promise<void>
@@ -41,12 +43,12 @@ export class ToolFollower {
     private readonly onBuilt: (error?: TcdError) => void,
   ) {
     this.#plan = planOf(context.settings)
-    this.reads = new Reads(context.settings, this.#plan.project)
+    this.projectFiles = new ProjectFiles(context.settings, this.#plan.project)
   }
 
   /** The application as far as it is built. Starts the tool if it has work. */
   look(): Obtained | undefined {
-    const files = this.reads.snapshot(this.fingerprints)
+    const files = this.projectFiles.snapshot(this.fingerprints)
     const result = this.#result
     const saved = new Map(
       differences(result?.files ?? files, files).flatMap((file) => {
@@ -70,18 +72,18 @@ export class ToolFollower {
   async #build(): Promise<void> {
     let failure: TcdError | undefined
     const { settings } = this.context
-    let files = this.reads.snapshot(this.fingerprints)
+    let files = this.projectFiles.snapshot(this.fingerprints)
     try {
       // The build files may have named a new module. The wait lets `look` note this run before it can end.
       this.#plan = await Promise.resolve(settings).then(planOf)
-      this.reads = new Reads(settings, this.#plan.project)
-      files = this.reads.snapshot(this.fingerprints)
-      const built = await buildWithTool(this.context, this.#plan)
-      this.#result = { webapp: isFile(built) ? this.#ownCopyOf(built) : built, files }
+      this.projectFiles = new ProjectFiles(settings, this.#plan.project)
+      files = this.projectFiles.snapshot(this.fingerprints)
+      const { webapp, warnings } = await buildWithTool(this.context, this.#plan)
+      this.#result = { webapp: isFile(webapp) ? this.#ownCopyOf(webapp) : webapp, files, warnings }
     } catch (error) {
       failure = asTcdError(error)
     }
-    const after = this.reads.snapshot(this.fingerprints)
+    const after = this.projectFiles.snapshot(this.fingerprints)
     this.#written = new Map(
       differences(files, after).map((file) => [
         file,
@@ -124,7 +126,7 @@ export class ToolFollower {
     return (packed && hashOf(packed)) === files?.get(file) ? name : undefined
   }
 
-  #laidOverBy(saved: Map<string, string>, files: Snapshot, { webapp }: Result): Obtained {
+  #laidOverBy(saved: Map<string, string>, files: Snapshot, { webapp, warnings }: Result): Obtained {
     const { settings } = this.context
     const folder = path.join(this.work, 'saved')
     const key = keyOf([...saved].map(([file, name]) => [name, files.get(file)]))
@@ -135,7 +137,7 @@ export class ToolFollower {
       for (const [file, name] of saved) writeFile(path.join(folder, name), fs.readFileSync(file))
       this.#laidOver = key
     }
-    const obtained = handOver(webapp, this.#plan, settings)
+    const obtained = toolApplication(webapp, this.#plan, settings, warnings)
     const overlay = [{ folder, target: '' }, ...settings.get('overlay')]
       .map((each) => `${relativePath(settings.basedir, each.folder)}:/${each.target}`)
       .join(',')

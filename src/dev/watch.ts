@@ -2,16 +2,20 @@ import { once } from 'node:events'
 import path from 'node:path'
 import chokidar, { type FSWatcher } from 'chokidar'
 import { webappOf } from '../assembly/webapp.js'
-import type { Reads } from '../project/reads.js'
+import type { ProjectFiles } from '../project/files.js'
 import { asTcdError } from '../support/errors.js'
 import { contains } from '../support/files.js'
 import type { Context } from '../tasks/context.js'
 import { classPathOf } from '../toolchain/tomcat.js'
 
-/** Watches what tcd itself reads and, where a tool builds the application, what that reads. */
-export async function watchProject({ settings, events }: Context, work: string, reads?: Reads): Promise<FSWatcher> {
+/** Watches what tcd itself reads and, where a tool builds the application, the project's files. */
+export async function watchProject(
+  { settings, events }: Context,
+  work: string,
+  project?: ProjectFiles,
+): Promise<FSWatcher> {
   const watched = [
-    (reads ? undefined : webappOf(settings)) ?? [],
+    (project ? undefined : webappOf(settings)) ?? [],
     settings.get('sources'),
     settings.get('overlay').map(({ folder }) => folder),
     settings.get('war.libraries').map((each) => each.replace(/[/\\]\*(\.jar)?$/, '')),
@@ -27,9 +31,9 @@ export async function watchProject({ settings, events }: Context, work: string, 
   const isOwn = (file: string): boolean =>
     isOnTheWay(file) && !/[/\\]\.(git|tcd)$/.test(file) && !passedOver.some((folder) => contains(folder, file))
   const watcher = chokidar.watch(
-    [...new Set([...watched.map((each) => path.dirname(each)), ...(reads?.roots ?? [])])],
+    [...new Set([...watched.map((each) => path.dirname(each)), ...(project?.roots ?? [])])],
     {
-      ignored: (file) => !isOwn(file) && !reads?.covers(path.resolve(file)),
+      ignored: (file) => !isOwn(file) && !project?.covers(path.resolve(file)),
       ignoreInitial: true,
       ignorePermissionErrors: true,
       atomic: false,

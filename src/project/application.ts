@@ -17,14 +17,17 @@ export interface Obtained {
 // A deploy compiles once for each release of Tomcat among its servers, and all are to get one build of the tool.
 const built = new WeakMap<Settings, Obtained>()
 
-/** Runs the project's own tool, if there is one and it has work to do. */
+/** Runs the project's own tool, if there is one. */
 export async function obtainApplication(context: Context, onFailure?: () => void): Promise<Obtained> {
   const { settings } = context
   if (!usesTool(settings)) return asNamed(settings)
-  const { buildWithTool, handOver, planOf } = await import('./index.js')
+  const known = built.get(settings)
+  if (known) return known
+  const { buildWithTool, planOf, toolApplication } = await import('./index.js')
   const plan = planOf(settings)
   try {
-    const obtained = built.get(settings) ?? handOver(await buildWithTool(context, plan), plan, settings)
+    const { webapp, warnings } = await buildWithTool(context, plan)
+    const obtained = toolApplication(webapp, plan, settings, warnings)
     built.set(settings, obtained)
     return obtained
   } catch (error) {
@@ -33,13 +36,16 @@ export async function obtainApplication(context: Context, onFailure?: () => void
   }
 }
 
-/** For a command that starts no JVM: the tool's WAR if that is current, or else the web folder alone. */
+/** For a command that starts no tool: the last WAR, or the web folder alone if a file was saved since. It says which. */
 export async function applicationAtHand(context: Context): Promise<Obtained> {
-  if (!usesTool(context.settings)) return asNamed(context.settings)
-  const { currentWar, handOver, planOf, unbuilt } = await import('./index.js')
-  const plan = planOf(context.settings)
-  const war = currentWar(context, plan)
-  return war ? handOver(war, plan, context.settings) : unbuilt(context, plan)
+  const { settings, events } = context
+  if (!usesTool(settings)) return asNamed(settings)
+  const { lastWar, planOf, toolApplication, webFolderAlone } = await import('./index.js')
+  const plan = planOf(settings)
+  const last = lastWar(plan, settings)
+  if (!last) return webFolderAlone(context, plan)
+  events.step(`Reading ${last.name} as ${plan.name} last built it for tcd; "tcd compile" builds it again`)
+  return toolApplication(last.copy, plan, settings)
 }
 
 async function asNamed(settings: Settings): Promise<Obtained> {

@@ -1,40 +1,13 @@
-import os from 'node:os'
 import path from 'node:path'
 import { contains, filesBelow, isFile, isFolder, namesIn, relativePath } from '../support/files.js'
-import { foldersBelow, foldersUp, leadsOutside, textIn } from './paths.js'
+import { foldersBelow, foldersUp, textIn } from './paths.js'
 import type { Module, Project } from './project.js'
 import { toolsAt } from './tools.js'
 
 const STRING = /"((?:\\.|[^"\\\n])*)"|'((?:\\.|[^'\\\n])*)'/g
 const STRING_OR_COMMENT = new RegExp(String.raw`${STRING.source}|//.*|/\*[^]*?\*/`, 'g')
-const PLUGIN = /\b(?:id\s*\(?|plugin\s*[:=])\s*["']([\w.-]+)["']/g
 const APPLIES_WAR =
   /\b(?:id\s*\(?|plugin\s*[:=(])\s*["'](org\.gradle\.)?war["']|\bWarPlugin\b|\bplugins\s*\{[^}]*(?<![\w."'-])war\b/
-/** Gradle's own plugins have no dot in their ids. These others read no more than the project and its dependencies. */
-const CONTAINED_PLUGIN =
-  /^([\w-]+|org\.(gradle|springframework|jetbrains\.kotlin|gretty|akhikhl).*|io\.spring\.dependency-management|io\.freefair\.lombok|com\.bmuschko\.(tomcat|cargo))$/
-
-const DOUBTS: [RegExp, string][] = [
-  [
-    /\b(exec|javaexec|Exec|JavaExec|ProcessBuilder|commandLine)\b|\.execute\s*\(|\bant\./,
-    'a script runs other programs',
-  ],
-  [/\bmavenLocal\b/, 'a script uses mavenLocal'],
-  [
-    /\b(URL|toURL|Grgit|grgit)\b|\bfrom\s*[:=]\s*["']https?:|user\.home|gradleUserHomeDir/,
-    'a script reads from elsewhere',
-  ],
-  [/\b(parentFile|getParent\w*)\b|\b(rootDir|projectDir)\.parent\b/, 'a script reads from elsewhere'],
-  [
-    /\b(getenv|environmentVariable)\b(?!\s*\(\s*["']\w+["']\s*\))|System\.env\b(?!\.\w+\b(?!\())/,
-    'a script reads any variable',
-  ],
-  [
-    /["'][\w.:-]*[.:]\+["']|latest\.(release|integration)|["':][[(][\d.]*,[\d. ]*[\])]["']|[cC]hanging\b/,
-    'a dependency has no fixed version',
-  ],
-  [/["'][\w.-]+:[\w.-]+:[^"']*SNAPSHOT/, 'a dependency has no fixed version'],
-]
 
 const stringsIn = (code: string): string[] => Array.from(code.matchAll(STRING), ([, a, b]) => a ?? b ?? '')
 const codeIn = (file: string): string =>
@@ -68,20 +41,13 @@ export function readGradle(folder: string): Project | undefined {
     root,
     modules,
     buildFiles,
-    doubt: doubtOf(buildFiles, [...paths.keys()]),
     isOwnJar: (name) => [...paths.values()].some((each) => name.startsWith(`${each.replace(/.*:/, '')}-`)),
-    userFiles(env) {
-      const home = env.GRADLE_USER_HOME ?? path.join(os.homedir(), '.gradle')
-      const added = namesIn(path.join(home, 'init.d')).map((name) => `init.d/${name}`)
-      return ['gradle.properties', 'init.gradle', 'init.gradle.kts', ...added].map((name) => path.join(home, name))
-    },
     // Spring Boot makes its WAR in a task of its own, which "assemble" runs too.
     argumentsFor: (module, withTests) => [
       '--console=plain',
       ...(withTests ? ['test'] : []),
       module ? `${paths.get(module.folder)}:assemble` : 'assemble',
     ],
-    staleFolders: () => [],
   }
 }
 
@@ -128,28 +94,9 @@ function describe(folder: string, buildFiles: Map<string, string>, hasModules: b
     folder,
     isWar: APPLIES_WAR.test(ownCode) || (isFolder(web) && isAppliedAnywhere),
     output: contains(output, folder) ? path.join(folder, 'build') : output,
+    copyFolders: [],
     webFolders: [web],
     resourceFolders: [path.join(folder, 'src/main/resources')],
     fillsPlaceholders: /\b(filter|expand)\b/.test(code),
   }
-}
-
-function doubtOf(buildFiles: Map<string, string>, folders: string[]): string | undefined {
-  const code = [...buildFiles.values()].join('\n')
-  const plugin = Array.from(code.matchAll(PLUGIN), ([, id = '']) => id).find((id) => !CONTAINED_PLUGIN.test(id))
-  if (plugin) return `the plugin ${plugin} may read anything`
-  if (/\balias\s*\(/.test(code)) {
-    const listed = /^\[plugins\]([^]*?)(?=^\[|$(?![^]))/m.exec(code)?.[1] ?? ''
-    const other = stringsIn(listed)
-      .map((text) => text.replace(/:.*/, ''))
-      .find((id) => /^[a-z]\w*\./.test(id) && !CONTAINED_PLUGIN.test(id))
-    if (other) return `the plugin ${other} may read anything`
-  }
-  const outside = [...buildFiles].find(([file, text]) =>
-    stringsIn(text).some((value) =>
-      leadsOutside(withoutBase(value.replace(/^file:(\/\/)?/, '')), path.dirname(file), folders),
-    ),
-  )
-  if (outside) return `a path in ${path.basename(outside[0])} leads out of the project`
-  return DOUBTS.find(([pattern]) => pattern.test(code))?.[1]
 }

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { contains, isFile } from '../support/files.js'
+import { isFile } from '../support/files.js'
 import { compareText, decodeText } from '../support/text.js'
 
 /** A folder and all above it, the nearest first. */
@@ -9,18 +9,6 @@ export const foldersUp = (folder: string): string[] =>
 
 /** Empty for a file that is not there. */
 export const textIn = (file: string): string => (isFile(file) ? decodeText(fs.readFileSync(file)) : '')
-
-/** Whether a value of a build file may be a path outside all of `folders`. */
-export function leadsOutside(value: string, from: string, folders: string[]): boolean {
-  const text = value.replaceAll('\\', '/')
-  if (/^~\/|\$\{(user\.home|env\.\w+|settings\.localRepository)\}\//.test(text)) return true
-  // What an unknown placeholder stands for is in doubt, so that only a way up from it counts.
-  if (text.startsWith('$')) return /(^|\/)\.\.(\/|$)/.test(text)
-  const target = path.resolve(from, text)
-  if (folders.some((folder) => contains(folder, target))) return false
-  // Context paths and URL patterns begin with a slash too.
-  return !path.isAbsolute(text) || text.includes('..') || (text.length > 1 && fs.existsSync(target))
-}
 
 const PASSED_OVER = /^(\..*|node_modules|target|build|out|bin|dist|src)$/
 

@@ -1,7 +1,6 @@
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { usageError } from '../support/errors.js'
-import { leadsOutside } from './paths.js'
 import { chosenModule, type Module, type Project, projectsAt } from './project.js'
 import { type Tool, toolOfProgram, TOOLS } from './tools.js'
 
@@ -19,10 +18,6 @@ export interface Plan {
   args: string[]
   folder: string
   skipsTests: boolean
-  /** Why the tool must run every time, if it must. */
-  doubt?: string
-  /** The folders to empty first. */
-  staleFolders: string[]
 }
 
 export function planOf(settings: Settings): Plan {
@@ -49,8 +44,6 @@ function usualPlan(tool: Tool, settings: Settings): Plan {
     args: project.argumentsFor(module, withTests),
     folder: project.root,
     skipsTests: !withTests,
-    doubt: project.doubt,
-    staleFolders: project.staleFolders(module),
   }
 }
 
@@ -59,26 +52,7 @@ function ownPlan([program = '', ...args]: string[], settings: Settings): Plan {
   const tool = toolOfProgram(program)
   const [project] = projectsAt(basedir, tool ?? settings.get('build.tool'))
   const name = tool ? TOOLS[tool].name : path.basename(program)
-  const plan = { name, program, tool, args, folder: basedir, skipsTests: false, staleFolders: [] }
-  if (!project || args.some((word) => tool && /^(-[fpb]|--(file|project-dir|build-file))(=|$)/.test(word)))
-    return { ...plan, doubt: `tcd cannot tell what ${name} reads` }
-
-  const module = chosenModule(project, settings)
-  // Only a command that builds everything anew may find its earlier results gone.
-  const isWholeBuild = tool
-    ? args.some((word) => /^(package|verify|install|deploy)$/.test(word))
-    : settings.get('build.tool') === project.tool
-  const reachesOut = args.some(
-    (word) =>
-      /^(-U|--update-snapshots|--refresh-dependencies|--rerun-tasks)$/.test(word) ||
-      (tool === 'maven' && /^\w[\w.-]*:\w/.test(word)) ||
-      leadsOutside(word.replace(/^-[^=]*=/, ''), basedir, [project.root]),
-  )
-  return {
-    ...plan,
-    project,
-    module,
-    doubt: !tool || reachesOut ? 'tcd cannot tell what build.command reads' : project.doubt,
-    staleFolders: isWholeBuild ? project.staleFolders(module) : [],
-  }
+  const plan = { name, program, tool, args, folder: basedir, skipsTests: false }
+  const namesOtherProject = tool && args.some((word) => /^(-[fpb]|--(file|project-dir|build-file))(=|$)/.test(word))
+  return project && !namesOtherProject ? { ...plan, project, module: chosenModule(project, settings) } : plan
 }

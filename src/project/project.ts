@@ -11,6 +11,10 @@ export interface Module {
   isWar: boolean
   /** Where the tool builds. */
   output: string
+  /** Where Maven puts classes and resources. Gradle keeps its own such folders free of old files. */
+  classes?: string
+  /** Further folders that the build files tell the tool to copy into. */
+  copyFolders: string[]
   /** The folders whose files go to the top of the WAR, and those that go on its class path. */
   webFolders: string[]
   resourceFolders: string[]
@@ -26,15 +30,9 @@ export interface Project {
   modules: Module[]
   /** The text of each build file. */
   buildFiles: Map<string, string>
-  /** Why the build may read what tcd cannot see, if it may. */
-  doubt?: string
   /** Whether a jar of the WAR comes from one of the modules. */
   isOwnJar(name: string): boolean
-  /** The files outside the project that steer the tool. `options` is the text of its command line. */
-  userFiles(env: NodeJS.ProcessEnv, options: string): string[]
   argumentsFor(module: Module | undefined, withTests: boolean): string[]
-  /** The folders in which the tool would keep the copy of a deleted file. Without a module, those of all. */
-  staleFolders(module?: Module): string[]
 }
 
 const READERS = { maven: readMaven, gradle: readGradle }

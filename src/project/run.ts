@@ -5,38 +5,22 @@ import readline from 'node:readline'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { stripVTControlCharacters } from 'node:util'
 import type { Settings } from '../settings/settings.js'
-import { applicationError, errorCode, type TcdError, usageError } from '../support/errors.js'
+import { errorCode, usageError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
-import { isFile } from '../support/files.js'
+import { isFile, PACKAGE_ROOT } from '../support/files.js'
 import type { Context } from '../tasks/context.js'
 import type { Jdk } from '../toolchain/jdk.js'
 import { findOnPath, start } from '../toolchain/programs.js'
+import { buildFailure } from './failure.js'
 import { textIn } from './paths.js'
 import type { Plan } from './plan.js'
 import { type Tool, TOOLS } from './tools.js'
 
 const MOST_LINES_KEPT = 20_000
-const MOST_LINES_SHOWN = 80
 const SECRET_VARIABLE = /^TCD_(PASSWORD|TLS_PASSPHRASE|URL)$/i
-const MAVEN_CHATTER =
-  /^\[(INFO|WARNING)\]|^\[ERROR\]\s*($|(-> )?\[Help|To see the|Re-run|For more|After correcting|mvn )/
 const onWindows = process.platform === 'win32'
 
-const HINTS: [RegExp, string][] = [
-  [/offline mode|for offline/, 'run once without --offline, so that the tool can fetch what it lacks'],
-  [
-    /maven-war-plugin:2\.[^]*(API incompatibility|Cannot access defaults field)/,
-    "this Maven's own maven-war-plugin is too old for the JDK: give the plugin version 3.4.0 in the POM, or use Maven 3.9",
-  ],
-  [
-    /(Source|Target) option \d+ is no longer supported|invalid (target|source) release|release version \d+ not supported|Unsupported class file major version|Could not determine java version|RequireJavaVersion failed/,
-    'the project is written for another JDK: choose that one with java.home, or change the release in the build file',
-  ],
-  [
-    /wrapper\.(Download|Install|DefaultDownloader)|Failed to fetch|MavenWrapperMain|GradleWrapperMain/,
-    "the project's wrapper could not get its tool: mend that, or name an installed one in build.command",
-  ],
-]
+const GRADLE_SCRIPT = path.join(PACKAGE_ROOT, 'jvm/gradle/report-wars.gradle')
 
 /** The program that the plan runs: the user's own, the project's wrapper, or the installed tool. */
 export function programOf(plan: Plan, settings: Settings, events: Events): string {
@@ -73,15 +57,19 @@ function usualProgram(tool: Tool, folder: string, { env }: Settings, events: Eve
   return installed
 }
 
-/** Runs the tool, and fails with its own errors if it does. */
+/** Runs the tool and gives its output, or fails with its errors. */
 export async function runTool(
   { settings, events, signal }: Context,
   plan: Plan,
   program: string,
   jdk?: Jdk,
-): Promise<void> {
+): Promise<string[]> {
   const isOffline = settings.get('offline')
-  const args = [...(isOffline && plan.tool ? ['--offline'] : []), ...plan.args]
+  const args = [
+    ...(isOffline && plan.tool ? ['--offline'] : []),
+    ...(plan.tool === 'gradle' ? ['--init-script', GRADLE_SCRIPT] : []),
+    ...plan.args,
+  ]
   const env = {
     ...Object.fromEntries(Object.entries(settings.env).filter(([name]) => !SECRET_VARIABLE.test(name))),
     ...(jdk && { JAVA_HOME: jdk.home }),
@@ -110,7 +98,8 @@ export async function runTool(
     // A daemon that the tool left behind may hold its output open.
     await Promise.race([closed, sleep(1_000, undefined, { ref: false })])
     signal.throwIfAborted()
-    if (code !== 0) throw failure(plan, log, code)
+    if (code !== 0) throw buildFailure(plan.name, log, code)
+    return log
   } catch (error) {
     if (!/^E[A-Z]+$/.test(errorCode(error) ?? '')) throw error
     throw usageError(
@@ -135,31 +124,3 @@ function isRunnable(program: string): boolean {
 
 const interpreterOf = (script: string): string[] =>
   (/^#!\s*(.+)/.exec(textIn(script))?.[1] ?? '/bin/sh').trim().split(/\s+/)
-
-function failure({ name }: Plan, log: string[], code: number | null): TcdError {
-  const lines = (mavenErrorsIn(log) ?? log).filter((line) => line.trim() && !/^\s+at [\w.$/]+[.(]/.test(line))
-  const half = MOST_LINES_SHOWN / 2
-  const shown =
-    lines.length > MOST_LINES_SHOWN
-      ? [...lines.slice(0, half), `… ${lines.length - MOST_LINES_SHOWN} more lines`, ...lines.slice(-half)]
-      : lines
-  const whole = log.join('\n')
-  return applicationError(
-    'build-failed',
-    [`${name} ${code === null ? 'was killed' : `failed with exit code ${code}`}`, ...shown].join('\n  '),
-    HINTS.find(([pattern]) => pattern.test(whole))?.[1] ?? 'mend what it reports; --verbose shows all of its output',
-  )
-}
-
-/** Maven says each error twice, and ends with advice on its own flags. */
-function mavenErrorsIn(log: string[]): string[] | undefined {
-  const first = log.findIndex((line) => line.startsWith('[ERROR]'))
-  if (first < 0) return undefined
-  const errors = log
-    .slice(first)
-    .filter((line) => !MAVEN_CHATTER.test(line))
-    .map((line) => line.replace(/^\[ERROR\] (?= +\S)/, ''))
-    .join('\n')
-    .split(/\n(?=\[ERROR\])/)
-  return [...new Set(errors)].flatMap((error) => error.split('\n'))
-}

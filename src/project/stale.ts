@@ -2,9 +2,9 @@ import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { contains, isFolder, relativePath, statOf } from '../support/files.js'
 import { type Finding, finding } from '../support/finding.js'
+import { ProjectFiles } from './files.js'
 import { foldersUp } from './paths.js'
 import { projectsAt } from './project.js'
-import { Reads } from './reads.js'
 import { toolsAt } from './tools.js'
 
 /** Warns of a WAR that is older than a source of the project that it seems to come from. */
@@ -27,13 +27,13 @@ export function staleWar(war: string, settings: Settings): Finding[] {
     !added.some((folder) => contains(folder, file))
   if (folders.length === 0 || (!project && !contains(basedir, war))) return []
   const builtAt = statOf(war)?.mtimeMs ?? Infinity
-  const [newest] = [...new Reads(settings, project).files()]
+  const [newest] = [...new ProjectFiles(settings, project).files()]
     .filter(([file, { mtimeMs }]) => mtimeMs > builtAt && isSource(file))
     .sort(([, a], [, b]) => b.mtimeMs - a.mtimeMs)
   if (!newest) return []
   const [shownWar, file] = [war, newest[0]].map((each) => relativePath(basedir, each)) as [string, string]
   const hint = project
-    ? `set build.tool=${project.tool} and remove webapp, so that tcd builds the WAR when it must; or build it again`
+    ? `set build.tool=${project.tool} and remove webapp, so that tcd builds the WAR; or build it again`
     : 'build it again, or have tcd do so with build.tool or build.command'
   return [
     {

@@ -10,7 +10,6 @@ export const TOOLS = {
     buildFiles: ['pom.xml'],
     program: 'mvn',
     wrapper: { posix: 'mvnw', windows: 'mvnw.cmd', needs: ['.mvn/wrapper/maven-wrapper.properties'] },
-    variables: /^(MAVEN_(OPTS|ARGS|CONFIG)|JAVA_TOOL_OPTIONS)$/,
     install: 'install Maven (https://maven.apache.org, "apt install maven" or "brew install maven")',
   },
   gradle: {
@@ -22,7 +21,6 @@ export const TOOLS = {
       windows: 'gradlew.bat',
       needs: ['gradle/wrapper/gradle-wrapper.properties', 'gradle/wrapper/gradle-wrapper.jar'],
     },
-    variables: /^(GRADLE_(OPTS|USER_HOME)|ORG_GRADLE_PROJECT_.*|JAVA_(TOOL_OPTIONS|OPTS))$/,
     install: 'install Gradle (https://gradle.org/install, "sdk install gradle" or "brew install gradle")',
   },
 }

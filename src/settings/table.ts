@@ -45,7 +45,7 @@ export const SETTINGS = {
 
   'webapp': withDefault('build', is.file, 'myapp', 'The application: a folder, or a WAR that Maven or Gradle built.'),
   'build': withDefault('build', is.file, '${basedir}/build', 'Where the WAR, the exploded application and the build cache go.'),
-  'build.tool': optional('build', is.oneOf('maven', 'gradle'), 'maven', "maven or gradle: run the project's own build when its files have changed, and take its WAR."),
+  'build.tool': optional('build', is.oneOf('maven', 'gradle'), 'maven', "maven or gradle: run the project's own build, and take its WAR."),
   'build.tool.module': optional('build', is.file, 'shop-web', 'The folder of the module whose WAR is wanted, where several build one.'),
   'build.tool.tests': withDefault('build', is.flag, 'false', "Whether that build runs the project's tests."),
   'build.command': optional('build', is.command, 'mvn -B -Pprod -DskipTests package', 'A command of your own that builds the WAR. No shell reads it; quotes keep blanks in an argument.'),

@@ -49,6 +49,7 @@ export const FINDING_IDS = {
   'converted-classes': 'warning',
   'signature-removed': 'warning',
   'stale-war': 'warning',
+  'leftover-file': 'warning',
 } as const satisfies Record<string, Severity>
 
 export type FindingId = keyof typeof FINDING_IDS

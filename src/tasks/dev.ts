@@ -58,7 +58,7 @@ export async function dev(
         scratch,
         consume,
       })
-      judge([...(server.address ? [] : warnings), ...findings], inputs.tree, settings, events, locate)
+      judge([...(server.address && fixed ? [] : warnings), ...findings], inputs.tree, settings, events, locate)
       await server.serve(entries, toolchain.tomcat)
       servedKey = inputs.key
     }
@@ -70,7 +70,7 @@ export async function dev(
       if (error) failures.push(error)
     }
     const follower = fixed ? undefined : new ToolFollower(context, work, fingerprints, onBuilt)
-    const watcher = await watchProject(context, work, follower?.reads)
+    const watcher = await watchProject(context, work, follower?.projectFiles)
     watcher.on('all', () => (isChanged = true))
     try {
       while (!signal.aborted) {

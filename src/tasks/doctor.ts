@@ -87,9 +87,7 @@ class Visit {
   tool(): string | undefined {
     const { settings, events } = this.context
     if (!usesTool(settings)) return undefined
-    const plan = planOf(settings)
-    const when = plan.doubt ? `every time, because ${plan.doubt}` : "when the project's files have changed"
-    return `${programOf(plan, settings, events)}, which runs ${when}`
+    return `${programOf(planOf(settings), settings, events)}, which every compile and deploy runs`
   }
 
   async application(scratch: string): Promise<string> {

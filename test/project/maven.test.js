@@ -1,9 +1,10 @@
+import { execFileSync } from 'node:child_process'
 import fs from 'node:fs'
 import { expect, test } from 'vitest'
 import { jdk } from '../../scripts/tomcats.js'
-import { planOf } from '../../src/project/plan.js'
+import { Zip } from '../../src/support/zip.js'
 import { zipOf } from '../support/java.js'
-import { entriesOf, settingsIn, temporaryFolder, writeFiles } from '../support/project.js'
+import { entriesOf, temporaryFolder, withoutJava } from '../support/project.js'
 import { checkout, PAGE, words } from './support.js'
 
 const PLUGINS = { resources: '3.3.1', compiler: '3.14.1', surefire: '3.5.6', jar: '3.4.2', war: '3.4.0' }
@@ -14,6 +15,13 @@ const BUILD = `<properties><maven.compiler.release>11</maven.compiler.release><w
     ([name, version]) => `<plugin><artifactId>maven-${name}-plugin</artifactId><version>${version}</version></plugin>`,
   )
   .join('')}</plugins></pluginManagement></build>`
+
+const withWarOptions = (options) =>
+  BUILD.replace('<version>3.4.0</version>', `$&<configuration>${options}</configuration>`)
+const namesIn = (war) =>
+  Object.keys(entriesOf(war))
+    .filter((name) => !/\/$|tcd|META-INF/.test(name))
+    .sort()
 
 const id = (name) => `<groupId>tcd.test</groupId><artifactId>${name}</artifactId><version>1.0</version>`
 const pom = (name, packaging, more = '') =>
@@ -37,6 +45,7 @@ const MODULES = {
   ),
   'core/pom.xml': pom('core', 'jar', `<parent>${id('all')}</parent>`),
   'core/src/main/java/shop/Words.java': words('one'),
+  'core/src/main/resources/old.txt': 'old',
   'web/pom.xml': pom('web', 'war', `<parent>${id('all')}</parent>${dependency(id('core'))}`),
   'web/src/main/webapp/index.jsp': '<%= shop.Words.get() %>',
   'web/src/main/webapp/WEB-INF/web.xml': '<web-app/>',
@@ -50,9 +59,14 @@ test('from a fresh checkout, each deploy serves what was saved', async () => {
   expect((await app.ok('deploy')).stderr).toMatch(/Building with Maven.*tests are skipped/)
   expect(await app.text()).toBe('page java pom')
 
-  app.save({ 'README.md': 'no part of the build' })
-  fs.rmSync(app.file('target'), { recursive: true })
-  expect((await app.ok('compile')).stderr).toContain('Maven is not run')
+  const compiledAt = () => fs.statSync(app.file('target/classes/shop/Words.class')).mtimeMs
+  const before = compiledAt()
+  fs.utimesSync(app.file('src/main/webapp/index.jsp'), new Date(), new Date())
+  expect(await app.json('compile')).toMatchObject({ upToDate: true, compiledPages: 0, findings: [] })
+  expect(compiledAt()).toBe(before)
+  expect((await app.ok('validate', withoutJava())).stderr).toContain('Reading target/shop-1.0.war as Maven last built')
+  app.save({ 'src/main/webapp/WEB-INF/web.xml': '<web-app></web-app>' })
+  expect((await app.ok('validate', withoutJava())).stderr).toContain('only src/main/webapp is read')
 
   app.edit('src/main/webapp/index.jsp', 'page', 'PAGE')
   app.edit('src/main/java/shop/Words.java', 'java', 'JAVA')
@@ -87,6 +101,67 @@ test('with several WAR modules init takes a choice, and an edit to a sibling is 
   app.edit('core/src/main/java/shop/Words.java', 'one', 'two')
   await app.ok('deploy')
   expect(await app.text()).toBe('two')
+
+  fs.rmSync(app.file('core/src/main/resources/old.txt'))
+  expect((await app.json('compile')).findings).toEqual([])
+  const jar = new Zip('core.jar', entriesOf(app.war)['WEB-INF/lib/core-1.0.jar'])
+  expect(jar.names.filter((name) => /\.(txt|class)$/.test(name))).toEqual(['shop/Words.class'])
+})
+
+test('a variable of the environment reaches a filter, and chooses a profile and its files', async () => {
+  const profile = (name) => `<profile><id>${name}</id><activation><property><name>env.DB</name><value>${name}</value>
+    </property></activation><properties><stage>${name}</stage></properties></profile>`
+  const build = withWarOptions('<webResources><resource><directory>web-${stage}</directory></resource></webResources>')
+  const app = checkout({
+    ...SHOP,
+    'pom.xml': pom('shop', 'war', `${build}<profiles>${profile('staging')}${profile('production')}</profiles>`),
+    'src/main/resources/app.properties': 'word=${env.DB}',
+    'web-staging/debug.html': 'debug',
+    'web-production/robots.txt': 'robots',
+  })
+  await app.init()
+  await app.ok('compile', { DB: 'staging' })
+  expect(namesIn(app.war)).toContain('debug.html')
+  expect((await app.json('deploy', { DB: 'production' })).findings).toEqual([])
+  expect([await app.text(), (await app.get('/debug.html')).status]).toEqual(['page java production', 404])
+})
+
+test('what was deleted leaves the WAR, and what another step put into target/ stays', async () => {
+  const app = checkout({
+    ...SHOP,
+    'pom.xml': pom('shop', 'war', withWarOptions('<warSourceDirectory>target/www</warSourceDirectory>')),
+    'src/main/java/shop/Old.java': 'package shop; public class Old { class Inner {} } class Second {}',
+    'src/main/resources/old.properties': 'word=${word}',
+    'target/www/index.html': 'bundle',
+    'target/www/js/main.1.js': 'one',
+    'target/notes.txt': 'notes',
+  })
+  await app.init()
+  // tcd has to account for the copies of a build that it did not run, too.
+  execFileSync('mvn', ['-q', '-B', '-Dmaven.test.skip=true', 'package'], { cwd: app.dir })
+  expect((await app.json('compile')).findings).toEqual([])
+  // A CI runner restores target/, but not tcd's cache.
+  const gone = ['build', 'src/main/java/shop/Old.java', 'src/main/resources/old.properties', 'target/www/js']
+  for (const name of gone) fs.rmSync(app.file(name), { recursive: true })
+  app.save({ 'target/shop-1.0/unknown.html': 'unknown' })
+  expect((await app.json('compile')).findings).toMatchObject([
+    { id: 'leftover-file', file: 'target/shop-1.0/unknown.html' },
+  ])
+  expect(namesIn(app.war)).toEqual([
+    'WEB-INF/classes/app.properties',
+    'WEB-INF/classes/shop/Words.class',
+    'index.html',
+    'unknown.html',
+  ])
+  expect(['notes.txt', 'www/index.html'].filter((name) => fs.existsSync(app.file(`target/${name}`)))).toHaveLength(2)
+})
+
+test('a plugin that is too old for the JDK is named, without its class path', async () => {
+  const app = checkout({ ...SHOP, 'pom.xml': pom('shop', 'war', BUILD.replace('3.4.0', '2.2')) })
+  await app.init()
+  const { error } = await app.json('compile')
+  expect(error.hint).toMatch(/maven-war-plugin 2\.2 is too old for this JDK.*3\.4\.0/)
+  expect(error.message).not.toMatch(/urls\[|realm|\.jar/)
 })
 
 test('dev lays a saved page over the last build, and builds for a source', async () => {
@@ -164,18 +239,4 @@ test("a project's root is never taken for the application", async () => {
     code: 2,
     error: { hint: expect.stringContaining('build.tool') },
   })
-})
-
-test.each([
-  ['', undefined],
-  [dependency('<artifactId>lib</artifactId><version>2-SNAPSHOT</version>'), 'lib has no fixed version'],
-  [dependency('<artifactId>lib</artifactId><version>[1,2)</version>'), 'lib has no fixed version'],
-  ['<build><sourceDirectory>../java</sourceDirectory></build>', '<sourceDirectory> in a POM leads out of the project'],
-  [
-    '<build><plugins><plugin><artifactId>exec-maven-plugin</artifactId><executions><execution/></executions></plugin></plugins></build>',
-    'exec-maven-plugin may read anything',
-  ],
-])('whether Maven must run every time: case %#', (more, doubt) => {
-  const folder = writeFiles(temporaryFolder(), { 'pom.xml': pom('shop', 'war', more) })
-  expect(planOf(settingsIn(folder, { 'build.tool': 'maven' })).doubt).toBe(doubt)
 })

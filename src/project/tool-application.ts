@@ -2,13 +2,14 @@ import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { usageError } from '../support/errors.js'
 import { contains, isFile, isFolder, realPath, relativePath } from '../support/files.js'
+import type { Finding } from '../support/finding.js'
 import type { Context } from '../tasks/context.js'
 import { CLASSES } from '../webapp/tree.js'
 import type { Obtained } from './application.js'
 import type { Plan } from './plan.js'
 
 /** What the tool built, with the way back from each name in it to the user's file. */
-export function handOver(webapp: string, plan: Plan, settings: Settings): Obtained {
+export function toolApplication(webapp: string, plan: Plan, settings: Settings, warnings: Finding[] = []): Obtained {
   const modules = plan.project?.modules ?? []
   const built = modules.flatMap(({ folder, resourceFolders }) => [path.join(folder, 'src'), ...resourceFolders])
   // To pack these again would undo the tool's filtering.
@@ -29,12 +30,12 @@ export function handOver(webapp: string, plan: Plan, settings: Settings): Obtain
       onDisk && added.some((folder) => contains(folder, onDisk))
         ? onDisk
         : (sourceOf(name, plan) ?? (isFolder(webapp) ? onDisk : undefined)),
-    warnings: [],
+    warnings,
   }
 }
 
 /** The web folder without the classes and jars that only the tool can bring. */
-export function unbuilt({ settings, events }: Context, plan: Plan): Obtained {
+export function webFolderAlone({ settings, events }: Context, plan: Plan): Obtained {
   const named = settings.isSet('webapp') ? [settings.get('webapp')] : []
   const webapp = [
     ...(plan.module?.webFolders.slice(-1) ?? []).filter(isFolder),
@@ -45,7 +46,7 @@ export function unbuilt({ settings, events }: Context, plan: Plan): Obtained {
   events.step(
     `${plan.name} has not built the application as it is now, so only ${relativePath(settings.basedir, webapp)} is read; "tcd compile" checks all`,
   )
-  const obtained = handOver(webapp, plan, settings)
+  const obtained = toolApplication(webapp, plan, settings)
   const ignore = [...settings.get('ignore'), 'missing-class', 'missing-page'].join(',')
   return { ...obtained, settings: obtained.settings.with({ ignore }) }
 }

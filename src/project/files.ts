@@ -9,13 +9,13 @@ import type { Project } from './project.js'
 /** The hash of each file, by its path. */
 export type Snapshot = Map<string, string>
 
-const NEVER_READ = /^(\.(git|hg|svn|jj|tcd|gradle|kotlin|DS_Store)|.*~|\.#.*|\..*\.sw.|.*___jb_\w+___|4913)$/
+const TOOL_OR_EDITOR_FILE = /^(\.(git|hg|svn|jj|tcd|gradle|kotlin|DS_Store)|.*~|\.#.*|\..*\.sw.|.*___jb_\w+___|4913)$/
 /** What lies beside a build file, and is no part of the build unless a build file names it. */
-const BYSTANDER =
+const USUALLY_NOT_BUILT =
   /^(.*\.(md|adoc|log|out|iml|tgz)|README.*|docs?|logs?|Dockerfile|Jenkinsfile|deployer.*\.properties|\.(env.*|git\w+|gitlab-ci\.yml|idea|vscode|settings|classpath|project))$/i
 
-/** The part of the disk that a project's build may read: all of its folders, but for what is known to be of no concern. */
-export class Reads {
+/** The project's own files: those that `dev` watches, and that a build may copy. They never decide whether `compile` builds. */
+export class ProjectFiles {
   readonly roots: string[]
   readonly #moduleFolders: string[]
   readonly #content: string[]
@@ -26,14 +26,17 @@ export class Reads {
     const modules = project?.modules ?? []
     this.#moduleFolders = project ? modules.map(({ folder }) => folder) : [settings.basedir]
     const named = [...this.#moduleFolders, ...(project?.buildFiles.keys() ?? [])]
-    this.roots = named.filter((each) => !named.some((other) => other !== each && contains(other, each)))
+    const outermost = named.filter((each) => !named.some((other) => other !== each && contains(other, each)))
+    // An earlier step may have built a front end into the tool's output folder.
+    const inOutput = modules.flatMap(({ output, webFolders }) => webFolders.filter((web) => contains(output, web)))
+    this.roots = [...outermost, ...inOutput]
     this.#content = modules.flatMap(({ webFolders, resourceFolders }) => [...webFolders, ...resourceFolders])
     this.#text = [...(project?.buildFiles.values() ?? []), ...(settings.get('build.command') ?? [])].join('\n')
     const areTestsRead =
       settings.get('build.tool.tests') || settings.get('build.command') || /src\/test|test-jar/.test(this.#text)
     const build = settings.get('build')
     this.#skipped = new Set([
-      ...modules.map(({ output }) => output),
+      ...modules.flatMap(({ output, classes }) => [output, classes ?? output]),
       ...(project?.tool === 'gradle' ? ['buildSrc', 'build-logic'] : []).map((name) =>
         path.join(project?.root ?? '', name, 'build'),
       ),
@@ -45,18 +48,19 @@ export class Reads {
   }
 
   covers(file: string): boolean {
-    const root = this.roots.find((each) => contains(each, file))
-    return root !== undefined && !foldersUp(file).some((each) => contains(root, each) && this.#isSkipped(each))
+    return this.roots.some(
+      (root) => contains(root, file) && !foldersUp(file).some((each) => contains(root, each) && this.#isSkipped(each)),
+    )
   }
 
   /** Judges only the last name of the path, as a walk from the roots needs it. */
   #isSkipped(file: string): boolean {
     const name = path.basename(file)
     if (this.roots.includes(file)) return false
-    if (NEVER_READ.test(name) || this.#skipped.has(file)) return true
+    if (TOOL_OR_EDITOR_FILE.test(name) || this.#skipped.has(file)) return true
     const mayBeSkipped =
       name === 'node_modules' ||
-      (BYSTANDER.test(name) &&
+      (USUALLY_NOT_BUILT.test(name) &&
         this.#moduleFolders.includes(path.dirname(file)) &&
         !new RegExp(String.raw`(?<![\w.-])(${escape(name)}|\*${escape(path.extname(name) || name)})(?![\w-])`).test(
           this.#text,

@@ -1,0 +1,154 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { Settings } from '../settings/settings.js'
+import { isFile, isFolder, namesIn, relativePath } from '../support/files.js'
+import { withZip, ZipError } from '../support/zip.js'
+import { CLASSES } from '../webapp/tree.js'
+import type { Run } from './main-war.js'
+import { readableEntries } from './paths.js'
+import type { Plan } from './plan.js'
+import type { Module } from './project.js'
+
+const USUAL_OUTPUTS = ['build', 'dist', 'out', 'target']
+const NEVER_PACKED = /^(node_modules|\.tcd|test-classes|.*-reports|reports|test-results)$/
+
+/** A quick test for paths that are already resolved. */
+export const isBelow = (folder: string, file: string): boolean => file.startsWith(folder + path.sep)
+
+const isAtOrBelow = (folder: string, file: string): boolean => file === folder || isBelow(folder, file)
+
+/** The folders in which a build keeps what it copies and compiles. */
+export class BuildFolders {
+  /** The output folder of the Maven module that makes the WAR. */
+  readonly mavenOutput?: string
+  readonly #modules: Module[]
+  readonly #roots: string[]
+  readonly #classes: string[]
+  readonly #sourceFolders: string[]
+  readonly #tcdFolders: string[]
+  /** Where Maven puts the application together before it packs it: its `webappDirectory`. */
+  #webapp?: string
+
+  constructor(
+    private readonly plan: Plan,
+    settings: Settings,
+  ) {
+    const { project, module, folder } = plan
+    this.#modules = project?.modules ?? []
+    this.#sourceFolders = this.#modules.flatMap((each) => [
+      path.join(each.folder, 'src'),
+      ...each.webFolders,
+      ...each.resourceFolders,
+    ])
+    const usersFolders = [folder, ...this.#modules.flatMap((each) => [each.folder, path.join(each.folder, 'src')])]
+    const isBuilds = (candidate: string): boolean =>
+      !candidate.includes('${') && !usersFolders.some((each) => isAtOrBelow(candidate, each))
+    const isAmongSources = (candidate: string): boolean =>
+      this.#sourceFolders.some((each) => isAtOrBelow(each, candidate)) &&
+      usersFolders.some((each) => path.basename(each) === 'src' && isBelow(each, candidate))
+    const outputs = project
+      ? this.#modules.flatMap(({ output, copyFolders }) => [
+          output,
+          ...copyFolders.filter((each) => !isAmongSources(each)),
+        ])
+      : USUAL_OUTPUTS.map((name) => path.join(folder, name))
+    this.#classes = this.#modules.flatMap(({ classes }) => classes ?? []).filter(isBuilds)
+    this.#roots = [...outputs.filter(isBuilds), ...this.#classes]
+    this.#tcdFolders = [
+      path.join(settings.get('build'), 'webapp'),
+      settings.get('history'),
+      settings.get('cache') ?? '',
+    ]
+    const output = project?.tool === 'maven' ? (module ?? this.#modules[0])?.output : undefined
+    this.mavenOutput = output && isBuilds(output) ? output : undefined
+  }
+
+  /** Maven says where it assembled the application. With `-q` that is, as a rule, the folder named as the WAR is. */
+  learnFrom({ log }: Run, war: string): void {
+    if (this.plan.project?.tool !== 'maven') return
+    const packing = log.findLastIndex((line) => line.endsWith(`Building war: ${war}`))
+    const said = log
+      .slice(0, packing + 1)
+      .flatMap((line) => /Assembling webapp ?\[.*?\] in \[(.+)\]$/.exec(line)?.[1] ?? [])
+      .at(-1)
+    const folder = path.resolve(this.plan.folder, said ?? war.replace(/\.war$/i, ''))
+    // A web folder that is assembled in place holds the user's own files.
+    const isInPlace = this.#sourceFolders.some((each) => isAtOrBelow(folder, each))
+    this.#webapp = isFolder(folder) && folder !== this.plan.folder && !isInPlace ? folder : undefined
+  }
+
+  files(): string[] {
+    const below = (folder: string): string[] =>
+      readableEntries(folder).flatMap((entry) => {
+        const file = path.join(folder, entry.name)
+        if (!entry.isDirectory()) return entry.isFile() ? [file] : []
+        const isPassedOver = NEVER_PACKED.test(entry.name) && this.packedName(file) === undefined
+        return isPassedOver || this.#tcdFolders.includes(file) ? [] : below(file)
+      })
+    return [...new Set([...this.#roots, ...(this.#webapp ? [this.#webapp] : [])].flatMap(below))]
+  }
+
+  holds(file: string): boolean {
+    return this.#roots.some((root) => isBelow(root, file)) || this.nameInWebapp(file) !== undefined
+  }
+
+  nameInClasses(file: string): string | undefined {
+    const folder = this.#classes.find((each) => isBelow(each, file))
+    return folder && relativePath(folder, file)
+  }
+
+  nameInWebapp(file: string): string | undefined {
+    const isInside = this.#webapp && isBelow(this.#webapp, file) && this.nameInClasses(file) === undefined
+    return isInside ? relativePath(this.#webapp as string, file) : undefined
+  }
+
+  /** Its name on the class path or else in the application, if it lies in a folder that Maven packs whole. */
+  packedName(file: string): string | undefined {
+    return this.nameInClasses(file) ?? this.nameInWebapp(file)?.replace(CLASSES, '')
+  }
+
+  /** Whether a file that was there before the run is surely the build's copy of one of these, and no other step's work. */
+  isPlainCopy(file: string, sources: string[]): boolean {
+    const isSource = (each: string): boolean => this.#sourceFolders.some((folder) => isBelow(folder, each))
+    return sources.some(isSource) && (!isSource(file) || file.endsWith('.class'))
+  }
+
+  /** Some projects compile into WEB-INF/classes of their web folder, beside files of their own. */
+  isKeptByHand(file: string): boolean {
+    return !file.endsWith('.class') && this.#sourceFolders.some((folder) => isBelow(folder, file))
+  }
+
+  /** Those of the files that got into the WAR, each once. */
+  packedAmong(files: string[], war: string): string[] {
+    if (files.length === 0 || !isFile(war)) return []
+    const entries = entryNamesOf(war)
+    const fileNames = new Set([...entries].map((name) => path.posix.basename(name)))
+    return files.filter((file) => {
+      const [inWebapp, inClasses] = [this.nameInWebapp(file), this.nameInClasses(file)]
+      if (inWebapp) return entries.has(inWebapp)
+      if (!inClasses) return fileNames.has(path.basename(file))
+      const module = this.#modules.find(({ classes }) => classes && isBelow(classes, file))
+      if (!module || module.isWar) return entries.has(CLASSES + inClasses)
+      return namesIn(module.output).some((name) => name.endsWith('.jar') && fileNames.has(name))
+    })
+  }
+
+  /** An empty folder would be packed too. */
+  removeEmptyParents(file: string): void {
+    const isNeeded = (folder: string): boolean => this.#roots.includes(folder) || this.#sourceFolders.includes(folder)
+    for (let folder = path.dirname(file); this.holds(folder) && !isNeeded(folder); folder = path.dirname(folder)) {
+      if (!fs.lstatSync(folder).isDirectory() || namesIn(folder).length > 0) return
+      fs.rmdirSync(folder)
+    }
+  }
+}
+
+function entryNamesOf(war: string): Set<string> {
+  try {
+    return new Set(withZip(war, ({ entries }) => entries.map(({ name }) => name)))
+  } catch (error) {
+    // Whoever unpacks it says what is wrong with it.
+    if (error instanceof ZipError) return new Set()
+    throw error
+  }
+}

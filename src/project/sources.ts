@@ -1,0 +1,50 @@
+import fs from 'node:fs'
+import path from 'node:path'
+
+const SOURCE_NAME = /[\p{L}\p{N}_$-]+\.(java|kt|groovy|scala|aj)/gu
+
+const endsWithPath = (file: string, name: string): boolean => file.endsWith(path.sep + path.normalize(name))
+
+/** Finds the files that a file in a build's folders may have come from. */
+export class SourceFinder {
+  readonly #byName = new Map<string, string[]>()
+
+  constructor(
+    files: Iterable<string>,
+    private readonly hashOf: (file: string) => string | undefined,
+  ) {
+    for (const file of files) {
+      const name = path.basename(file)
+      if (!this.#byName.get(name)?.push(file)) this.#byName.set(name, [file])
+    }
+  }
+
+  /** Those with its name and its content. Of several, those that also lie at `inside` below some folder. */
+  identicalTo(file: string, inside?: string): string[] {
+    const identical = this.#named(path.basename(file)).filter(
+      (other) => other !== file && this.hashOf(other) === this.hashOf(file),
+    )
+    const atSamePlace = identical.filter((other) => inside && endsWithPath(other, inside))
+    return atSamePlace.length > 0 ? atSamePlace : identical
+  }
+
+  /** Those that lie at `inside` below some folder, as the source of a filtered copy does. */
+  at(inside: string): string[] {
+    return this.#named(path.basename(inside)).filter((other) => endsWithPath(other, inside))
+  }
+
+  /** The sources of a class file, which lies at `inside` on the class path. */
+  ofClass(file: string, inside: string): string[] {
+    const inPackage = (name: string): string[] => this.at(path.join(path.dirname(inside), name))
+    const usual = inPackage(path.basename(inside).replace(/(\$.*)?\.class$/, '.java'))
+    if (usual.length > 0) return usual
+    // A class names its source file, unless it was compiled with no debug information.
+    const names = fs.readFileSync(file, 'utf8').match(SOURCE_NAME) ?? []
+    const beside = names.flatMap(inPackage)
+    return beside.length > 0 ? beside : names.flatMap((name) => this.#named(name))
+  }
+
+  #named(name: string): string[] {
+    return this.#byName.get(name) ?? []
+  }
+}
