@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
-import { isFile, isFolder, namesIn, relativePath } from '../support/files.js'
+import { filesBelow, isFile, isFolder, namesIn, relativePath } from '../support/files.js'
 import { withZip, ZipError } from '../support/zip.js'
 import { CLASSES } from '../webapp/tree.js'
 import type { Run } from './main-war.js'
@@ -72,9 +72,34 @@ export class BuildFolders {
       .flatMap((line) => /Assembling webapp ?\[.*?\] in \[(.+)\]$/.exec(line)?.[1] ?? [])
       .at(-1)
     const folder = path.resolve(this.plan.folder, said ?? war.replace(/\.war$/i, ''))
-    // A web folder that is assembled in place holds the user's own files.
-    const isInPlace = this.#sourceFolders.some((each) => isAtOrBelow(folder, each))
-    this.#webapp = isFolder(folder) && folder !== this.plan.folder && !isInPlace ? folder : undefined
+    this.#webapp = isFolder(folder) && folder !== this.plan.folder && !this.#isInPlace(folder) ? folder : undefined
+  }
+
+  /** The files that earlier runs of Maven's WAR plugin may have copied, each with the places that it copies from. */
+  assembledFiles(): { file: string; name: string; origins: string[] }[] {
+    const inside = (folder: string): string[] => namesIn(folder).map((name) => path.join(folder, name))
+    const modules = this.plan.module ? [this.plan.module] : this.#modules.filter(({ isWar }) => isWar)
+    return modules
+      .flatMap(({ output, classes, copyFolders, webFolders }) => {
+        if (!classes) return []
+        const overlays = inside(path.join(output, 'war/work')).flatMap(inside)
+        const webapps = [...inside(output), ...copyFolders].filter(
+          (folder) => isFolder(path.join(folder, 'WEB-INF')) && folder !== classes && !this.#isInPlace(folder),
+        )
+        return webapps.flatMap((webapp) =>
+          filesBelow(webapp).map((name) => {
+            const inClasses = name.startsWith(CLASSES) ? [path.join(classes, name.slice(CLASSES.length))] : []
+            const origins = [...inClasses, ...[...webFolders, ...overlays].map((folder) => path.join(folder, name))]
+            return { file: path.join(webapp, name), name, origins }
+          }),
+        )
+      })
+      .filter(({ file }) => this.holds(file) && this.nameInClasses(file) === undefined)
+  }
+
+  /** A web folder that is assembled in place holds the user's own files. */
+  #isInPlace(folder: string): boolean {
+    return this.#sourceFolders.some((each) => isAtOrBelow(folder, each))
   }
 
   files(): string[] {
@@ -113,9 +138,25 @@ export class BuildFolders {
     return sources.some(isSource) && (!isSource(file) || file.endsWith('.class'))
   }
 
-  /** Some projects compile into WEB-INF/classes of their web folder, beside files of their own. */
-  isKeptByHand(file: string): boolean {
-    return !file.endsWith('.class') && this.#sourceFolders.some((folder) => isBelow(folder, file))
+  isOnClassPath(file: string): boolean {
+    return this.nameInClasses(file) !== undefined || this.nameInWebapp(file)?.startsWith(CLASSES) === true
+  }
+
+  /** The files that have its packed name in a web or resource folder. */
+  namesakesOf(file: string): string[] {
+    const name = this.packedName(file) ?? ''
+    return this.#modules
+      .flatMap(({ resourceFolders, webFolders }) => (this.isOnClassPath(file) ? resourceFolders : webFolders))
+      .map((folder) => path.join(folder, name))
+      .filter((other) => other !== file && isFile(other))
+  }
+
+  /** Whether it would be odd for this file to have no source with the same content. */
+  needsSource(file: string): boolean {
+    // Some projects compile into WEB-INF/classes of their web folder, beside files of their own.
+    const isKeptByHand = !file.endsWith('.class') && this.#sourceFolders.some((folder) => isBelow(folder, file))
+    if (this.packedName(file) === undefined || isKeptByHand) return false
+    return !(this.plan.module?.fillsPlaceholders && this.namesakesOf(file).length > 0)
   }
 
   /** Those of the files that got into the WAR, each once. */

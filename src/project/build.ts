@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { Fingerprints } from '../assembly/fingerprints.js'
 import { workRoot } from '../assembly/layout.js'
 import { load, save } from '../assembly/store.js'
@@ -17,6 +18,9 @@ import type { Plan } from './plan.js'
 import { programOf, runTool } from './run.js'
 import { haveSameContent } from './same-content.js'
 import { toolFolder } from './tools.js'
+
+/** A file system's clock may lag by this much. */
+const CLOCK_TICK_MS = 20
 
 export interface Built {
   /** tcd's copy of the WAR, which neither "mvn clean" nor another build can take away; or the folder that was built. */
@@ -54,7 +58,8 @@ async function build(context: Context, plan: Plan): Promise<Built> {
   const projectFiles = new ProjectFiles(settings, plan.project)
   const copies = new Copies(plan, settings, fingerprints)
   const runOnce = async (): Promise<{ webapp: string; files: Snapshot }> => {
-    const started = Date.now()
+    const started = Date.now() + 1
+    await sleep(CLOCK_TICK_MS)
     const log = await runTool(context, plan, program, jdk)
     const files = projectFiles.snapshot(fingerprints)
     // A copy may keep its source's modification time, but not its change time.
@@ -67,6 +72,7 @@ async function build(context: Context, plan: Plan): Promise<Built> {
   const what = plan.program ? `build.command (${plan.name})` : `${plan.name} (${path.basename(program)})`
   events.step(`Building with ${what}${plan.skipsTests ? '; tests are skipped (build.tool.tests=true runs them)' : ''}`)
   for (const file of copies.removeOutdated()) events.detail(`Removed the outdated copy ${file}`)
+  copies.backdate()
   let { webapp, files } = await runOnce()
   const [unwanted] = copies.removeUnwanted()
   if (unwanted) {

@@ -32,8 +32,21 @@ interface CopyRecord {
 }
 
 const MOST_NAMED = 5
+const LONG_AGO = new Date('1990-01-01')
 /** Unpacked overlays and generated sources. */
 const MADE_BY_MAVEN = /\/(war\/work|generated[\w-]*)\//
+
+const LIBRARIES = 'WEB-INF/lib/'
+
+/** False for a file of another user, such as one that a container has built. */
+function makeOld(file: string): boolean {
+  try {
+    fs.utimesSync(file, LONG_AGO, LONG_AGO)
+    return true
+  } catch {
+    return false
+  }
+}
 
 const stemOf = (file: string): string => path.basename(file).replace(/(?<=.)\..*/, '')
 
@@ -48,6 +61,7 @@ export class Copies {
   /** What the last run packed without making it: the copies among that, and the other files. */
   #unwanted: string[] = []
   #leftovers: string[] = []
+  #backdated = new Set<string>()
 
   constructor(
     private readonly plan: Plan,
@@ -76,10 +90,26 @@ export class Copies {
     return this.#remove(outdated.map(([name]) => name))
   }
 
+  /**
+   * Before a run: makes the WAR plugin's copies look old. It copies only what is newer, and so now writes again each one
+   * that it still wants, also where the source has an older time or another profile brings another file.
+   */
+  backdate(): void {
+    const copies = this.#folders.assembledFiles().filter(({ file, name, origins }) => {
+      const known = this.#record.copies.get(this.#relative(file))
+      if (known?.isWanted) return false
+      if (name.startsWith(LIBRARIES)) return true
+      const isAsRecorded = known && Object.keys(known.sources).length > 0 && known.hash === this.#hashOf(file)
+      return isAsRecorded || origins.some((origin) => isFile(origin) && this.#hashOf(origin) === this.#hashOf(file))
+    })
+    this.#backdated = new Set(copies.map(({ file }) => file).filter(makeOld))
+  }
+
   /** After a run: removes the copies that Maven packed but no longer makes, as after a change of profile. */
   removeUnwanted(): string[] {
     const removed = this.#remove(this.#unwanted)
     for (const name of removed) this.#record.copies.set(name, { sources: {}, isWanted: true })
+    this.#backdated.clear()
     return removed
   }
 
@@ -88,50 +118,33 @@ export class Copies {
     const folders = this.#folders
     folders.learnFrom(run, war)
     const built = folders.files()
-    const sources = new Set(run.files.filter((file) => folders.nameInWebapp(file) === undefined))
-    const inProject = new SourceFinder(sources, (file) => this.#hashOf(file))
+    const sources = run.files.filter((file) => folders.nameInWebapp(file) === undefined)
     const generated = built.filter(
       (file) => !folders.packedName(file) && (run.wrote(file) || MADE_BY_MAVEN.test(this.#relative(file))),
     )
-    const inOutput = new SourceFinder(generated, (file) => this.#hashOf(file))
-    const deleted = this.#record.sources.filter(
-      (name) => !sources.has(this.#absolute(name)) && !isFile(this.#absolute(name)),
-    )
+    const finders = [sources, generated].map((files) => new SourceFinder(files, (file) => this.#hashOf(file)))
+    const present = new Set(sources.filter((file) => !folders.holds(file)).map((file) => this.#relative(file)))
+    const deleted = this.#record.sources.filter((name) => !present.has(name) && !isFile(this.#absolute(name)))
     const deletedStems = deleted.map(stemOf).filter((stem) => stem.length > 2)
     const copies = new Map<string, Copy>()
+    const leftovers: string[] = []
     this.#unwanted = []
-    this.#leftovers = []
 
-    for (const file of new Set([...built, ...[...sources].filter((each) => run.wrote(each)), ...this.#recorded()])) {
-      const name = this.#relative(file)
-      const known = this.#record.copies.get(name)
+    for (const file of new Set([...built, ...sources.filter((each) => run.wrote(each)), ...this.#recorded()])) {
       const isWritten = run.wrote(file)
-      const isPacked = folders.packedName(file) !== undefined
-      let from = this.#sourcesOf(file, inProject, isWritten)
-      if (from.length === 0 && isPacked) from = this.#sourcesOf(file, inOutput, isWritten)
-      const isAsRecorded = !isWritten && known !== undefined && known.hash === this.#hashOf(file)
-      const isSeen = isWritten || (from.length > 0 && folders.isPlainCopy(file, from))
-      const copy = isAsRecorded ? known : isSeen && (isPacked || from.length > 0) && this.#copyOf(file, from, known)
-      if (!copy) {
-        if (isPacked && from.length === 0 && !folders.isKeptByHand(file)) this.#leftovers.push(file)
-        continue
-      }
-      const origins = Object.keys(copy.sources).map((source) => this.#absolute(source))
-      const isCopied = origins.length > 0 || folders.nameInWebapp(file)?.startsWith('WEB-INF/lib/')
-      // Only its name links a generated file to its source, as with site.min.js or OrderMapperImpl.class.
-      const isGenerated = origins.every((origin) => folders.holds(origin) && !run.wrote(origin))
-      const isFresh = isWritten && (origins.length === 0 || !file.endsWith('.class'))
-      const isOrphan = isGenerated && !isFresh && deletedStems.some((stem) => stemOf(file).includes(stem))
-      copies.set(name, copy)
-      if (isOrphan || !origins.every(isFile)) this.#leftovers.push(file)
-      // Maven's WAR plugin writes every file that it wants, on every run.
-      else if (!isWritten && isCopied && !copy.isWanted && folders.nameInWebapp(file)) this.#unwanted.push(name)
+      const found = this.#sourcesOf(file, finders, isWritten)
+      const copy = this.#accountFor(file, found, isWritten)
+      if (copy) copies.set(this.#relative(file), copy)
+      const isLeftover = copy
+        ? this.#outlivesSource(file, copy, run, deletedStems)
+        : found.length === 0 && folders.needsSource(file)
+      if (isLeftover) leftovers.push(file)
+      else if (copy && !isWritten && this.#backdated.has(file)) this.#unwanted.push(this.#relative(file))
     }
-    this.#leftovers = folders.packedAmong(this.#leftovers, war)
-    const names = [...sources].filter((file) => !folders.holds(file)).map((file) => this.#relative(file))
+    this.#leftovers = folders.packedAmong(leftovers, war)
     // The warning is to come again until the file is gone.
-    if (this.#leftovers.length > 0) names.push(...deleted)
-    this.#record = { copies, sources: names, configuration: this.#configuration() }
+    const remembered = [...present, ...(this.#leftovers.length > 0 ? deleted : [])]
+    this.#record = { copies, sources: remembered, configuration: this.#configuration() }
     save(this.#recordFile, this.#record, 'copies')
   }
 
@@ -150,19 +163,42 @@ export class Copies {
     return [{ ...found, path: first }]
   }
 
-  #sourcesOf(file: string, finder: SourceFinder, isWritten: boolean): string[] {
+  /** What a file may have come from: a file of the project, or else one that the build has generated or unpacked. */
+  #sourcesOf(file: string, [inProject, inOutput]: SourceFinder[], isWritten: boolean): string[] {
     const packed = this.#folders.packedName(file)
-    const identical = finder.identicalTo(file, packed)
-    if (identical.length > 0 || packed === undefined) return identical
-    if (file.endsWith('.class')) return finder.ofClass(file, packed)
+    if (packed === undefined) return inProject?.identicalTo(file) ?? []
+    const lookIn = (finder?: SourceFinder): string[] | undefined => {
+      const identical = finder?.identicalTo(file, packed)
+      const found = identical?.length === 0 && file.endsWith('.class') ? finder?.ofClass(file, packed) : identical
+      return found?.length ? found : undefined
+    }
     // A filtered copy differs from its source, and Maven leaves it alone in target/classes while it stays the same.
-    const isFiltered = isWritten || this.#folders.nameInClasses(file) !== undefined
-    return isFiltered ? finder.at(packed) : []
+    const mayBeFiltered = isWritten || this.#folders.isOnClassPath(file)
+    return lookIn(inProject) ?? lookIn(inOutput) ?? (mayBeFiltered ? this.#folders.namesakesOf(file) : [])
   }
 
-  #copyOf(file: string, sources: string[], before?: Copy): Copy {
+  /** Undefined for a file that may be another step's work, and for one that is neither packed nor a copy. */
+  #accountFor(file: string, sources: string[], isWritten: boolean): Copy | undefined {
+    const known = this.#record.copies.get(this.#relative(file))
+    if (!isWritten && known && known.hash === this.#hashOf(file)) return known
+    const folders = this.#folders
+    const isPluginsCopy = this.#backdated.has(file) && !folders.nameInWebapp(file)?.startsWith(LIBRARIES)
+    const isAccounted =
+      sources.length > 0
+        ? isWritten || isPluginsCopy || folders.isPlainCopy(file, sources)
+        : isWritten && folders.packedName(file) !== undefined
+    if (!isAccounted) return undefined
     const hashes = sources.map((source) => [this.#relative(source), this.#hashOf(source)] as const)
-    return { hash: this.#hashOf(file), sources: Object.fromEntries(hashes), isWanted: before?.isWanted }
+    return { hash: this.#hashOf(file), sources: Object.fromEntries(hashes), isWanted: known?.isWanted }
+  }
+
+  #outlivesSource(file: string, copy: Copy, run: Run, deletedStems: string[]): boolean {
+    const sources = Object.keys(copy.sources).map((name) => this.#absolute(name))
+    if (!sources.every(isFile)) return true
+    // Only its name links a generated file to its source, as with site.min.js or OrderMapperImpl.class.
+    const isGenerated = sources.every((source) => this.#folders.holds(source) && !run.wrote(source))
+    const isMadeAnew = run.wrote(file) && (sources.length === 0 || !file.endsWith('.class'))
+    return isGenerated && !isMadeAnew && deletedStems.some((stem) => stemOf(file).includes(stem))
   }
 
   /** Removes those that lie in the build's folders and are still as the build left them. */
@@ -179,8 +215,7 @@ export class Copies {
     // Maven packs a module's jar again only if one of its files is newer, which a removed file is not.
     for (const { classes, output, isWar } of this.plan.project?.modules ?? []) {
       if (isWar || !classes || !files.some((file) => isBelow(classes, file))) continue
-      for (const jar of namesIn(output).filter((name) => name.endsWith('.jar')))
-        fs.utimesSync(path.join(output, jar), 1, 1)
+      for (const jar of namesIn(output).filter((name) => name.endsWith('.jar'))) makeOld(path.join(output, jar))
     }
     return removable
   }

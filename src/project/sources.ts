@@ -28,14 +28,14 @@ export class SourceFinder {
     return atSamePlace.length > 0 ? atSamePlace : identical
   }
 
-  /** Those that lie at `inside` below some folder, as the source of a filtered copy does. */
-  at(inside: string): string[] {
+  /** Those that lie at `inside` below some folder. */
+  #at(inside: string): string[] {
     return this.#named(path.basename(inside)).filter((other) => endsWithPath(other, inside))
   }
 
   /** The sources of a class file, which lies at `inside` on the class path. */
   ofClass(file: string, inside: string): string[] {
-    const inPackage = (name: string): string[] => this.at(path.join(path.dirname(inside), name))
+    const inPackage = (name: string): string[] => this.#at(path.join(path.dirname(inside), name))
     const usual = inPackage(path.basename(inside).replace(/(\$.*)?\.class$/, '.java'))
     if (usual.length > 0) return usual
     // A class names its source file, unless it was compiled with no debug information.

@@ -35,6 +35,8 @@ test("from the root of a fresh checkout with modules, the project's wrapper buil
     /Building with Gradle \(gradlew\); tests are skipped/,
   )
   expect([await app.text(), await app.text('/old.txt')]).toEqual(['page java resource', 'old'])
+  // Without a server, this builds for another Tomcat than the deploy did.
+  await app.ok('compile', '--offline', env)
   expect(await app.ok('compile', '--offline', '--verbose', env)).toMatchObject({
     stdout: expect.stringContaining('Up to date'),
     stderr: expect.stringMatching(/Reusing configuration cache[^]*tcd-war war/),

@@ -61,8 +61,14 @@ test('from a fresh checkout, each deploy serves what was saved', async () => {
 
   const compiledAt = () => fs.statSync(app.file('target/classes/shop/Words.class')).mtimeMs
   const before = compiledAt()
+  // Without a server, this builds for another Tomcat than the deploy did.
+  await app.ok('compile')
   fs.utimesSync(app.file('src/main/webapp/index.jsp'), new Date(), new Date())
-  expect(await app.json('compile')).toMatchObject({ upToDate: true, compiledPages: 0, findings: [] })
+  const again = await app.ok('compile')
+  expect([again.stdout, again.stderr.trim().split('\n')]).toEqual([
+    expect.stringMatching(/^Up to date/),
+    [expect.stringContaining('Building with Maven')],
+  ])
   expect(compiledAt()).toBe(before)
   expect((await app.ok('validate', withoutJava())).stderr).toContain('Reading target/shop-1.0.war as Maven last built')
   app.save({ 'src/main/webapp/WEB-INF/web.xml': '<web-app></web-app>' })
@@ -118,18 +124,26 @@ test('a variable of the environment reaches a filter, and chooses a profile and 
     'src/main/resources/app.properties': 'word=${env.DB}',
     'web-staging/debug.html': 'debug',
     'web-production/robots.txt': 'robots',
+    'web-staging/robots.txt': 'none',
   })
   await app.init()
   await app.ok('compile', { DB: 'staging' })
   expect(namesIn(app.war)).toContain('debug.html')
   expect((await app.json('deploy', { DB: 'production' })).findings).toEqual([])
   expect([await app.text(), (await app.get('/debug.html')).status]).toEqual(['page java production', 404])
+  expect(await app.text('/robots.txt')).toBe('robots')
 })
 
 test('what was deleted leaves the WAR, and what another step put into target/ stays', async () => {
   const app = checkout({
     ...SHOP,
-    'pom.xml': pom('shop', 'war', withWarOptions('<warSourceDirectory>target/www</warSourceDirectory>')),
+    'pom.xml': pom(
+      'shop',
+      'war',
+      withWarOptions(
+        '<warSourceDirectory>target/www</warSourceDirectory><failOnMissingWebXml>false</failOnMissingWebXml>',
+      ),
+    ),
     'src/main/java/shop/Old.java': 'package shop; public class Old { class Inner {} } class Second {}',
     'src/main/resources/old.properties': 'word=${word}',
     'target/www/index.html': 'bundle',
