@@ -1,19 +1,32 @@
+import { builderOf } from '../checks/builder.js'
+import { ClassPath } from '../checks/class-path.js'
 import { asOneFinding, followsFromWrongApi, isWrongApi } from '../checks/other-api.js'
 import { otherApiHint } from '../compiler/findings.js'
 import { isError } from '../support/finding.js'
 import type { Effect, Scene } from './scene.js'
+
+const CLASS_IN_BRACKETS = /\[((?:\w+\.)+[A-Z][\w$]*)\]/g
 
 const isCompilerError = ({ id }: Effect): boolean => id === 'java-error' || id === 'page-error'
 
 const filesOf = (found: Effect): string[] => (found.places ?? [found]).map(({ file }) => file)
 
 /** One finding for javax code on a jakarta Tomcat, or the reverse, with all that the compilers make of it. */
-export function byOtherApi(findings: Effect[], { subject: { settings, tomcat } }: Scene): Effect[] {
+export function byOtherApi(findings: Effect[], { subject }: Scene): Effect[] {
+  const { application, provided, settings, tomcat } = subject
+  const target = { line: tomcat.line, builder: builderOf(settings), provided, providedPackages: [] }
+  const classPath = new ClassPath(application, target)
+  // Where the application brings the other API along, Jasper only says that it cannot use a tag library's class.
+  const namesClassOfOtherApi = ({ id, message }: Effect): boolean =>
+    id === 'page-error' &&
+    [...message.matchAll(CLASS_IN_BRACKETS)].some(([, name = '']) => classPath.isOfOtherApi(name))
+  const hint = otherApiHint(tomcat.line)
+
   // The compilers' errors cannot be ignored, so they must not join a finding that is.
   const checked = settings.get('ignore').includes('wrong-servlet-api') ? [] : findings.filter(isWrongApi)
-  const compiled = findings.filter(({ hint }) => hint === otherApiHint(tomcat.line))
+  const compiled = findings.filter((found) => found.hint === hint || namesClassOfOtherApi(found))
   const errors = [...checked, ...compiled].filter(isError)
-  const [cause] = [...checked, ...compiled]
+  const [cause] = [...checked, ...compiled.map((found) => ({ ...found, hint }))]
   if (!cause || errors.length === 0) return findings
 
   // Once a file is known to be written for the other API, the compiler's other errors in it say nothing more.

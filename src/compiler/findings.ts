@@ -50,6 +50,8 @@ export function sourceFinding(
 
 function sourceHint(code: string, settings: Settings): string {
   if (code.includes('doesnt.exist')) return howToSupply('its jar', builderOf(settings))
+  if (code.includes('package.not.visible'))
+    return 'since Java 9 the JDK keeps this package to itself: use a public class, or remove the import if it is unused'
   if (!code.includes('not.supported.in.source')) return 'mend the source'
   return settings.get('compile.release') ? 'raise compile.release' : 'choose a newer JDK with java.home'
 }

@@ -63,6 +63,11 @@ export const DEPARTURES: Departure[] = [
     java: 11,
     replacement: 'use com.sun.istack, from com.sun.istack:istack-commons-runtime',
   },
+  {
+    classes: /^(com\/sun\/deploy|sun\/plugin2?)\//,
+    java: 11,
+    replacement: 'it was a part of Web Start and applets: use a class of java.*, or remove the import if it is unused',
+  },
   { classes: /^sun\/jdbc\/odbc\//, java: 8, replacement: "use the database's own JDBC driver" },
   { classes: /^sun\/org\/mozilla\//, java: 8, replacement: 'use org.mozilla.javascript, from org.mozilla:rhino' },
   { classes: /^sun\/misc\/BASE64(En|De)coder/, java: 9, replacement: 'use java.util.Base64' },

@@ -234,6 +234,23 @@ test.each([
   }
 })
 
+test('a javax tag library beside a bundled Servlet API is no error of its pages', async () => {
+  const validator = 'package lib; public class Rules extends jakarta.servlet.jsp.tagext.TagLibraryValidator {}'
+  const app = project(
+    {
+      'WEB-INF/lib/jsp-api.jar': fs.readFileSync(`${servers['9.0'].tomcat.home}/lib/jsp-api.jar`),
+      'WEB-INF/lib/tags.jar': await zipOf({
+        ...(await javac('9.0', { 'lib/Rules.java': validator })),
+        'META-INF/x.tld':
+          '<taglib version="2.1"><tlib-version>1</tlib-version><short-name>x</short-name><uri>urn:x</uri><validator><validator-class>lib.Rules</validator-class></validator></taglib>',
+      }),
+      ...pages('ab', '<%@ taglib prefix="x" uri="urn:x" %>'),
+    },
+    { 'tomcat.version': '10.1' },
+  )
+  expect(await errorsOf(app)).toMatchObject([{ id: 'wrong-servlet-api', file: 'WEB-INF/lib/tags.jar' }])
+})
+
 test.each(Object.keys(servers))(
   'on Tomcat %s, a page that reads its dependants answers as uncompiled',
   async (line) => {
