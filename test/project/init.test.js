@@ -1,6 +1,7 @@
 import fs from 'node:fs'
+import os from 'node:os'
 import path from 'node:path'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { init } from '../../lib/tasks/init.js'
 import { readTree } from '../../lib/webapp/tree.js'
 import { NOWHERE, settingsIn, temporaryFolder, writeFiles } from '../support/project.js'
@@ -106,6 +107,20 @@ describe('IntelliJ', () => {
     })
     expect(found.settings).toMatchObject({ sources: 'web/src,core/src', 'war.libraries': 'a.jar' })
     expect(found.warnings[0]).toContain('mvn dependency:get -Dartifact=test.absent:json:1')
+  })
+
+  test("a library from Maven is packed from the user's repository, by a path that others can use", async () => {
+    const home = temporaryFolder('home')
+    writeFiles(home, { '.m2/repository/shop/json-1.jar': 'from Maven' })
+    const homedir = vi.spyOn(os, 'homedir').mockReturnValue(home)
+    onTestFinished(() => homedir.mockRestore())
+    const found = await initialise({
+      ...SHOP,
+      'web/web.iml': module(webFacet(), uses('json')),
+      '.idea/libraries/json.xml': library('json', classes('jar://$MAVEN_REPOSITORY$/shop/json-1.jar!/')),
+    })
+    expect(found.settings['war.libraries']).toBe('~/.m2/repository/shop/json-1.jar')
+    expect(found.origins['WEB-INF/lib/json-1.jar']).toBe('from Maven')
   })
 
   test('several web modules are listed, and the chosen one brings its own sources', async () => {
