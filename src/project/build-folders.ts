@@ -17,6 +17,8 @@ export const isBelow = (folder: string, file: string): boolean => file.startsWit
 
 const isAtOrBelow = (folder: string, file: string): boolean => file === folder || isBelow(folder, file)
 
+const inside = (folder: string): string[] => namesIn(folder).map((name) => path.join(folder, name))
+
 /** The folders in which a build keeps what it copies and compiles. */
 export class BuildFolders {
   /** The output folder of the Maven module that makes the WAR. */
@@ -77,12 +79,10 @@ export class BuildFolders {
 
   /** The files that earlier runs of Maven's WAR plugin may have copied, each with the places that it copies from. */
   assembledFiles(): { file: string; name: string; origins: string[] }[] {
-    const inside = (folder: string): string[] => namesIn(folder).map((name) => path.join(folder, name))
-    const modules = this.plan.module ? [this.plan.module] : this.#modules.filter(({ isWar }) => isWar)
-    return modules
+    const overlays = this.overlays()
+    return this.#warModules()
       .flatMap(({ output, classes, copyFolders, webFolders }) => {
         if (!classes) return []
-        const overlays = inside(path.join(output, 'war/work')).flatMap(inside)
         const webapps = [...inside(output), ...copyFolders].filter(
           (folder) => isFolder(path.join(folder, 'WEB-INF')) && folder !== classes && !this.#isInPlace(folder),
         )
@@ -95,6 +95,18 @@ export class BuildFolders {
         )
       })
       .filter(({ file }) => this.holds(file) && this.nameInClasses(file) === undefined)
+  }
+
+  /** The folders into which Maven's WAR plugin has unpacked other WARs. */
+  overlays(): string[] {
+    return this.#warModules()
+      .flatMap(({ output, classes }) => (classes ? inside(path.join(output, 'war/work')) : []))
+      .flatMap(inside)
+      .filter((folder) => isFolder(folder) && this.holds(folder) && !this.#isInPlace(folder))
+  }
+
+  #warModules(): Module[] {
+    return this.plan.module ? [this.plan.module] : this.#modules.filter(({ isWar }) => isWar)
   }
 
   /** A web folder that is assembled in place holds the user's own files. */

@@ -71,8 +71,8 @@ async function build(context: Context, plan: Plan): Promise<Built> {
 
   const what = plan.program ? `build.command (${plan.name})` : `${plan.name} (${path.basename(program)})`
   events.step(`Building with ${what}${plan.skipsTests ? '; tests are skipped (build.tool.tests=true runs them)' : ''}`)
-  for (const file of copies.removeOutdated()) events.detail(`Removed the outdated copy ${file}`)
   copies.backdate()
+  for (const file of copies.removeOutdated()) events.detail(`Removed the outdated copy ${file}`)
   let { webapp, files } = await runOnce()
   const [unwanted] = copies.removeUnwanted()
   if (unwanted) {

@@ -61,6 +61,8 @@ export class Copies {
   /** What the last run packed without making it: the copies among that, and the other files. */
   #unwanted: string[] = []
   #leftovers: string[] = []
+  /** Overlays that were unpacked over an earlier version which had more files. */
+  #mixedOverlays: string[] = []
   #backdated = new Set<string>()
 
   constructor(
@@ -78,6 +80,8 @@ export class Copies {
   /** Before a run: removes what came from a source that is gone. */
   removeOutdated(): string[] {
     const isReconfigured = this.#record.configuration !== this.#configuration()
+    // Maven unpacks another version of an overlay over the last one, or not at all if its file is older.
+    if (isReconfigured) this.#removeOverlays(this.#folders.overlays())
     const outdated = [...this.#record.copies].filter(([name, { sources }]) => {
       const isInClasses = this.#folders.nameInClasses(this.#absolute(name)) !== undefined
       return Object.entries(sources).some(([source, hash]) => {
@@ -100,7 +104,7 @@ export class Copies {
       if (known?.isWanted) return false
       if (name.startsWith(LIBRARIES)) return true
       const isAsRecorded = known && Object.keys(known.sources).length > 0 && known.hash === this.#hashOf(file)
-      return isAsRecorded || origins.some((origin) => isFile(origin) && this.#hashOf(origin) === this.#hashOf(file))
+      return isAsRecorded || this.#isIdenticalToAny(file, origins)
     })
     this.#backdated = new Set(copies.map(({ file }) => file).filter(makeOld))
   }
@@ -110,7 +114,8 @@ export class Copies {
     const removed = this.#remove(this.#unwanted)
     for (const name of removed) this.#record.copies.set(name, { sources: {}, isWanted: true })
     this.#backdated.clear()
-    return removed
+    this.#removeOverlays(this.#mixedOverlays)
+    return [...removed, ...this.#mixedOverlays.map((overlay) => this.#relative(overlay))]
   }
 
   /** Records what a run has made, and from what. */
@@ -141,6 +146,12 @@ export class Copies {
       if (isLeftover) leftovers.push(file)
       else if (copy && !isWritten && this.#backdated.has(file)) this.#unwanted.push(this.#relative(file))
     }
+    this.#mixedOverlays = folders.overlays().filter((overlay) => {
+      const files = built.filter((file) => isBelow(overlay, file))
+      const written = files.filter((file) => run.wrote(file)).length
+      // A step that patches an overlay writes only a few of its files.
+      return written < files.length && written > files.length / 2
+    })
     this.#leftovers = folders.packedAmong(leftovers, war)
     // The warning is to come again until the file is gone.
     const remembered = [...present, ...(this.#leftovers.length > 0 ? deleted : [])]
@@ -218,6 +229,22 @@ export class Copies {
       for (const jar of namesIn(output).filter((name) => name.endsWith('.jar'))) makeOld(path.join(output, jar))
     }
     return removable
+  }
+
+  /** Removes unpacked overlays and the copies of their files. Maven makes both again. */
+  #removeOverlays(overlays: string[]): void {
+    if (overlays.length === 0) return
+    for (const { file, origins } of this.#folders.assembledFiles()) {
+      const inOverlays = origins.filter((origin) => overlays.some((overlay) => isBelow(overlay, origin)))
+      if (!this.#isIdenticalToAny(file, inOverlays)) continue
+      remove(file)
+      this.#folders.removeEmptyParents(file)
+    }
+    overlays.forEach(remove)
+  }
+
+  #isIdenticalToAny(file: string, others: string[]): boolean {
+    return others.some((other) => isFile(other) && this.#hashOf(other) === this.#hashOf(file))
   }
 
   /** Stands for what usually chooses Maven's resources. */

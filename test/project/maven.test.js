@@ -170,6 +170,27 @@ test('what was deleted leaves the WAR, and what another step put into target/ st
   expect(['notes.txt', 'www/index.html'].filter((name) => fs.existsSync(app.file(`target/${name}`)))).toHaveLength(2)
 })
 
+test('a file that an overlay no longer has leaves the WAR', async () => {
+  const slim = `<profiles><profile><activation><file><exists>slim</exists></file></activation>
+    <properties><left.out>old.html</left.out></properties></profile></profiles>`
+  const build = withWarOptions('<packagingExcludes>${left.out}</packagingExcludes>')
+  const parent = `<parent>${id('all')}</parent>`
+  const app = checkout({
+    'pom.xml': pom('all', 'pom', `<modules><module>base</module><module>web</module></modules>${build}`),
+    'base/pom.xml': pom('base', 'war', parent + slim),
+    'base/src/main/webapp/WEB-INF/web.xml': '<web-app/>',
+    'base/src/main/webapp/old.html': 'old',
+    'web/pom.xml': pom('web', 'war', parent + dependency(`${id('base')}<type>war</type>`)),
+    'web/src/main/webapp/index.html': 'index',
+  })
+  await app.init('--module=web')
+  await app.ok('compile')
+  expect(namesIn(app.war)).toContain('old.html')
+  app.save({ 'base/slim': '' })
+  expect((await app.json('compile')).findings).toEqual([])
+  expect(namesIn(app.war)).toEqual(['WEB-INF/web.xml', 'index.html'])
+})
+
 test('a plugin that is too old for the JDK is named, without its class path', async () => {
   const app = checkout({ ...SHOP, 'pom.xml': pom('shop', 'war', BUILD.replace('3.4.0', '2.2')) })
   await app.init()
