@@ -109,7 +109,7 @@ export class Copies {
     this.#backdated = new Set(copies.map(({ file }) => file).filter(makeOld))
   }
 
-  /** After a run: removes the copies that Maven packed but no longer makes, as after a change of profile. */
+  /** After a run: removes the copies that the tool packed but no longer makes, as after a change of profile. */
   removeUnwanted(): string[] {
     const removed = this.#remove(this.#unwanted)
     for (const name of removed) this.#record.copies.set(name, { sources: {}, isWanted: true })
@@ -153,6 +153,9 @@ export class Copies {
       return written < files.length && written > files.length / 2
     })
     this.#leftovers = folders.packedAmong(leftovers, war)
+    // The run itself may have deleted a source, as a bundler does with its last bundle.
+    for (const name of this.#leftovers.map((file) => this.#relative(file)))
+      if (this.#hasLostSource(copies.get(name))) this.#unwanted.push(name)
     // The warning is to come again until the file is gone.
     const remembered = [...present, ...(this.#leftovers.length > 0 ? deleted : [])]
     this.#record = { copies, sources: remembered, configuration: this.#configuration() }
@@ -203,9 +206,13 @@ export class Copies {
     return { hash: this.#hashOf(file), sources: Object.fromEntries(hashes), isWanted: known?.isWanted }
   }
 
+  #hasLostSource(copy?: Copy): boolean {
+    return Object.keys(copy?.sources ?? {}).some((name) => !isFile(this.#absolute(name)))
+  }
+
   #outlivesSource(file: string, copy: Copy, run: Run, deletedStems: string[]): boolean {
     const sources = Object.keys(copy.sources).map((name) => this.#absolute(name))
-    if (!sources.every(isFile)) return true
+    if (this.#hasLostSource(copy)) return true
     // Only its name links a generated file to its source, as with site.min.js or OrderMapperImpl.class.
     const isGenerated = sources.every((source) => this.#folders.holds(source) && !run.wrote(source))
     const isMadeAnew = run.wrote(file) && (sources.length === 0 || !file.endsWith('.class'))

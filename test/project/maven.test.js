@@ -4,7 +4,7 @@ import { expect, test } from 'vitest'
 import { jdk } from '../../scripts/tomcats.js'
 import { Zip } from '../../src/support/zip.js'
 import { zipOf } from '../support/java.js'
-import { entriesOf, temporaryFolder, withoutJava } from '../support/project.js'
+import { entriesOf, NOWHERE, temporaryFolder, withoutJava } from '../support/project.js'
 import { checkout, PAGE, words } from './support.js'
 
 const PLUGINS = { resources: '3.3.1', compiler: '3.14.1', surefire: '3.5.6', jar: '3.4.2', war: '3.4.0' }
@@ -243,6 +243,22 @@ test("build.command's arguments stay text, and a WAR with backslashes is mended"
   const { war } = await app.json('compile')
   expect(JSON.parse(fs.readFileSync(app.file('args'), 'utf8'))).toEqual(['a b', '$(id)', ';', '*'])
   expect(Object.keys(entriesOf(war))).toContain('css/site.css')
+})
+
+test("a script's copies follow their sources, or are named where tcd may not remove them", async () => {
+  const app = checkout({
+    'pages/old.html': 'old',
+    'extra/note.txt': 'note',
+    'extra/kept.txt': 'kept',
+    'build.sh': `set -e; rm -rf bundles; mkdir -p bundles out/web mirror; echo "$N" > "bundles/$N.js"
+      cp extra/* mirror; cp -R pages/. bundles/. mirror/. out/web; jar cMf shop.war -C out/web .`,
+    'deployer.properties': `build.command=sh build.sh\nurl=${NOWHERE}\ntomcat.mirror=${NOWHERE}\n`,
+  })
+  await app.ok('compile', { N: 'one' })
+  for (const name of ['pages/old.html', 'extra/note.txt']) fs.rmSync(app.file(name))
+  const { war, findings } = await app.json('compile', { N: 'two' })
+  expect(namesIn(war)).toEqual(['kept.txt', 'note.txt', 'two.js'])
+  expect(findings).toMatchObject([{ id: 'leftover-file', file: 'mirror/note.txt' }])
 })
 
 test("what a Spring Boot WAR keeps in lib-provided is packed, and is on no page's class path", async () => {
