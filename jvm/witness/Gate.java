@@ -19,7 +19,7 @@ import org.apache.catalina.connector.Response;
 /**
  * Keeps visitors with the version that serves them until tcd has proved the new one. It lets tcd's health requests
  * through, so it judges nothing: the check from outside does. As a valve of the Host it also sees the Manager's
- * requests, in whose query tcd gives the word to open and to end.
+ * requests, in whose query tcd tells it to open and to end.
  */
 final class Gate implements Valve, LifecycleListener {
     private static final String HEADER = "tcd-gate";
@@ -27,7 +27,7 @@ final class Gate implements Valve, LifecycleListener {
 
     private final Context context;
     private final Container host;
-    private final Detour detour;
+    private final MapperAlias alias;
     private final String key;
     private final Report report;
     private final OwnCalls ownCalls = new OwnCalls();
@@ -36,25 +36,25 @@ final class Gate implements Valve, LifecycleListener {
     private volatile long deadline;
     private volatile boolean isClosed;
     private boolean isInstalled;
-    private Hold hold;
+    private ServicedMark mark;
 
-    private Gate(Context context, Detour detour, Map<String, String> orders, Report report) {
+    private Gate(Context context, MapperAlias alias, Map<String, String> query, Report report) {
         this.context = context;
-        this.detour = detour;
+        this.alias = alias;
         this.report = report;
         host = context.getParent();
-        key = orders.get("tcd.key");
-        deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(Long.parseLong(orders.get("tcd.seconds")));
+        key = query.get("tcd.key");
+        deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(Long.parseLong(query.get("tcd.seconds")));
     }
 
     /** Null unless tcd is deploying this release right now, beside a lower version that serves. */
-    static Gate closeIfOrdered(Context context, String id, Report report) throws Exception {
+    static Gate closeIfAsked(Context context, String id, Report report) throws Exception {
         if (context.getWebappVersion().isEmpty() || context.getParent().getState() != LifecycleState.STARTED) return null;
-        Detour detour = new Detour(context);
-        if (detour.serving == null) return null;
-        Map<String, String> orders = Orders.find(id);
-        if (orders.isEmpty()) return null;
-        Gate gate = new Gate(context, detour, orders, report);
+        MapperAlias alias = new MapperAlias(context);
+        if (alias.serving == null) return null;
+        Map<String, String> query = UploadQuery.find(id);
+        if (query.isEmpty()) return null;
+        Gate gate = new Gate(context, alias, query, report);
         try {
             gate.close();
         } catch (Exception | LinkageError surprise) {
@@ -71,10 +71,10 @@ final class Gate implements Valve, LifecycleListener {
             host.getPipeline().addValve(this);
         }
         isInstalled = true;
-        hold = Hold.on(detour.serving);
-        detour.begin();
+        mark = ServicedMark.on(alias.serving);
+        alias.begin();
         isClosed = true;
-        detour.serving.addLifecycleListener(this);
+        alias.serving.addLifecycleListener(this);
         report.set("gate", "closed");
     }
 
@@ -83,9 +83,9 @@ final class Gate implements Valve, LifecycleListener {
         if (!isClosed) return;
         deadline = System.nanoTime() + LONGEST_HOLD;
         isClosed = false;
-        detour.serving.removeLifecycleListener(this);
-        detour.end();
-        if (hold == null) end();
+        alias.serving.removeLifecycleListener(this);
+        alias.end();
+        if (mark == null) end();
         else report.set("gate", "holding");
     }
 
@@ -93,7 +93,7 @@ final class Gate implements Valve, LifecycleListener {
         open();
         if (!isInstalled) return;
         isInstalled = false;
-        if (hold != null) hold.release();
+        if (mark != null) mark.release();
         synchronized (host.getPipeline()) {
             host.getPipeline().removeValve(this);
         }
@@ -121,10 +121,10 @@ final class Gate implements Valve, LifecycleListener {
         String query = String.valueOf(request.getQueryString());
         if (query.contains("tcd.open=" + key)) open();
         if (query.contains("tcd.end=" + key)) end();
-        if (!isClosed || request.isAsync() || request.getContext() != detour.serving) return false;
+        if (!isClosed || request.isAsync() || request.getContext() != alias.serving) return false;
         boolean isCheck = key.equals(request.getHeader(HEADER));
-        if (isCheck && detour.admit(request)) noteReached();
-        if (!isCheck && ownCalls.includes(request, checksUnderWay.get() > 0)) detour.admit(request);
+        if (isCheck && alias.admit(request)) noteReached();
+        if (!isCheck && ownCalls.includes(request, checksUnderWay.get() > 0)) alias.admit(request);
         return isCheck;
     }
 

@@ -31,8 +31,8 @@ final class Report {
     private static final int LONGEST_LIST = 24_000;
 
     private final String key;
-    private final Shelf shelf;
-    private final File letterbox;
+    private final JndiProperties jndi;
+    private final File reportFile;
     private final Map<String, String> facts = new LinkedHashMap<>();
     private final StringBuilder list = new StringBuilder();
 
@@ -40,9 +40,9 @@ final class Report {
         Host host = (Host) context.getParent();
         key = String.join("/", "tcd.witness", encode(host.getParent().getName()), encode(host.getName()),
                 encode(context.getPath()), encode(context.getWebappVersion()));
-        letterbox = new File(host.getAppBaseFile(), "." + context.getBaseName() + ".tcd");
-        shelf = Shelf.ifNeeded(Container.getService(context).getServer());
-        if (shelf != null) shelf.put("catalina.base", encode(context.getCatalinaBase().getPath()));
+        reportFile = new File(host.getAppBaseFile(), "." + context.getBaseName() + ".tcd");
+        jndi = JndiProperties.ifNeeded(Container.getService(context).getServer());
+        if (jndi != null) jndi.put("catalina.base", encode(context.getCatalinaBase().getPath()));
         clearWithContext(context);
     }
 
@@ -65,12 +65,12 @@ final class Report {
         StringBuilder text = new StringBuilder("format=1");
         for (Map.Entry<String, String> fact : facts.entrySet()) text.append('&').append(fact.getKey()).append('=').append(fact.getValue());
         text.append(list);
-        if (shelf == null) System.setProperty(key, text.toString());
-        else shelf.put(key, text.toString());
+        if (jndi == null) System.setProperty(key, text.toString());
+        else jndi.put(key, text.toString());
         // With no Manager to ask, tcd leaves an empty file beside the WAR while it waits. The witness never makes one.
-        if (!letterbox.isFile()) return;
+        if (!reportFile.isFile()) return;
         try {
-            Files.write(letterbox.toPath(), (text + "\n").getBytes(StandardCharsets.US_ASCII),
+            Files.write(reportFile.toPath(), (text + "\n").getBytes(StandardCharsets.US_ASCII),
                     StandardOpenOption.WRITE, StandardOpenOption.TRUNCATE_EXISTING, LinkOption.NOFOLLOW_LINKS);
         } catch (IOException goneOrForbidden) {
             // tcd calls the release unverified.
@@ -87,7 +87,7 @@ final class Report {
         MethodHandle isEnd = lookup.findVirtual(List.class, "contains", methodType(boolean.class, Object.class))
                 .bindTo(Arrays.asList(Lifecycle.BEFORE_START_EVENT, Lifecycle.AFTER_DESTROY_EVENT))
                 .asType(methodType(boolean.class, String.class));
-        MethodHandle clear = shelf != null ? shelf.remover(key)
+        MethodHandle clear = jndi != null ? jndi.remover(key)
                 : lookup.findStatic(System.class, "clearProperty", methodType(String.class, String.class)).bindTo(key);
         MethodHandle onType = MethodHandles.guardWithTest(isEnd, MethodHandles.dropArguments(clear, 0, String.class), MethodHandles.identity(String.class));
         MethodHandle typeOf = lookup.findVirtual(LifecycleEvent.class, "getType", methodType(String.class));

@@ -26,7 +26,7 @@ final class Setup {
         if (hostDescriptor.isFile()) {
             Context plain = (Context) host.findChild(context.getPath());
             report.set("hostDescriptor", hostDescriptor);
-            report.set("doomsDescriptor", Hold.isNeeded(host) && plain != null && plain != context && plain.getManager() != null);
+            report.set("doomsDescriptor", ServicedMark.isNeeded(host) && plain != null && plain != context && plain.getManager() != null);
         }
 
         URL config = context.getConfigFile();

@@ -9,7 +9,7 @@ public final class Witness implements ServletContainerInitializer {
     @Override
     public void onStartup(Set<Class<?>> classes, ServletContext servletContext) {
         try {
-            Watch.begin(servletContext);
+            ContextListener.begin(servletContext);
         } catch (Exception | LinkageError surprise) {
             servletContext.log("tcd's witness steps aside: " + surprise);
         }

@@ -1,4 +1,4 @@
-import { EXIT } from '../support/errors.js'
+import { EXIT } from '../support/error-codes.js'
 
 let controller: AbortController | undefined
 

@@ -26,7 +26,7 @@ export default class Deploy extends TcdCommand<typeof Deploy> {
     const options = { war: this.flags.war, dryRun: this.flags['dry-run'], ifChanged: this.flags['if-changed'] }
     const appBase = context.settings.get('app.base')
     if (appBase) {
-      const { deployToAppBase } = await import('../tasks/app-base.js')
+      const { deployToAppBase } = await import('../tasks/deploy-to-app-base.js')
       const data = await deployToAppBase(context, appBase, options)
       return {
         data,

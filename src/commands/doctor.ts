@@ -27,8 +27,6 @@ export default class Doctor extends TcdCommand<typeof Doctor> {
     if (!problem) return { data: diagnosis, lines }
     this.reporter.result(lines)
     const failures = diagnosis.checks.filter(({ ok }) => !ok).length
-    throw Object.assign(new TcdError(problem.kind, problem.code, `${count(failures, 'check')} failed`), {
-      details: diagnosis,
-    })
+    throw new TcdError(problem.code, `${count(failures, 'check')} failed`).withDetails(diagnosis)
   }
 }

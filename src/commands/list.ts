@@ -10,7 +10,7 @@ export default class List extends TcdCommand<typeof List> {
   static override flags = serverFlags
 
   protected async execute(context: Context): Promise<Shown> {
-    const { list } = await import('../tasks/ask.js')
+    const { list } = await import('../tasks/manager/list.js')
     return perServer(await list(context), ({ applications }) =>
       table(
         ['PATH', 'VERSION', 'STATE', 'SESSIONS', 'DOCBASE'],

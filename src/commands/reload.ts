@@ -9,7 +9,7 @@ export default class Reload extends TcdCommand<typeof Reload> {
   static override flags = applicationFlags
 
   protected async execute(context: Context): Promise<Shown> {
-    const { control } = await import('../tasks/control.js')
+    const { control } = await import('../tasks/manager/control.js')
     const data = await control(context, 'reload')
     return { data, lines: controlLines('Reloaded', data.servers) }
   }

@@ -10,7 +10,7 @@ export default class ServerInfo extends TcdCommand<typeof ServerInfo> {
   static override flags = serverFlags
 
   protected async execute(context: Context): Promise<Shown> {
-    const { serverInfo } = await import('../tasks/ask.js')
+    const { serverInfo } = await import('../tasks/manager/server-info.js')
     return perServer(await serverInfo(context), ({ server, os, jvm, jvmVendor }) =>
       table(['SERVER', 'SYSTEM', 'JVM', 'VENDOR'], [[server, os, jvm, jvmVendor]]),
     )

@@ -9,7 +9,7 @@ export default class Start extends TcdCommand<typeof Start> {
   static override flags = applicationFlags
 
   protected async execute(context: Context): Promise<Shown> {
-    const { control } = await import('../tasks/control.js')
+    const { control } = await import('../tasks/manager/control.js')
     const data = await control(context, 'start')
     return { data, lines: controlLines('Started', data.servers) }
   }

@@ -9,7 +9,7 @@ export default class Stop extends TcdCommand<typeof Stop> {
   static override flags = applicationFlags
 
   protected async execute(context: Context): Promise<Shown> {
-    const { control } = await import('../tasks/control.js')
+    const { control } = await import('../tasks/manager/control.js')
     const data = await control(context, 'stop')
     return { data, lines: controlLines('Stopped', data.servers) }
   }

@@ -15,10 +15,10 @@ export default class Undeploy extends TcdCommand<typeof Undeploy> {
   protected async execute(context: Context): Promise<Shown> {
     const appBase = context.settings.get('app.base')
     if (appBase) {
-      const data = (await import('../tasks/app-base.js')).undeployFromAppBase(context, appBase)
+      const data = (await import('../tasks/undeploy-from-app-base.js')).undeployFromAppBase(context, appBase)
       return { data, lines: data.removed.map((war) => `Removed ${war}`) }
     }
-    const { control } = await import('../tasks/control.js')
+    const { control } = await import('../tasks/manager/control.js')
     const data = await control(context, 'undeploy')
     return { data, lines: controlLines('Undeployed', data.servers) }
   }

@@ -5,7 +5,7 @@ import { hideSecrets } from '../settings/secret.js'
 import { serverError } from '../support/errors.js'
 import { printable } from '../support/text.js'
 import { type Authorizer, authorizerFor, type Credentials, isStale } from './authentication.js'
-import { isPassing, networkFailure, noPassword, notAManager, statusFailure } from './failures.js'
+import { isTemporary, networkFailure, noPassword, notAManager, statusFailure } from './failures.js'
 import { request } from './undici.js'
 
 export interface Reply {
@@ -18,8 +18,8 @@ export interface Reply {
 export interface Call {
   command: string
   query?: Record<string, string | undefined>
-  /** A question changes nothing, so it may be asked again; an order is sent once, and may take long. */
-  kind: 'question' | 'order'
+  /** A call that only reads may be repeated. One that writes is sent once, and may take long. */
+  kind: 'read' | 'write'
   upload?: { file: string; onProgress(sent: number, total: number): void }
   signal?: AbortSignal
 }
@@ -49,8 +49,8 @@ export class Connection {
       try {
         return await this.#exchange(call)
       } catch (error) {
-        const failure = networkFailure(error, this.options.url, call.kind === 'order' ? 'timeout.start' : 'timeout')
-        if (call.kind === 'order' || !isPassing(failure) || attempt === RETRY_DELAYS_MS.length) throw failure
+        const failure = networkFailure(error, this.options.url, call.kind === 'write' ? 'timeout.start' : 'timeout')
+        if (call.kind === 'write' || !isTemporary(failure) || attempt === RETRY_DELAYS_MS.length) throw failure
         await sleep(RETRY_DELAYS_MS[attempt])
       }
     }

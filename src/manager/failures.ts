@@ -3,12 +3,15 @@ import { hideUserInfo } from '../settings/secret.js'
 import { errorCode, interruption, serverError, TcdError, usageError } from '../support/errors.js'
 
 /** After one of these, nobody knows whether the server carried the request out. */
-export const leavesDoubt = (error: unknown): error is TcdError =>
-  error instanceof TcdError &&
-  ['connection-lost', 'timeout', 'bad-gateway', 'gateway-timeout', 'interrupted'].includes(error.code)
+export const isAnswerLost = (error: TcdError): boolean =>
+  error.is('connection-lost', 'timeout', 'bad-gateway', 'gateway-timeout', 'interrupted')
 
-export const isPassing = (error: unknown): boolean =>
-  error instanceof TcdError && ['connection-lost', 'bad-gateway', 'gateway-timeout', 'unavailable'].includes(error.code)
+export const isTemporary = (error: TcdError): boolean =>
+  error.is('connection-lost', 'bad-gateway', 'gateway-timeout', 'unavailable')
+
+/** After one of these, the server or a proxy has answered, and would not carry the request out. */
+export const isRefusal = (error: TcdError): boolean =>
+  error.is('forbidden', 'no-manager', 'manager-refused', 'http-error', 'not-a-manager', 'redirected')
 
 const EXPECTED_ADDRESS = "url must be the Manager's text API, such as http://localhost:8080/manager/text"
 

@@ -14,7 +14,7 @@ export interface UploadOptions {
   /** A descriptor on the server, of which a new version gets a copy. */
   config?: string
   /** More for the query, which only the witness reads. */
-  orders?: Record<string, string>
+  parameters?: Record<string, string>
   signal?: AbortSignal
 }
 
@@ -45,12 +45,12 @@ export class Manager {
   }
 
   async serverInfo(signal?: AbortSignal): Promise<ServerInfo> {
-    return parseServerInfo((await this.call({ command: 'serverinfo', kind: 'question', signal })).lines)
+    return parseServerInfo((await this.call({ command: 'serverinfo', kind: 'read', signal })).lines)
   }
 
   /** The Manager's Host, and its applications. */
   async listing(signal?: AbortSignal): Promise<{ host: string; deployments: Deployment[] }> {
-    const { message, lines } = await this.call({ command: 'list', kind: 'question', signal })
+    const { message, lines } = await this.call({ command: 'list', kind: 'read', signal })
     return {
       host: /\[(.*)\]/.exec(message)?.[1] ?? /\S*$/.exec(message)?.[0] ?? '',
       deployments: parseList(lines).sort((a, b) => compareText(a.path, b.path) || compareText(a.version, b.version)),
@@ -66,12 +66,21 @@ export class Manager {
     return (await this.list(signal)).filter((deployment) => deployment.path === path)
   }
 
+  /** `list` shows an application that is starting as stopped. Only the Manager's threads tell the two apart. */
+  async activity(): Promise<'receiving' | 'starting' | 'idle' | undefined> {
+    const reply = await this.call({ command: 'threaddump', kind: 'read' }).catch(() => undefined)
+    const dump = reply?.lines.join('\n') ?? ''
+    if (!dump.includes('ManagerServlet.')) return undefined
+    if (dump.includes('ManagerServlet.check(')) return 'starting'
+    return dump.includes('ManagerServlet.doPut(') ? 'receiving' : 'idle'
+  }
+
   async control(
     command: 'start' | 'stop' | 'reload' | 'undeploy',
     { path, version }: ContextName,
     signal?: AbortSignal,
   ): Promise<void> {
-    await this.call({ command, query: { path, version }, kind: 'order', signal })
+    await this.call({ command, query: { path, version }, kind: 'write', signal })
   }
 
   /**
@@ -79,13 +88,13 @@ export class Manager {
    * the second is refused and a cut one harms nothing. A new version has no WAR to lose, and needs no tagged copy.
    */
   upload({ path, version }: ContextName, upload: Call['upload'], options: UploadOptions): Promise<Reply> {
-    const { isNew, config, orders, signal } = options
+    const { isNew, config, parameters, signal } = options
     // A descriptor that is copied onto itself is emptied, so only a new version gets one.
     const how = isNew && version ? { config: config && `file:${config}` } : { update: 'true', tag: 'tcd' }
     return this.#connection.call({
       command: 'deploy',
-      query: { path, version, ...how, ...orders },
-      kind: 'order',
+      query: { path, version, ...how, ...parameters },
+      kind: 'write',
       upload,
       signal,
     })

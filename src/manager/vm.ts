@@ -1,4 +1,8 @@
 import { hideSecrets, HIDDEN, isSecretName } from '../settings/secret.js'
+import { TcdError } from '../support/errors.js'
+import type { Call, Reply } from './connection.js'
+import { isRefusal } from './failures.js'
+import type { Manager } from './manager.js'
 
 /** What tcd reads from the Manager's vminfo. Its headings are translated, so lines are known by their shape. */
 export interface Vm {
@@ -8,10 +12,27 @@ export interface Vm {
 }
 
 const PAIR = /^ {2}(\S.*?): (.*)$/s
-const SHELVED = /^tcd\.witness\/([^/]+)\/([^:]*):/
+const REPORT_IN_JNDI = /^tcd\.witness\/([^/]+)\/([^:]*):/
 const CONTAINER_LOGGER = /^org\.apache\.catalina\.core\.ContainerBase\.\[(.*?)\]\.\[(.*?)\]/
 
-export function parseVm(lines: string[]): Vm {
+/** The server's system properties, or why they cannot be had. */
+export async function readVm(manager: Manager): Promise<Vm | string> {
+  const ask = (command: string, query?: Call['query']): Promise<Reply | TcdError> =>
+    manager.call({ command, query, kind: 'read' }).catch((error: unknown) => {
+      if (error instanceof TcdError && isRefusal(error)) return error
+      throw error
+    })
+  const reply = await ask('vminfo')
+  if (!(reply instanceof TcdError)) {
+    const vm = parseVm(reply.lines)
+    return vm.properties.has('java.version') ? vm : 'vminfo shows no system properties'
+  }
+  const resources = reply.is('http-error') ? await ask('resources', { type: 'java.lang.Boolean' }) : reply
+  const vm = parseJndi(resources instanceof TcdError ? [] : resources.lines)
+  return vm.properties.size > 0 ? vm : `vminfo is not available (${reply.message})`
+}
+
+function parseVm(lines: string[]): Vm {
   const pairs = lines.flatMap((line): [string, string][] => {
     const [, name, value = ''] = PAIR.exec(line) ?? []
     return name ? [[name, value]] : []
@@ -23,17 +44,17 @@ export function parseVm(lines: string[]): Vm {
   }
 }
 
-/** The witness's stand-in for the system properties, among the global resources; see jvm/witness/Shelf.java. */
-export function parseShelf(lines: string[]): Vm {
+/** Where vminfo fails, the reports are names among the global resources; see jvm/witness/JndiProperties.java. */
+function parseJndi(lines: string[]): Vm {
   const pairs = lines.flatMap((line): [string, string][] => {
-    const [, key, value = ''] = SHELVED.exec(line) ?? []
+    const [, key, value = ''] = REPORT_IN_JNDI.exec(line) ?? []
     if (key === 'catalina.base') return [[key, decodeFormValue(value)]]
     return key ? [[key.replaceAll(',', '/'), value]] : []
   })
   return { properties: new Map(pairs), enginesOf: () => [] }
 }
 
-export const isShelved = (line: string): boolean => SHELVED.test(line)
+export const isReportInJndi = (line: string): boolean => REPORT_IN_JNDI.test(line)
 
 export const decodeFormValue = (text = ''): string => new URLSearchParams(`value=${text}`).get('value') ?? ''
 
@@ -48,7 +69,7 @@ export function hideInDump(lines: string[]): string[] {
     isInSecret = isSecretName(name) && !value.startsWith('level=')
     if (isInSecret && value.length >= 4 && !/^(true|false)$/.test(value)) values.push(value)
     if (isInSecret) return start + HIDDEN
-    // The rest of a witness's record is encoded, so no secret in it could be recognised.
+    // The rest of a witness's report is encoded, so no secret in it could be recognised.
     return name.startsWith('tcd.witness/') ? line.replace(/&(failure|dead)=.*/, '') : hideSecrets(line)
   })
   values.sort((a, b) => b.length - a.length)

@@ -1,80 +1,107 @@
-import type { ContextName, UploadOptions } from '../manager/manager.js'
-import type { Deployment } from '../manager/replies.js'
-import { errorCode } from '../support/errors.js'
-import type { Artifact } from './change.js'
-import type { Site, Situation } from './site.js'
-import { type Effect, upload } from './upload.js'
+import { type ContextName, displayName, type UploadOptions } from '../manager/manager.js'
+import { TcdError } from '../support/errors.js'
+import type { Artifact } from './identity.js'
+import type { Report } from './report.js'
+import type { Found, Server } from './server.js'
+import { upload } from './upload.js'
+import type { Outcome } from './verdict.js'
+import { findVersion, isInAppBase } from './versions.js'
 
-export function isInAppBase({ docBase, running }: Deployment, baseName: string): boolean {
-  // While another deploy restarts it, Tomcat shows the whole path of its WAR.
-  if (!running && /[^/\\]*$/.exec(docBase)?.[0].replace(/##.*(?=\.war$)/, '') === `${baseName}.war`) return true
-  // With antiResourceLocking, Tomcat serves from a numbered copy in its temporary folder.
-  const name = docBase.replace(/^.*[/\\]\d+-(?=[^/\\]*$)/, '').replace(/(##[^/\\]*?)?(\.war)?$/i, '')
-  return name === baseName || name === baseName.replaceAll('#', '-')
+export interface Uploaded {
+  outcome: Outcome
+  mayHaveDescriptor: boolean
 }
+
+type Send = (descriptor?: string) => Promise<Outcome>
 
 /**
  * Uploads a new version with a copy of the server's own descriptor for the path, which Tomcat applies to no version.
  * The Manager cannot be asked whether there is one: it can only fail to copy it, with a stack trace in its log.
  */
 export async function uploadWithDescriptor(
-  before: Situation,
+  found: Found,
   { file, identity }: Artifact,
   version: string,
   options: UploadOptions,
-): Promise<{ effect: Effect; mayHaveDescriptor: boolean }> {
-  const { site, versions, whyDeaf } = before
-  const send = async (config?: string): Promise<Effect> => {
-    const effect = await upload(site, file, version, { ...options, config, isNew: true })
-    if (config && effect.state === 'untouched' && !/^(busy|manager-refused)$/.test(effect.error.code))
-      await removeCopy(site, version, config)
-    return effect
-  }
-  const plain = versions.find((each) => each.version === '')
-  const known = versions.findLast(({ witness }) => witness?.hostDescriptor)?.witness?.hostDescriptor
-  const isElsewhere = plain && (!isInAppBase(plain, site.settings.get('path').baseName) || plain.witness?.source)
-  if (isElsewhere || !before.descriptor) {
-    const why = isElsewhere ? 'its docBase would go on serving' : whyDeaf
-    if (plain) site.warn(`if the server has a descriptor for ${site.path}, the new version runs without it: ${why}`)
-    return { effect: await send(), mayHaveDescriptor: true }
-  }
-  const canHear = identity.witness && !whyDeaf
-  if (known || (plain && !plain.witness) || !canHear) {
-    const effect = await send(known ?? before.descriptor)
-    // Tomcat may hang up on a large upload that it has refused.
-    const isRefused =
-      effect.state === 'untouched' && /^(manager-refused|connection-lost|bad-gateway)$/.test(effect.error.code)
-    if (!isRefused) return { effect, mayHaveDescriptor: true }
-    site.events.detail(`No descriptor was copied: ${effect.error.message}`)
-    if (!canHear) return { effect: await send(), mayHaveDescriptor: effect.error.code !== 'manager-refused' }
-  }
-  const effect = await send()
-  if (effect.state === 'untouched') return { effect, mayHaveDescriptor: true }
-  const now = await site.survey().catch(() => undefined)
-  const witness = now?.versions.find((each) => each.version === version)?.witness
-  if (!witness?.hostDescriptor) return { effect, mayHaveDescriptor: !witness }
-  site.say(`Starting again with the server's ${witness.hostDescriptor}`)
-  await site.manager.control('undeploy', { path: site.path, version })
-  return { effect: await send(witness.hostDescriptor), mayHaveDescriptor: true }
+): Promise<Uploaded> {
+  const { server, before } = found
+  const send: Send = (config) => uploadVersion(server, file, version, { ...options, config })
+  const witnessWillReport = identity.witness && !before.whyNoReports
+  const descriptor = likelyDescriptor(found, Boolean(witnessWillReport))
+  if (descriptor === 'none') return { outcome: await send(), mayHaveDescriptor: true }
+  if (descriptor === 'unknown') return sendAndAskWitness(server, version, send)
+
+  const outcome = await send(descriptor.file)
+  // Tomcat may hang up on a large upload that it has refused.
+  const isRefused = outcome.state === 'untouched' && outcome.error.is('manager-refused', 'connection-lost', 'bad-gateway')
+  if (!isRefused) return { outcome, mayHaveDescriptor: true }
+  server.events.detail(`No descriptor was copied: ${outcome.error.message}`)
+  if (witnessWillReport) return sendAndAskWitness(server, version, send)
+  return { outcome: await send(), mayHaveDescriptor: !outcome.error.is('manager-refused') }
 }
 
-/** The Manager copies the descriptor before it reads the WAR, and removes only what is deployed. */
-async function removeCopy({ manager, path, events }: Site, version: string, config: string): Promise<void> {
-  const note = (error: Error): void => events.detail(`${errorCode(error)}: ${error.message}`)
-  await manager.call({ command: 'deploy', kind: 'order', query: { path, version, config } }).catch(note)
+/** The file that is worth a try, `none` if no copy may be made, or `unknown` if the new version's witness should tell. */
+function likelyDescriptor({ server, before }: Found, witnessWillReport: boolean): { file: string } | 'none' | 'unknown' {
+  const plain = findVersion(before.versions, '')
+  const isElsewhere = plain && (!isInAppBase(plain, server.settings.get('path').baseName) || plain.witness?.source)
+  if (isElsewhere || !before.descriptor) {
+    const why = isElsewhere ? 'its docBase would go on serving' : before.whyNoReports
+    if (plain) server.warn(`if the server has a descriptor for ${server.path}, the new version runs without it: ${why}`)
+    return 'none'
+  }
+  const reported = before.versions.findLast(({ witness }) => witness?.hostDescriptor)?.witness?.hostDescriptor
+  if (reported) return { file: reported }
+  return (plain && !plain.witness) || !witnessWillReport ? { file: before.descriptor } : 'unknown'
+}
+
+/** Starts the version with no descriptor, and again with one if its witness reports that the server has one. */
+async function sendAndAskWitness(server: Server, version: string, send: Send): Promise<Uploaded> {
+  const outcome = await send()
+  if (outcome.state === 'untouched') return { outcome, mayHaveDescriptor: true }
+  const now = await server.state().catch(() => undefined)
+  const witness = findVersion(now?.versions ?? [], version)?.witness
+  if (!witness?.hostDescriptor) return { outcome, mayHaveDescriptor: !witness }
+  server.say(`Starting again with the server's ${witness.hostDescriptor}`)
+  await server.manager.control('undeploy', { path: server.path, version })
+  return { outcome: await send(witness.hostDescriptor), mayHaveDescriptor: true }
+}
+
+async function uploadVersion(server: Server, war: string, version: string, options: UploadOptions): Promise<Outcome> {
+  const { manager, path, events } = server
+  const { config } = options
+  const outcome = await upload(server, war, version, { ...options, isNew: true })
+  if (!config || outcome.state !== 'untouched' || outcome.error.is('busy', 'manager-refused')) return outcome
+  // The Manager copied the descriptor before the upload was cut, and it removes only what is deployed.
+  const note = (error: Error): void => events.detail(error.message)
+  await manager.call({ command: 'deploy', kind: 'write', query: { path, version, config } }).catch(note)
   await manager.control('undeploy', { path, version }).catch(note)
+  return outcome
+}
+
+/** Why a new version must not stay, because of what it would do to the server's descriptor or would run without. */
+export function descriptorFault(name: ContextName, witness: Report): TcdError | undefined {
+  const { hostDescriptor, descriptor, doomsDescriptor } = witness
+  if (!hostDescriptor) return undefined
+  if (doomsDescriptor)
+    return new TcdError(
+      'descriptor-at-risk',
+      `the Host has undeployOldVersions, so ${displayName(name)} would make it delete ${hostDescriptor}`,
+      'deploy with no version and --strategy replace, or turn undeployOldVersions off',
+    )
+  if (descriptor) return undefined
+  return new TcdError(
+    'descriptor-missed',
+    `${displayName(name)} started without the server's ${hostDescriptor}`,
+    'let Tomcat write to that folder, or deploy with no version and --strategy replace',
+  )
 }
 
 /** Undeploying the application that has no version deletes the server's descriptor, so it is only stopped. */
-export async function retire(
-  site: Site,
-  name: ContextName,
-  mayHaveDescriptor: boolean,
-): Promise<'removed' | 'stopped'> {
-  const isKept = name.version === '' && mayHaveDescriptor
-  await site.manager.control(isKept ? 'stop' : 'undeploy', name).catch(async (error: unknown) => {
+export async function retire(server: Server, version: string, mayHaveDescriptor: boolean): Promise<'removed' | 'stopped'> {
+  const isKept = version === '' && mayHaveDescriptor
+  await server.manager.control(isKept ? 'stop' : 'undeploy', { path: server.path, version }).catch(async (error: unknown) => {
     // The Host or another deploy may have been quicker.
-    if ((await site.versions()).some(({ version }) => version === name.version)) throw error
+    if (findVersion(await server.versions(), version)) throw error
   })
   return isKept ? 'stopped' : 'removed'
 }

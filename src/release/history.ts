@@ -4,7 +4,7 @@ import { usageError } from '../support/errors.js'
 import { isFile, namesIn, remove, replaceAtomically, statOf, writeFile } from '../support/files.js'
 import { hashFile, keyOf } from '../support/hash.js'
 
-export interface Release {
+export interface HistoryEntry {
   sha256: string
   deployedAt: string
   /** Empty for none. An earlier tcd noted no version, so its entries count for every one. */
@@ -20,7 +20,7 @@ interface Stored {
   /** True from the start of an upload until a release is known to be good. */
   unconfirmed: boolean
   /** Oldest first. */
-  releases: Release[]
+  releases: HistoryEntry[]
 }
 
 const KEPT = 5
@@ -52,18 +52,18 @@ export class History {
     }
   }
 
-  warOf({ sha256 }: Release): string {
+  warOf({ sha256 }: HistoryEntry): string {
     return path.join(this.#folder, `${sha256}.war`)
   }
 
   /** The live release, if the server named it and it is here; else the last that was good as this version. */
-  lastGood(version = '', liveId?: string): Release | undefined {
+  lastGood(version = '', liveId?: string): HistoryEntry | undefined {
     const intact = this.#releasesOf(version).filter((release) => this.#isIntact(release))
     return intact.findLast(({ id }) => id && id === liveId) ?? intact.at(-1)
   }
 
   /** The release before the one that is live. */
-  previous(version = '', liveId?: string): Release | undefined {
+  previous(version = '', liveId?: string): HistoryEntry | undefined {
     const releases = this.#releasesOf(version)
     const named = releases.findLastIndex(({ id }) => id && id === liveId)
     const isLastLive = !liveId && !this.#stored.unconfirmed
@@ -79,7 +79,7 @@ export class History {
   }
 
   /** `war` must be a file that nobody will change. */
-  add(war: string, sha256: string, { version = '', id }: Pick<Release, 'version' | 'id'> = {}): void {
+  add(war: string, sha256: string, { version = '', id }: Pick<HistoryEntry, 'version' | 'id'> = {}): void {
     const release = { sha256, deployedAt: new Date().toISOString(), version, id }
     if (!this.#isIntact(release)) replaceAtomically(this.warOf(release), (draft) => linkOrCopy(war, draft))
     this.#save((releases) => {
@@ -91,7 +91,7 @@ export class History {
   }
 
   /** Notes that `release` is live again, and forgets those after it. */
-  returnTo({ sha256, deployedAt }: Release): void {
+  returnTo({ sha256, deployedAt }: HistoryEntry): void {
     this.#save((releases) => {
       const index = releases.findLastIndex((each) => each.sha256 === sha256 && each.deployedAt === deployedAt)
       return { unconfirmed: false, releases: index < 0 ? releases : releases.slice(0, index + 1) }
@@ -108,11 +108,11 @@ export class History {
     return path.join(this.#folder, 'releases.json')
   }
 
-  #releasesOf(version: string): Release[] {
+  #releasesOf(version: string): HistoryEntry[] {
     return this.#stored.releases.filter((release) => (release.version ?? version) === version)
   }
 
-  #isIntact(release: Release): boolean {
+  #isIntact(release: HistoryEntry): boolean {
     const stats = statOf(this.warOf(release))
     if (!stats) return false
     const file = `${release.sha256} ${stats.dev} ${stats.ino} ${stats.mtimeMs}`
@@ -121,7 +121,7 @@ export class History {
   }
 
   /** Starts from the file, which an overlapping deploy may have written meanwhile. */
-  #save(changesTo: (releases: Release[]) => Partial<Stored>): void {
+  #save(changesTo: (releases: HistoryEntry[]) => Partial<Stored>): void {
     const stored = read(this.#file) ?? this.#stored
     this.#stored = { ...stored, ...changesTo(stored.releases) }
     ignoreInGit(this.root)

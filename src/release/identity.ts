@@ -1,14 +1,14 @@
 import zlib from 'node:zlib'
 import { withZip, Zip, ZipError } from '../support/zip.js'
 import type { Api } from '../toolchain/lines.js'
-import { readRecord } from '../war/record.js'
-import type { Testimony } from './witness.js'
+import { type Needs, readRecord } from '../war/record.js'
+import type { Report } from './report.js'
 
 /** How a release is known again on a server. */
 export interface Identity {
   id?: string
   commit?: string
-  /** The release that its pages were compiled for. */
+  /** The Tomcat version that its pages were compiled for. */
   tomcat?: string
   /** The API that its witness is written for, if it has one. */
   witness?: Api
@@ -51,5 +51,18 @@ function ordersJars(war: Zip): boolean {
   )
 }
 
-export const isSameRelease = ({ id, checksum, isOnServer }: Identity, witness: Testimony): boolean =>
+export const isSameRelease = ({ id, checksum, isOnServer }: Identity, witness: Report): boolean =>
   (id ? id === witness.id : Boolean(isOnServer)) && (!checksum || !witness.checksum || checksum === witness.checksum)
+
+export function whyNoWitness({ id, isOnServer }: Identity): string {
+  if (isOnServer) return 'that version has no witness'
+  return id ? 'the WAR was built with witness=false' : 'the WAR has no witness, as this tcd did not build it'
+}
+
+/** A WAR that nobody will change while it is being deployed. */
+export interface Artifact {
+  file: string
+  sha256: string
+  needs: Needs
+  identity: Identity
+}

@@ -1,12 +1,22 @@
 import type { Deployment } from '../manager/replies.js'
+import { isGated, type Report } from './report.js'
+
+/** One version of an application on a server, with what its witness reports. */
+export interface Version extends Deployment {
+  witness?: Report
+}
 
 /** The version that a visitor with no session gets. `versions` is lowest first. */
-export const liveOf = <T extends Deployment>(versions: T[]): T | undefined =>
-  versions.findLast(({ running }) => running)
+export const liveVersion = (versions: Version[]): Version | undefined =>
+  versions.findLast(({ running, witness }) => running && !isGated(witness))
 
-export function describeLive(versions: Deployment[], path: string): string {
-  const live = liveOf(versions)
-  return live ? `${live.version ? `version ${live.version} of ` : ''}${path} is live` : `nothing is serving ${path}`
+export const findVersion = (versions: Version[], version: string): Version | undefined =>
+  versions.find((each) => each.version === version)
+
+export function describeLive(versions: Version[], path: string): string {
+  const live = liveVersion(versions)
+  if (!live) return `nothing is serving ${path}`
+  return live.version ? `version ${live.version} of ${path} is live` : `${path} is live`
 }
 
 /** A version that sorts above all of `taken` as a string, as Tomcat compares them: the time, if the clock allows. */
@@ -22,8 +32,16 @@ export function nextVersion(taken: string[], now = new Date()): string {
 }
 
 /** The older versions to undeploy: all but the newest `keep` that run. */
-export function surplusOf(versions: Deployment[], current: string, keep: number): Deployment[] {
+export function surplusOf(versions: Version[], current: string, keep: number): Version[] {
   const older = versions.filter(({ version }) => version < current).reverse()
   const kept = older.toSorted((a, b) => Number(b.running) - Number(a.running)).slice(0, keep)
   return older.filter((deployment) => !kept.includes(deployment))
+}
+
+export function isInAppBase({ docBase, running }: Deployment, baseName: string): boolean {
+  // While another deploy restarts it, Tomcat shows the whole path of its WAR.
+  if (!running && /[^/\\]*$/.exec(docBase)?.[0].replace(/##.*(?=\.war$)/, '') === `${baseName}.war`) return true
+  // With antiResourceLocking, Tomcat serves from a numbered copy in its temporary folder.
+  const name = docBase.replace(/^.*[/\\]\d+-(?=[^/\\]*$)/, '').replace(/(##[^/\\]*?)?(\.war)?$/i, '')
+  return name === baseName || name === baseName.replaceAll('#', '-')
 }

@@ -1,4 +1,4 @@
-import type { Failure, Thrown } from '../release/witness.js'
+import type { Failure, Thrown } from '../release/report.js'
 
 const TOP_FRAMES = 3
 

@@ -1,7 +1,7 @@
-import type { Controlled } from '../tasks/control.js'
-import type { Proof } from '../release/proof.js'
-import type { Released } from '../release/rollout.js'
-import { shortId } from '../release/witness.js'
+import type { Controlled } from '../tasks/manager/control.js'
+import type { Proof } from '../release/verdict.js'
+import type { Released } from '../strategies/rollout.js'
+import { shortId } from '../release/report.js'
 
 interface Entry {
   url: string

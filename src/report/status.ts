@@ -1,4 +1,4 @@
-import { shortId } from '../release/witness.js'
+import { shortId } from '../release/report.js'
 import type { Status, VersionStatus } from '../tasks/status.js'
 import { table } from './format.js'
 import { perServer } from './servers.js'
@@ -21,7 +21,7 @@ export function statusLines(status: Status): string[] {
   if (status.servers.length === 1) return lines
   const verdict =
     status.agree === null
-      ? 'Whether the servers agree is unverified: no witness speaks.'
+      ? 'Whether the servers agree is unverified: they have no witness.'
       : `The servers ${status.agree ? 'agree' : 'do not agree'}.`
   return [...lines, '', verdict]
 }

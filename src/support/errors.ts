@@ -1,4 +1,4 @@
-export const EXIT = { application: 1, usage: 2, server: 3, interrupted: 130 } as const
+import { type ErrorCode, type ErrorKind, ERRORS } from './error-codes.js'
 
 /** A failure that the user can act on. It is shown without a stack trace. */
 export class TcdError extends Error {
@@ -6,26 +6,36 @@ export class TcdError extends Error {
   details: object = {}
 
   constructor(
-    readonly kind: keyof typeof EXIT,
-    readonly code: string,
+    readonly code: ErrorCode,
     message: string,
     readonly hint?: string,
   ) {
     super(message)
   }
+
+  get kind(): ErrorKind {
+    return ERRORS[this.code][0]
+  }
+
+  is(...codes: ErrorCode[]): boolean {
+    return codes.includes(this.code)
+  }
+
+  withDetails(details: object): this {
+    this.details = { ...this.details, ...details }
+    return this
+  }
+
+  reworded(words: Partial<Pick<TcdError, 'code' | 'message' | 'hint'>>): TcdError {
+    const { code = this.code, message = this.message, hint = this.hint } = words
+    return new TcdError(code, message, hint).withDetails(this.details)
+  }
 }
 
-export const usageError = (code: string, message: string, hint?: string): TcdError =>
-  new TcdError('usage', code, message, hint)
+export const hasCode = (error: unknown, ...codes: ErrorCode[]): error is TcdError =>
+  error instanceof TcdError && error.is(...codes)
 
-export const applicationError = (code: string, message: string, hint?: string): TcdError =>
-  new TcdError('application', code, message, hint)
-
-export const serverError = (code: string, message: string, hint?: string): TcdError =>
-  new TcdError('server', code, message, hint)
-
-export const interruption = (message = 'interrupted', hint?: string): TcdError =>
-  new TcdError('interrupted', 'interrupted', message, hint)
+export const interruption = (hint?: string): TcdError => new TcdError('interrupted', 'interrupted', hint)
 
 export const errorCode = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code
 

@@ -2,9 +2,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { hasSources } from '../assembly/webapp.js'
 import { layoutOf } from '../assembly/layout.js'
-import type { Artifact } from '../release/change.js'
-import { identityOf } from '../release/identity.js'
-import { TcdError, usageError } from '../support/errors.js'
+import { type Artifact, identityOf } from '../release/identity.js'
+import { hasCode, usageError } from '../support/errors.js'
 import { isFile, relativePath } from '../support/files.js'
 import { hashFile } from '../support/hash.js'
 import { lineOf, LINES } from '../toolchain/lines.js'
@@ -28,12 +27,20 @@ export function readyWar({ settings, events }: Context, given?: string): string 
         `${given} is not a file`,
         'give --war the path of a WAR; a folder goes in the setting webapp',
       )
+    warnOfDroppedVersion(given, { settings, events })
     return path.resolve(given)
   }
   const { war } = layoutOf(settings)
   if (hasSources(settings) || !isFile(war)) return void settings.require('build', 'toolchain')
   events.step(`The sources are absent: pushing the WAR that was built before, ${relativePath(settings.basedir, war)}`)
   return war
+}
+
+/** Tomcat would read a version from a name such as shop##1.1.0.war, but tcd goes by its settings alone. */
+function warnOfDroppedVersion(war: string, { settings, events }: Omit<Context, 'signal'>): void {
+  const version = /##(.+?)(\.war)?$/i.exec(path.basename(war))?.[1]
+  if (version && !settings.get('app.version'))
+    events.warn(`the version in the name ${path.basename(war)} is not used: to deploy as that version, add --app-version ${version}`)
 }
 
 /** Gets a private copy of the WAR for a server of this release, so that no other build can change it during the deploy. */
@@ -83,8 +90,7 @@ async function buildFor(context: Context, copyTo: string, serverRelease?: string
   } catch (error) {
     const line = lineOf(serverRelease ?? '')
     const isServersChoice =
-      error instanceof TcdError &&
-      error.code === 'tomcat-unavailable' &&
+      hasCode(error, 'tomcat-unavailable') &&
       namedTomcat(context.settings, serverRelease)?.origin === 'the server'
     if (!isServersChoice || !line || LINES[line].pinned === serverRelease) throw error
     context.events.warn(`${error.message}; using ${LINES[line].pinned} in its place`)

@@ -1,7 +1,8 @@
-import { agree, describeServing } from '../release/agreement.js'
-import { onEach, withFleet } from '../release/fleet.js'
-import { servingOf, type Survey, survey, type Witnessed } from '../release/survey.js'
-import { isGated } from '../release/witness.js'
+import { onEach, withFleet } from '../manager/fleet.js'
+import { isGated } from '../release/report.js'
+import { readState, type State } from '../release/state.js'
+import { liveVersion, type Version } from '../release/versions.js'
+import { agree, describeServing } from '../strategies/agreement.js'
 import type { Context } from './context.js'
 
 export interface VersionStatus {
@@ -11,7 +12,7 @@ export interface VersionStatus {
   /** Whether a visitor with no session gets it. */
   live: boolean
   sessions: number
-  /** These are null where no witness speaks. */
+  /** These are null where there is no witness. */
   id: string | null
   commit: string | null
   startedAt: string | null
@@ -27,22 +28,22 @@ export interface Status {
 
 export async function status({ settings, events }: Context): Promise<Status> {
   const contextPath = settings.get('path')
-  const surveys = await withFleet(settings, events, ({ managers }) =>
+  const states = await withFleet(settings, events, ({ managers }) =>
     onEach(
       managers,
-      async (manager) => ({ url: manager.url, ...(await survey(manager, contextPath)) }),
-      (found) => ({ versions: versionsOf(found), note: describeServing(found) }),
+      async (manager) => ({ url: manager.url, ...(await readState(manager, contextPath)) }),
+      (found) => ({ versions: versionsOf(found), note: describeServing(found.versions) }),
     ),
   )
-  for (const { url, whyDeaf } of surveys) if (whyDeaf) events.warn(`${url} cannot tell which release runs: ${whyDeaf}`)
+  for (const { url, whyNoReports } of states) if (whyNoReports) events.warn(`${url} cannot tell which release runs: ${whyNoReports}`)
   return {
     path: contextPath.path,
-    agree: agreementOf(surveys.map(servingOf)),
-    servers: surveys.map((found) => ({ url: found.url, ok: true, versions: versionsOf(found) })),
+    agree: agreementOf(states.map(({ versions }) => liveVersion(versions))),
+    servers: states.map((found) => ({ url: found.url, ok: true, versions: versionsOf(found) })),
   }
 }
 
-function agreementOf(live: (Witnessed | undefined)[]): boolean | null {
+function agreementOf(live: (Version | undefined)[]): boolean | null {
   const serving = live.filter((each) => each !== undefined)
   if (serving.length < live.length) return serving.length === 0
   // A WAR with a witness is never the same as one without.
@@ -50,11 +51,11 @@ function agreementOf(live: (Witnessed | undefined)[]): boolean | null {
   return agree(serving.map(({ version, witness }) => ({ version, id: witness?.id }))) ?? null
 }
 
-const versionsOf = (found: Survey): VersionStatus[] =>
+const versionsOf = (found: State): VersionStatus[] =>
   found.versions.map((each) => ({
     version: each.version,
     state: stateOf(each),
-    live: each === servingOf(found),
+    live: each === liveVersion(found.versions),
     sessions: each.sessions,
     id: each.witness?.id ?? null,
     commit: each.witness?.commit ?? null,
@@ -62,7 +63,7 @@ const versionsOf = (found: Survey): VersionStatus[] =>
     deadServlets: each.witness?.deadServlets ?? [],
   }))
 
-function stateOf({ running, witness }: Witnessed): VersionStatus['state'] {
+function stateOf({ running, witness }: Version): VersionStatus['state'] {
   if (running) return isGated(witness) ? 'gated' : 'running'
   return witness?.state === 'starting' || witness?.state === 'failed' ? witness.state : 'stopped'
 }

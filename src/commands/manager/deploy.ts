@@ -19,7 +19,7 @@ export default class DeployOnServer extends TcdCommand<typeof DeployOnServer> {
   }
 
   protected async execute(context: Context): Promise<Shown> {
-    const { deployOnServer } = await import('../../tasks/deploy-on-server.js')
+    const { deployOnServer } = await import('../../tasks/manager/deploy.js')
     return perServer(await deployOnServer(context, this.flags), (server) => [
       `Deployed ${server.path}${proofNote(server)}`,
     ])

@@ -20,7 +20,7 @@ export default class Expire extends TcdCommand<typeof Expire> {
   static override hiddenAliases = ['expire']
 
   protected async execute(context: Context): Promise<Shown> {
-    const { sessions } = await import('../../tasks/ask.js')
+    const { sessions } = await import('../../tasks/manager/sessions.js')
     return perServer(await sessions(context, this.flags.idle), ({ expired = 0, path }) => [
       `Expired ${count(expired, 'session')} of ${path}`,
     ])

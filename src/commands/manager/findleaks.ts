@@ -11,7 +11,7 @@ export default class FindLeaks extends TcdCommand<typeof FindLeaks> {
   static override hiddenAliases = ['findleaks']
 
   protected async execute(context: Context): Promise<Shown> {
-    const { findLeaks } = await import('../../tasks/ask.js')
+    const { findLeaks } = await import('../../tasks/manager/find-leaks.js')
     return perServer(await findLeaks(context), ({ leaks }) =>
       leaks.length === 0
         ? ['No leaks found']

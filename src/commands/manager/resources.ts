@@ -15,7 +15,7 @@ export default class Resources extends TcdCommand<typeof Resources> {
   static override hiddenAliases = ['resources']
 
   protected async execute(context: Context): Promise<Shown> {
-    const { resources } = await import('../../tasks/ask.js')
+    const { resources } = await import('../../tasks/manager/resources.js')
     return perServer(await resources(context, this.flags.type), (server) =>
       table(
         ['NAME', 'TYPE'],

@@ -14,9 +14,9 @@ export default class Save extends TcdCommand<typeof Save> {
   static override hiddenAliases = ['save']
 
   protected async execute(context: Context): Promise<Shown> {
-    const { order } = await import('../../tasks/ask.js')
+    const { save } = await import('../../tasks/manager/save.js')
     return perServer(
-      await order(context, 'save', { path: this.flags.path && context.settings.get('path').path }),
+      await save(context, this.flags.path && context.settings.get('path').path),
       ({ message }) => [message],
     )
   }

@@ -12,7 +12,7 @@ export default class Sessions extends TcdCommand<typeof Sessions> {
   static override hiddenAliases = ['sessions']
 
   protected async execute(context: Context): Promise<Shown> {
-    const { sessions } = await import('../../tasks/ask.js')
+    const { sessions } = await import('../../tasks/manager/sessions.js')
     return perServer(await sessions(context), ({ sessions: total, timeoutMinutes, idle }) => [
       `${count(total, 'session')}, ending after ${timeoutMinutes} idle minutes`,
       ...table(

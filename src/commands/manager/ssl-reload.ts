@@ -13,7 +13,7 @@ export default class SslReload extends TcdCommand<typeof SslReload> {
   }
 
   protected async execute(context: Context): Promise<Shown> {
-    const { order } = await import('../../tasks/ask.js')
-    return perServer(await order(context, 'sslReload', { tlsHostName: this.flags.host }), ({ message }) => [message])
+    const { reloadTls } = await import('../../tasks/manager/tls.js')
+    return perServer(await reloadTls(context, this.flags.host), ({ message }) => [message])
   }
 }

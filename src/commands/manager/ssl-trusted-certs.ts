@@ -9,7 +9,7 @@ export default class SslTrustedCerts extends TcdCommand<typeof SslTrustedCerts> 
   static override flags = serverFlags
 
   protected async execute(context: Context): Promise<Shown> {
-    const { tlsListing } = await import('../../tasks/ask.js')
+    const { tlsListing } = await import('../../tasks/manager/tls.js')
     return perServer(await tlsListing(context, 'sslConnectorTrustedCerts'), connectorLines)
   }
 }

@@ -10,7 +10,7 @@ export default class ThreadDump extends TcdCommand<typeof ThreadDump> {
   static override hiddenAliases = ['threaddump']
 
   protected async execute(context: Context): Promise<Shown> {
-    const { threadDump } = await import('../../tasks/ask.js')
+    const { threadDump } = await import('../../tasks/manager/dumps.js')
     return perServer(await threadDump(context), ({ text }) => [text])
   }
 }

@@ -10,7 +10,7 @@ export default class VmInfo extends TcdCommand<typeof VmInfo> {
   static override hiddenAliases = ['vminfo']
 
   protected async execute(context: Context): Promise<Shown> {
-    const { vmInfo } = await import('../../tasks/ask.js')
+    const { vmInfo } = await import('../../tasks/manager/dumps.js')
     return perServer(await vmInfo(context), ({ text }) => [text])
   }
 }

@@ -1,24 +1,24 @@
 import { displayName } from '../manager/manager.js'
-import { servingOf, type Survey } from './survey.js'
-import { shortId } from './witness.js'
+import { shortId } from '../release/report.js'
+import { liveVersion, type Version } from '../release/versions.js'
 
 /** What is known of one server's release. */
-export interface Marks {
+export interface KnownRelease {
   id?: string
   version: string
   sha256?: string
-  /** A WAR is built for each Tomcat release, so only those of one release can be compared. */
+  /** A WAR is built for each Tomcat version, so only those for one version can be compared. */
   tomcat?: string
 }
 
 /** Whether all are one release; undefined where that cannot be told. */
-export function agree(all: Marks[]): boolean | undefined {
+export function agree(all: KnownRelease[]): boolean | undefined {
   const verdicts = all.flatMap((a, index) => all.slice(index + 1).map((b) => isSame(a, b)))
   if (verdicts.includes(false)) return false
   return verdicts.includes(undefined) ? undefined : true
 }
 
-function isSame(a: Marks, b: Marks): boolean | undefined {
+function isSame(a: KnownRelease, b: KnownRelease): boolean | undefined {
   if (a.id && b.id) return a.id === b.id
   if (a.version !== b.version) return false
   if (a.sha256 && b.sha256 && a.sha256 === b.sha256) return true
@@ -26,8 +26,8 @@ function isSame(a: Marks, b: Marks): boolean | undefined {
   return undefined
 }
 
-export function describeServing(survey: Survey): string {
-  const live = servingOf(survey)
+export function describeServing(versions: Version[]): string {
+  const live = liveVersion(versions)
   if (!live) return 'runs nothing'
   return `runs ${live.witness ? `release ${shortId(live.witness.id)}` : 'an unverified release'} as ${displayName(live)}`
 }

@@ -15,7 +15,7 @@ import org.apache.catalina.Wrapper;
 import org.apache.catalina.core.StandardWrapper;
 
 /** Follows one application from its initializers to its stop. */
-final class Watch implements LifecycleListener {
+final class ContextListener implements LifecycleListener {
     private final Context context;
     private final String id;
     private final Report report;
@@ -23,7 +23,7 @@ final class Watch implements LifecycleListener {
     private Gate gate;
     private boolean hasStarted;
 
-    private Watch(Context context, String id) throws Exception {
+    private ContextListener(Context context, String id) throws Exception {
         this.context = context;
         this.id = id;
         report = new Report(context);
@@ -36,14 +36,14 @@ final class Watch implements LifecycleListener {
         try (InputStream in = servletContext.getResourceAsStream("/META-INF/tcd.properties")) {
             record.load(in);
         }
-        Watch watch = new Watch(context, record.getProperty("id"));
-        watch.report.set("id", watch.id);
-        watch.report.set("commit", record.getProperty("commit"));
-        watch.report.set("started", System.currentTimeMillis());
-        watch.report.set("state", "starting");
-        context.addLifecycleListener(watch);
-        watch.failures.listen();
-        Setup.describe(context, watch.report);
+        ContextListener listener = new ContextListener(context, record.getProperty("id"));
+        listener.report.set("id", listener.id);
+        listener.report.set("commit", record.getProperty("commit"));
+        listener.report.set("started", System.currentTimeMillis());
+        listener.report.set("state", "starting");
+        context.addLifecycleListener(listener);
+        listener.failures.listen();
+        Setup.describe(context, listener.report);
     }
 
     @Override
@@ -63,7 +63,7 @@ final class Watch implements LifecycleListener {
             failures.stopListening();
             for (Container child : context.findChildren()) if (isDead((Wrapper) child)) report.add("dead", child.getName());
             report.set("pages", context.getServletContext().getAttribute("tcd.pages"));
-            gate = Gate.closeIfOrdered(context, id, report);
+            gate = Gate.closeIfAsked(context, id, report);
         } finally {
             report.set("state", "running");
         }

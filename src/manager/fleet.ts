@@ -1,6 +1,6 @@
-import { noPassword } from '../manager/failures.js'
-import { Manager } from '../manager/manager.js'
-import { Network } from '../manager/network.js'
+import { noPassword } from './failures.js'
+import { Manager } from './manager.js'
+import { Network } from './network.js'
 import type { Settings } from '../settings/settings.js'
 import { asTcdError, TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
@@ -8,10 +8,12 @@ import type { Events } from '../support/events.js'
 export interface Fleet {
   managers: Manager[]
   network: Network
+  settings: Settings
+  events: Events
 }
 
 /** One server's entry in a command's result. */
-export type Outcome<T> = { url: string } & (
+export type ServerEntry<T> = { url: string } & (
   ({ ok: true } & T) | { ok: false; error: Pick<TcdError, 'code' | 'message' | 'hint'> }
 )
 
@@ -45,12 +47,14 @@ export async function withFleet<T>(
     )
   if (settings.get('insecure')) events.warn('insecure is on: certificates are not checked')
   const network = new Network(settings, { direct })
-  const seconds = { question: settings.get('timeout'), order: settings.get('timeout.start') }
+  const seconds = { read: settings.get('timeout'), write: settings.get('timeout.start') }
   const virtualHost = direct ? undefined : settings.get('virtual.host')
   const dispatcher = network.dispatcher({ isManager: true })
   try {
     return await work({
       network,
+      settings,
+      events,
       managers: addresses.map(
         (address) => new Manager({ ...address, virtualHost, dispatcher, seconds, log: (text) => events.detail(text) }),
       ),
@@ -63,19 +67,18 @@ export async function withFleet<T>(
 /** Runs `work` for each item, a few at a time. Nothing is thrown: a failure takes its item's place. */
 export async function settleEach<Item, T>(
   items: Item[],
-  work: (item: Item) => Promise<T>,
-  atOnce = AT_ONCE,
+  work: (item: Item) => T | Promise<T>,
 ): Promise<(T | TcdError)[]> {
   const results: (T | TcdError)[] = []
   const waiting = items.entries()
-  const lane = async (): Promise<void> => {
-    for (const [index, item] of waiting) results[index] = await work(item).catch(asTcdError)
+  const worker = async (): Promise<void> => {
+    for (const [index, item] of waiting) results[index] = await Promise.resolve(item).then(work).catch(asTcdError)
   }
-  await Promise.all(Array.from({ length: Math.min(atOnce, items.length) }, lane))
+  await Promise.all(Array.from({ length: Math.min(AT_ONCE, items.length) }, worker))
   return results
 }
 
-export const failed = (url: string, { code, message, hint, details }: TcdError): Outcome<never> => ({
+export const failed = (url: string, { code, message, hint, details }: TcdError): ServerEntry<never> => ({
   url,
   ok: false,
   error: { code, message, hint },
@@ -85,23 +88,14 @@ export const failed = (url: string, { code, message, hint, details }: TcdError):
 /** The error for a command that failed on some servers: the first failure, with every server's outcome attached. */
 export function fleetError(failures: TcdError[], servers: object[]): TcdError {
   const first = failures.reduce((chosen, failure) => (failure.kind === 'interrupted' ? failure : chosen))
-  const error =
-    servers.length === 1
-      ? first
-      : new TcdError(
-          first.kind,
-          first.code,
-          `${failures.length} of ${servers.length} servers failed: ${first.message}`,
-          first.hint,
-        )
-  error.details = { ...first.details, servers }
-  return error
+  const tally = servers.length === 1 ? '' : `${failures.length} of ${servers.length} servers failed: `
+  return first.reworded({ message: tally + first.message }).withDetails({ servers })
 }
 
 /** Runs `work` on every server, and fails afterwards if it failed on any. */
 export async function onEach<Item extends { url: string }, T extends object>(
   items: Item[],
-  work: (item: Item) => Promise<T>,
+  work: (item: Item) => T | Promise<T>,
   describe: (value: T) => object = (value) => value,
 ): Promise<T[]> {
   const results = await settleEach(items, work)
@@ -120,5 +114,5 @@ export async function onEach<Item extends { url: string }, T extends object>(
 /** `onEach` for a step before any server is changed: if one fails it, the others count as skipped. */
 export const prepareEach = <Item extends { url: string }, T extends object>(
   items: Item[],
-  work: (item: Item) => Promise<T>,
+  work: (item: Item) => T | Promise<T>,
 ): Promise<T[]> => onEach(items, work, () => ({ status: 'skipped' }))

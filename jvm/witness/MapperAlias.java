@@ -15,7 +15,7 @@ import org.apache.catalina.startup.FailedContext;
 import org.apache.tomcat.util.buf.MessageBytes;
 
 /** Leads visitors past a new version: the serving one is entered in Tomcat's routing table once more, just above it. */
-final class Detour {
+final class MapperAlias {
     /** The lower version that visitors get now; null if there is none. */
     final Context serving;
     private final Context context;
@@ -23,7 +23,7 @@ final class Detour {
     private final Mapper mapper;
     private final String alias;
 
-    Detour(Context context) throws IOException {
+    MapperAlias(Context context) throws IOException {
         this.context = context;
         host = (Host) context.getParent();
         mapper = Container.getService(context).getMapper();

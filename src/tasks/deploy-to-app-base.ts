@@ -1,12 +1,10 @@
-import fs from 'node:fs'
 import path from 'node:path'
-import { type AppBase, appBaseOf, trackerOf } from '../release/app-base.js'
-import { isReleasesFault, reworded } from '../release/change.js'
-import { placeAndProve } from '../release/place.js'
-import type { Proof } from '../release/proof.js'
+import { type AppBase, appBaseOf } from '../app-base/folder.js'
+import { replaceInAppBase } from '../app-base/replace.js'
+import type { Proof } from '../release/verdict.js'
 import type { Settings } from '../settings/settings.js'
-import { asTcdError, serverError, usageError } from '../support/errors.js'
-import { isFile, remove, withTemporaryFolder } from '../support/files.js'
+import { usageError } from '../support/errors.js'
+import { withTemporaryFolder } from '../support/files.js'
 import { prepareArtifact, readyWar } from './artifact.js'
 import type { Context } from './context.js'
 import type { DeployOptions } from './deploy.js'
@@ -22,7 +20,7 @@ export interface Placed extends Partial<Proof> {
 
 /** Deploys with no Manager, by putting the WAR where Tomcat's autoDeploy finds it. */
 export async function deployToAppBase(context: Context, folder: string, options: DeployOptions): Promise<Placed> {
-  const { settings, events, signal } = context
+  const { settings } = context
   const { dryRun = false } = options
   settings.require('application', 'release')
   const appBase = usableAppBase(settings, folder, options)
@@ -32,25 +30,7 @@ export async function deployToAppBase(context: Context, folder: string, options:
     const checked = !dryRun && settings.get('health') !== undefined
     const result = { war: source, built, dryRun, target: appBase.war, checked }
     if (dryRun) return result
-    const backup = isFile(appBase.war) ? path.join(scratch, 'old.war') : undefined
-    if (backup) fs.copyFileSync(appBase.war, backup, fs.constants.COPYFILE_FICLONE)
-    const restore = (old: string): Promise<string> => {
-      events.step('Restoring the previous WAR')
-      // The failed release may still be starting.
-      return placeAndProve(old, appBase, { settings, events, seconds: settings.get('timeout.start') }).then(
-        () => 'the previous WAR was restored',
-        (relapse: unknown) => `the previous WAR was restored, but ${asTcdError(relapse).message}`,
-      )
-    }
-    try {
-      const seconds = settings.get('health.timeout')
-      return { ...result, ...(await placeAndProve(file, appBase, { settings, events, signal, seconds })) }
-    } catch (thrown) {
-      const error = asTcdError(thrown)
-      if (!isReleasesFault(error)) throw thrown
-      const aftermath = backup ? await restore(backup) : 'there is no earlier WAR to restore'
-      throw reworded(error, { message: `${error.message}; ${aftermath}` })
-    }
+    return { ...result, ...(await replaceInAppBase(context, appBase, file, path.join(scratch, 'old.war'))) }
   })
 }
 
@@ -81,21 +61,3 @@ function usableAppBase(settings: Settings, folder: string, { ifChanged }: Deploy
   return appBase
 }
 
-export function undeployFromAppBase({ settings }: Context, folder: string): { removed: string[] } {
-  const version = settings.get('app.version')
-  const wars = appBaseOf(settings, folder)
-    .present.filter((war) => version === undefined || war.version === version)
-    .map(({ file }) => file)
-  if (wars.length === 0)
-    throw serverError(
-      'not-deployed',
-      `${settings.get('path').path} is not deployed: ${folder} holds no WAR for it`,
-      'check path and --app-base',
-    )
-  for (const war of wars) {
-    remove(war)
-    // A Tomcat that is not running would deploy the unpacked copy at its next start.
-    if (isFile(trackerOf(war))) remove(war.slice(0, -4))
-  }
-  return { removed: wars }
-}

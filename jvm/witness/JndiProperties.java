@@ -17,25 +17,25 @@ import org.apache.naming.NamingContext;
  * Stands in for the system properties before Tomcat 9.0.46, whose vminfo fails on Java 9 and later. The Manager also
  * lists the names of global resources, so a value becomes the one name in tcd.witness/KEY.
  */
-final class Shelf {
+final class JndiProperties {
     private static final String NAME = "tcd.witness";
 
     private final Context entries;
 
-    private Shelf(Context entries) {
+    private JndiProperties(Context entries) {
         this.entries = entries;
     }
 
     /** Null where vminfo works. */
-    static Shelf ifNeeded(Server server) throws NamingException {
+    static JndiProperties ifNeeded(Server server) throws NamingException {
         boolean isEarly = ServerInfo.getServerNumber().matches("9\\.0\\.([1-3]\\d|4[0-5])\\..*");
         Context global = server.getGlobalNamingContext();
         if (!isEarly || ManagementFactory.getRuntimeMXBean().isBootClassPathSupported() || global == null) return null;
         synchronized (global) {
             try {
-                return new Shelf((Context) global.lookup(NAME));
+                return new JndiProperties((Context) global.lookup(NAME));
             } catch (NameNotFoundException first) {
-                return new Shelf(global.createSubcontext(NAME));
+                return new JndiProperties(global.createSubcontext(NAME));
             }
         }
     }

@@ -15,7 +15,7 @@ export interface Failure {
 }
 
 /** What the witness in one application says; jvm/witness/Report.java writes it. */
-export interface Testimony {
+export interface Report {
   id: string
   commit?: string
   startedAt: string
@@ -40,13 +40,13 @@ export interface Testimony {
   failures: Failure[]
 }
 
-export const isGated = (witness?: Testimony): boolean => witness?.gate === 'closed' || witness?.gate === 'reached'
+export const isGated = (witness?: Report): boolean => witness?.gate === 'closed' || witness?.gate === 'reached'
 
 export const shortId = (id: string): string => id.slice(0, 12)
 
-/** Undefined for anything but a record of format 1. `hide` masks the secrets that only tcd knows. */
-export function parseTestimony(record: string, hide = (text: string): string => text): Testimony | undefined {
-  const fields = new URLSearchParams(record.trim())
+/** Gives undefined for anything but a report of format 1. `hide` masks the secrets that only tcd knows. */
+export function parseReport(text: string, hide = (text: string): string => text): Report | undefined {
+  const fields = new URLSearchParams(text.trim())
   const fact = (name: string): string | undefined => fields.get(name)?.replace(/\p{Cc}/gu, '\ufffd')
   const [id, started] = [fact('id'), new Date(Number(fact('started')))]
   if (fact('format') !== '1' || !id || Number.isNaN(started.getTime())) return undefined
@@ -63,9 +63,9 @@ export function parseTestimony(record: string, hide = (text: string): string => 
     id,
     commit: fact('commit'),
     startedAt: started.toISOString(),
-    state: fact('state') as Testimony['state'],
+    state: fact('state') as Report['state'],
     checksum: fact('checksum'),
-    gate: fact('gate') as Testimony['gate'],
+    gate: fact('gate') as Report['gate'],
     source: fact('source'),
     descriptor: fact('descriptor'),
     staleCopy: fact('staleCopy'),

@@ -6,13 +6,13 @@ import org.apache.catalina.LifecycleListener;
 import org.apache.catalina.startup.HostConfig;
 
 /** Keeps a Host with undeployOldVersions from removing the old version, by marking it as the Manager marks one that it works on. */
-final class Hold {
+final class ServicedMark {
     private static final int ATTEMPTS = 20;
 
     private final HostConfig deployer;
     private final String name;
 
-    private Hold(HostConfig deployer, String name) {
+    private ServicedMark(HostConfig deployer, String name) {
         this.deployer = deployer;
         this.name = name;
     }
@@ -22,13 +22,13 @@ final class Hold {
     }
 
     /** Null where none is needed, or someone else has one. */
-    static Hold on(Context old) throws ReflectiveOperationException, InterruptedException {
+    static ServicedMark on(Context old) throws ReflectiveOperationException, InterruptedException {
         if (!isNeeded((Host) old.getParent())) return null;
         for (LifecycleListener listener : old.getParent().findLifecycleListeners()) {
             if (!(listener instanceof HostConfig)) continue;
-            Hold hold = new Hold((HostConfig) listener, old.getName());
+            ServicedMark mark = new ServicedMark((HostConfig) listener, old.getName());
             // autoDeploy marks each application for a moment.
-            for (int attempt = 0; attempt < ATTEMPTS; attempt++, Thread.sleep(10)) if (hold.take()) return hold;
+            for (int attempt = 0; attempt < ATTEMPTS; attempt++, Thread.sleep(10)) if (mark.take()) return mark;
         }
         return null;
     }

@@ -13,8 +13,8 @@ import org.apache.coyote.Constants;
  * What tcd asks of one start. It stands in the query of the Manager's request that is uploading this release, so the
  * WAR holds nothing of it, and no later start sees it.
  */
-final class Orders {
-    private Orders() {}
+final class UploadQuery {
+    private UploadQuery() {}
 
     /** Empty unless tcd is deploying the release `id` right now. */
     static Map<String, String> find(String id) throws JMException {

@@ -1,11 +1,11 @@
-import { displayName, type Manager } from '../manager/manager.js'
-import type { Deployment } from '../manager/replies.js'
-import { onEach, withFleet } from '../release/fleet.js'
-import { survey } from '../release/survey.js'
-import { didNotStart } from '../release/verdicts.js'
-import { liveOf } from '../release/versions.js'
-import { serverError, TcdError } from '../support/errors.js'
-import type { Context } from './context.js'
+import { displayName, type Manager } from '../../manager/manager.js'
+import type { Deployment } from '../../manager/replies.js'
+import { onEach, withFleet } from '../../manager/fleet.js'
+import { didNotStart } from '../../release/failures.js'
+import { readState } from '../../release/state.js'
+import { findVersion, liveVersion } from '../../release/versions.js'
+import { hasCode, serverError, TcdError } from '../../support/errors.js'
+import type { Context } from '../context.js'
 
 export type Action = 'start' | 'stop' | 'reload' | 'undeploy'
 
@@ -26,7 +26,7 @@ export async function control(context: Context, action: Action): Promise<{ serve
   const servers = await withFleet(settings, events, ({ managers }) =>
     onEach(managers, async (manager): Promise<Controlled> => {
       const { all, named, newest } = await findVersions(manager, context)
-      const chosen = action === 'undeploy' ? named : [(action === 'reload' && liveOf(named)) || newest]
+      const chosen = action === 'undeploy' ? named : [(action === 'reload' && liveVersion(named)) || newest]
       // Lowest first, so that no older version takes over on the way.
       for (const deployment of chosen) await act(manager, action, deployment, context)
       const others = all.filter(
@@ -39,7 +39,7 @@ export async function control(context: Context, action: Action): Promise<{ serve
         ok: true,
         path,
         versions: chosen.map(({ version }) => version),
-        stillServing: liveOf(others)?.version,
+        stillServing: liveVersion(others)?.version,
       }
     }),
   )
@@ -78,11 +78,11 @@ async function act(
   if (action === 'reload' && !deployment.running)
     throw serverError('not-running', `${name} is stopped, so it cannot be reloaded`, 'run "tcd start"')
   const failure = async (what: string, reason?: string): Promise<TcdError> => {
-    const { versions } = await survey(manager, settings.get('path'))
-    return didNotStart(what, versions.find(({ version }) => version === deployment.version)?.witness, reason)
+    const { versions } = await readState(manager, settings.get('path'))
+    return didNotStart(what, findVersion(versions, deployment.version)?.witness, reason)
   }
   await manager.control(action, deployment, signal).catch(async (error: unknown) => {
-    throw action === 'start' && error instanceof TcdError && error.code === 'manager-refused'
+    throw action === 'start' && hasCode(error, 'manager-refused')
       ? await failure(`${name} did not start`, error.message)
       : error
   })

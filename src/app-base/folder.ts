@@ -1,13 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
 import type { Settings } from '../settings/settings.js'
 import { usageError } from '../support/errors.js'
 import { isFolder, namesIn, replaceAtomically, statOf } from '../support/files.js'
 import { compareText } from '../support/text.js'
-
-// Tomcat looks for changes every ten seconds, and leaves a file alone for its first second.
-export const AUTO_DEPLOY_MS = 12_000
 
 export interface AppBase {
   folder: string
@@ -57,28 +53,3 @@ export const trackerOf = (war: string): string => path.join(war.slice(0, -4), 'M
 export const mayBeWatched = (folder: string): boolean =>
   namesIn(folder).some((name) => isFolder(path.join(folder, name))) || namesIn(path.join(folder, '../work')).length > 0
 
-/**
- * Waits until Tomcat has let go of the old release, so that a health check cannot be answered by it. False if there
- * is no sign of that within `limit` milliseconds.
- */
-export async function waitForTakeOver(
-  war: string,
-  limit: number,
-  hasSpoken: () => boolean,
-  signal?: AbortSignal,
-): Promise<boolean> {
-  const start = Date.now()
-  const times = [fs.statSync(war).mtimeMs]
-  for (;;) {
-    const tracker = statOf(trackerOf(war))
-    if (hasSpoken() || (tracker && times.some((time) => Math.abs(time - tracker.mtimeMs) < 1))) return true
-    const waited = Date.now() - start
-    if (waited > limit) return false
-    // Tomcat notes a WAR's time when a start has ended, so it overlooks one that arrived during the start.
-    if (tracker && waited > times.length * AUTO_DEPLOY_MS) {
-      fs.utimesSync(war, new Date(), new Date())
-      times.push(fs.statSync(war).mtimeMs)
-    }
-    await sleep(200, undefined, { signal })
-  }
-}

@@ -1,11 +1,11 @@
-import { displayName } from '../manager/manager.js'
-import { onEach, withFleet } from '../release/fleet.js'
-import type { Proof } from '../release/proof.js'
-import { siteOf } from '../release/site.js'
-import { unhealthy } from '../release/verdicts.js'
-import { serverError } from '../support/errors.js'
+import { displayName } from '../../manager/manager.js'
+import { onEach, withFleet } from '../../manager/fleet.js'
+import { unhealthy } from '../../release/failures.js'
+import { connect } from '../../release/server.js'
+import type { Proof } from '../../release/verdict.js'
+import { serverError } from '../../support/errors.js'
 import type { Answers } from './ask.js'
-import type { Context } from './context.js'
+import type { Context } from '../context.js'
 
 /** Deploys a WAR, folder or context descriptor that is on the server already. Nothing can be restored if it fails. */
 export async function deployOnServer(
@@ -14,10 +14,10 @@ export async function deployOnServer(
 ): Answers<{ path: string; version: string } & Proof> {
   settings.require('application', 'release')
   const name = { path: settings.get('path').path, version: settings.get('app.version') ?? '' }
-  const servers = await withFleet(settings, events, ({ managers, network }) =>
-    onEach(managers, async (manager) => {
-      const site = siteOf(manager, network, settings, events)
-      const higher = (await site.versions()).findLast(({ version }) => version > name.version)
+  const servers = await withFleet(settings, events, async (fleet) =>
+    onEach(await connect(fleet, signal), async (server) => {
+      const { manager } = server
+      const higher = (await server.versions()).findLast(({ version }) => version > name.version)
       if (higher)
         throw serverError(
           'versioned-deployment',
@@ -26,11 +26,11 @@ export async function deployOnServer(
         )
       await manager.call({
         command: 'deploy',
-        kind: 'order',
+        kind: 'write',
         signal,
         query: { ...name, war: files.war, config: files.config, update: files.update ? 'true' : undefined },
       })
-      const problem = await site.whyUnhealthy(signal)
+      const problem = await server.whyUnhealthy(signal)
       if (problem) throw unhealthy(displayName(name), problem)
       return { url: manager.url, ok: true as const, ...name, verified: false, unverified: 'tcd has not seen that WAR' }
     }),

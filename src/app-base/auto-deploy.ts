@@ -1,0 +1,151 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { Network } from '../manager/network.js'
+import { shownAddress, whyUnhealthy } from '../release/health.js'
+import { type Identity, identityOf, isSameRelease } from '../release/identity.js'
+import { parseReport, type Report } from '../release/report.js'
+import type { State } from '../release/state.js'
+import type { Target } from '../release/target.js'
+import type { Expected, Outcome } from '../release/verdict.js'
+import type { Settings } from '../settings/settings.js'
+import { TcdError } from '../support/errors.js'
+import type { Events } from '../support/events.js'
+import { isFile, remove, statOf } from '../support/files.js'
+import { type AppBase, mayBeWatched, placeWar, trackerOf } from './folder.js'
+
+// Tomcat looks for changes every ten seconds, and leaves a file alone for its first second.
+const AUTO_DEPLOY_MS = 12_000
+
+/** One WAR on its way through autoDeploy. With no Manager to ask, the witness reports into a file beside it. */
+export class AutoDeploy implements Target {
+  readonly expected: Expected
+  readonly #reportFile: string
+  #isPickedUp?: Promise<boolean>
+
+  /** `patience` is how many seconds an earlier start may keep Tomcat from looking at the folder. */
+  constructor(
+    private readonly source: string,
+    private readonly appBase: AppBase,
+    private readonly patience: number,
+    readonly settings: Settings,
+    private readonly events: Events,
+  ) {
+    const version = settings.get('app.version') ?? ''
+    const identity = identityIfReadable(source)
+    this.expected = { path: settings.get('path').path, version, identity, before: { versions: [] } }
+    this.#reportFile = path.join(appBase.folder, `.${path.basename(appBase.war, '.war')}.tcd`)
+  }
+
+  say(text: string): void {
+    this.events.step(text)
+  }
+
+  warn(text: string): void {
+    this.events.warn(text)
+  }
+
+  readonly apply = (): Promise<Outcome> => {
+    const canBeSeen = this.settings.get('health') || (this.expected.identity.witness && mayBeWatched(this.appBase.folder))
+    if (canBeSeen) this.#createReportFile()
+    else this.#isPickedUp = Promise.resolve(false)
+    placeWar(this.source, this.appBase.war)
+    return Promise.resolve({ state: 'started' })
+  }
+
+  readonly close = (): void => {
+    process.off('exit', this.close)
+    remove(this.#reportFile)
+  }
+
+  async settledState({ path, version }: Expected, _: unknown, signal?: AbortSignal): Promise<State> {
+    const isPickedUp = await (this.#isPickedUp ??= this.#awaitDeploy(signal))
+    const report = this.#report()
+    const witness = report?.state === 'starting' ? undefined : report
+    const running = witness?.state !== 'failed'
+    return {
+      versions: [{ path, version, running, sessions: 0, docBase: this.appBase.war, witness }],
+      whyNoReports: isPickedUp
+        ? 'Tomcat picked it up, but its witness reported no start'
+        : 'no Tomcat was seen to pick it up',
+    }
+  }
+
+  whyUnhealthy(signal?: AbortSignal): Promise<string | undefined> {
+    const network = new Network(this.settings)
+    return whyUnhealthy(this.settings, network, { signal }).finally(() => network.close())
+  }
+
+  #createReportFile(): void {
+    remove(this.#reportFile)
+    fs.writeFileSync(this.#reportFile, '', { flag: 'wx' })
+    // Tomcat often runs as another user.
+    fs.chmodSync(this.#reportFile, 0o622)
+    process.once('exit', this.close)
+  }
+
+  #report(): Report | undefined {
+    const text = isFile(this.#reportFile) ? fs.readFileSync(this.#reportFile, 'latin1') : ''
+    const report = text.endsWith('\n') ? parseReport(text) : undefined
+    // The old release writes here too, as it stops.
+    return report && report.state !== 'stopped' && isSameRelease(this.expected.identity, report) ? report : undefined
+  }
+
+  async #awaitDeploy(signal?: AbortSignal): Promise<boolean> {
+    const health = this.settings.get('health')
+    const highest = this.appBase.present.at(-1)
+    this.say(`Waiting for Tomcat to deploy it${health ? `, then checking ${shownAddress(health)}` : ''}`)
+    // Where WARs are not unpacked, a health check has nothing to wait for but time.
+    const mustShow = health !== undefined && highest !== undefined && isFile(trackerOf(highest.file))
+    const limit = mustShow ? 2 * AUTO_DEPLOY_MS + this.patience * 1000 : AUTO_DEPLOY_MS
+    const isPickedUp = await this.#awaitPickUp(limit, signal)
+    if (!isPickedUp && mustShow)
+      throw new TcdError(
+        'not-picked-up',
+        `${this.appBase.war} is in place, but Tomcat has not picked it up`,
+        'check that Tomcat is running, with autoDeploy="true" on that Host, and that server.xml has no Context for it',
+      )
+    if (isPickedUp && this.expected.identity.witness) await this.#awaitStart(signal)
+    return isPickedUp
+  }
+
+  /** Waits until Tomcat has let go of the old release, so that it cannot answer a health check. */
+  async #awaitPickUp(limit: number, signal?: AbortSignal): Promise<boolean> {
+    const { war } = this.appBase
+    const start = Date.now()
+    const times = [fs.statSync(war).mtimeMs]
+    for (;;) {
+      const tracker = statOf(trackerOf(war))
+      if (this.#report() || (tracker && times.some((time) => Math.abs(time - tracker.mtimeMs) < 1))) return true
+      const waited = Date.now() - start
+      if (waited > limit) return false
+      // Tomcat notes a WAR's time when a start has ended, so it overlooks one that arrived during the start.
+      if (tracker && waited > times.length * AUTO_DEPLOY_MS) {
+        fs.utimesSync(war, new Date(), new Date())
+        times.push(fs.statSync(war).mtimeMs)
+      }
+      await sleep(200, undefined, { signal })
+    }
+  }
+
+  /** The witness first reports once Tomcat has scanned the jars, and never if the start fails before that. */
+  async #awaitStart(signal?: AbortSignal): Promise<void> {
+    const start = Date.now()
+    for (;;) {
+      const state = this.#report()?.state
+      const seconds = this.settings.get(state === 'starting' ? 'timeout.start' : 'timeout')
+      if (state === 'running' || state === 'failed' || Date.now() - start > seconds * 1000) return
+      await sleep(100, undefined, { signal })
+    }
+  }
+}
+
+/** The WAR that was in the folder before can be anything. */
+function identityIfReadable(war: string): Identity {
+  try {
+    return identityOf(war)
+  } catch (error) {
+    if (error instanceof TcdError) return {}
+    throw error
+  }
+}

@@ -1,0 +1,17 @@
+import type { Settings } from '../settings/settings.js'
+import type { State } from './state.js'
+import type { Applied, Expected } from './verdict.js'
+
+/** One application on one Tomcat, which tcd reaches through the Manager or through the appBase folder. */
+export interface Target {
+  settings: Settings
+  /** Shows a step, with the server's name when there are several. */
+  say(text: string): void
+  warn(text: string): void
+  /** Waits until no start is under way, and gives what the server shows then. */
+  settledState(expected: Expected, applied: Applied, signal?: AbortSignal): Promise<State>
+  /** With a gate's key, the check goes to the version behind that gate. */
+  whyUnhealthy(signal?: AbortSignal, gateKey?: string): Promise<string | undefined>
+  /** Says what visitors get now, if the server can be asked. */
+  describeLive?(): Promise<string>
+}

@@ -1,0 +1,23 @@
+import { appBaseOf, trackerOf } from '../app-base/folder.js'
+import { serverError } from '../support/errors.js'
+import { isFile, remove } from '../support/files.js'
+import type { Context } from './context.js'
+
+export function undeployFromAppBase({ settings }: Context, folder: string): { removed: string[] } {
+  const version = settings.get('app.version')
+  const wars = appBaseOf(settings, folder)
+    .present.filter((war) => version === undefined || war.version === version)
+    .map(({ file }) => file)
+  if (wars.length === 0)
+    throw serverError(
+      'not-deployed',
+      `${settings.get('path').path} is not deployed: ${folder} holds no WAR for it`,
+      'check path and --app-base',
+    )
+  for (const war of wars) {
+    remove(war)
+    // A Tomcat that is not running would deploy the unpacked copy at its next start.
+    if (isFile(trackerOf(war))) remove(war.slice(0, -4))
+  }
+  return { removed: wars }
+}
