@@ -10,7 +10,6 @@ import java.io.FileInputStream;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
-
 import org.apache.tomcat.jakartaee.ClassConverter;
 import org.apache.tomcat.jakartaee.Converter;
 import org.apache.tomcat.jakartaee.EESpecProfile;
@@ -22,11 +21,14 @@ import org.apache.tomcat.jakartaee.ManifestConverter;
  * gets a length and the bytes. src/convert/migration.ts is the other end.
  */
 public final class Main {
+
     private static final EESpecProfile PROFILE = EESpecProfiles.TOMCAT;
 
     public static void main(String[] args) throws IOException {
-        try (DataInputStream request = new DataInputStream(new BufferedInputStream(new FileInputStream("request")));
-                DataOutputStream reply = new DataOutputStream(new BufferedOutputStream(new FileOutputStream("reply")))) {
+        try (
+            DataInputStream request = new DataInputStream(new BufferedInputStream(new FileInputStream("request")));
+            DataOutputStream reply = new DataOutputStream(new BufferedOutputStream(new FileOutputStream("reply")))
+        ) {
             for (int kind; (kind = request.read()) >= 0; ) {
                 byte[] content = new byte[request.readInt()];
                 request.readFully(content);

@@ -21,11 +21,14 @@ import org.apache.tomcat.util.descriptor.tld.TldResourcePath;
  * Jasper, and a class is used only where all the answers agree.
  */
 public final class Facts {
+
     /** All other options count, so that one which a later Jasper adds does. */
-    private static final String SHAPES_NO_CLASS = "get(Development|CheckInterval|KeepGenerated|Fork|DisplaySourceFragment|ClassPath|Compiler"
-            + "|CompilerClassName|RecompileOnFail|GeneratedJavaAddTimestamp|JspPrecompilationQueryParameter|ServletClasspathAttribute)|isSmapDumped|isCaching";
+    private static final String SHAPES_NO_CLASS =
+        "get(Development|CheckInterval|KeepGenerated|Fork|DisplaySourceFragment|ClassPath|Compiler" +
+        "|CompilerClassName|RecompileOnFail|GeneratedJavaAddTimestamp|JspPrecompilationQueryParameter|ServletClasspathAttribute)|isSmapDumped|isCaching";
     /** Tomcat 9 takes these options from system properties. */
-    private static final String PROPERTIES = "org\\.apache\\.jasper\\.(Constants\\..*|compiler\\.Generator\\.(VAR_|POOL_|STRICT_GET).*|compiler\\.Parser\\.STRICT_WHITESPACE)";
+    private static final String PROPERTIES =
+        "org\\.apache\\.jasper\\.(Constants\\..*|compiler\\.Generator\\.(VAR_|POOL_|STRICT_GET).*|compiler\\.Parser\\.STRICT_WHITESPACE)";
     private static final List<Method> PAGE_PROPERTIES = gettersOf(JspConfig.JspProperty.class);
 
     private final ServletContext context;
@@ -59,7 +62,7 @@ public final class Facts {
         String value = known.get(fact);
         if (value == null) {
             int space = fact.indexOf(' ');
-            known.put(fact, value = ask(fact.substring(0, space), fact.substring(space + 1)));
+            known.put(fact, (value = ask(fact.substring(0, space), fact.substring(space + 1))));
         }
         return value;
     }
@@ -89,7 +92,13 @@ public final class Facts {
             case "taglib":
                 TldResourcePath tld = options.getTldCache().getTldResourcePath(subject);
                 // One that the application holds is among the page's files.
-                return tld == null ? "" : tld.getWebappPath() + " " + tld.getEntryName() + " " + (tld.getWebappPath() == null ? digestOf(tld.openStream()) : "");
+                return tld == null
+                    ? ""
+                    : tld.getWebappPath() +
+                          " " +
+                          tld.getEntryName() +
+                          " " +
+                          (tld.getWebappPath() == null ? digestOf(tld.openStream()) : "");
             default:
                 return digestOf(context.getResourceAsStream(subject));
         }
@@ -113,7 +122,7 @@ public final class Facts {
                 crc.update(buffer, 0, count);
                 adler.update(buffer, 0, count);
             }
-            return Long.toHexString(crc.getValue() << 32 | adler.getValue());
+            return Long.toHexString((crc.getValue() << 32) | adler.getValue());
         }
     }
 

@@ -10,6 +10,7 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** The two calls that a precompiled class makes, and one that Jasper compiled does not. */
 public final class Hooks {
+
     static final Map<String, Map<String, Long>> DEPENDANTS = new ConcurrentHashMap<>();
     static volatile File workFolder;
 

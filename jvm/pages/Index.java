@@ -12,6 +12,7 @@ import java.util.Map;
 
 /** What the archive holds, and on what conditions. src/compiler/page-archive.ts writes it. */
 final class Index {
+
     /** Each is a fact and the value that it had in the build. */
     final List<String[]> common = new ArrayList<>();
     final List<Unit> pages = new ArrayList<>();
@@ -19,6 +20,7 @@ final class Index {
     final Map<String, Unit> units = new HashMap<>();
 
     static final class Unit {
+
         String source;
         String name;
         /** With those of its tag files, at any depth. */
@@ -39,7 +41,7 @@ final class Index {
                 }
                 Unit unit = new Unit();
                 unit.source = fields[1];
-                units.put(unit.name = fields[2], unit);
+                units.put((unit.name = fields[2]), unit);
                 for (String number : fields[3].split(" ")) {
                     unit.facts.add(facts.get(Integer.parseInt(number)));
                 }

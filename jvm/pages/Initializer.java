@@ -11,6 +11,7 @@ import java.util.Set;
  * and listeners have set Jasper up, and no servlet has started.
  */
 public final class Initializer implements ServletContainerInitializer, ServletContextListener {
+
     private ServletContext context;
     private WorkFolder folder;
 

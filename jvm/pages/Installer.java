@@ -20,6 +20,7 @@ import tcd.pages.Index.Unit;
 
 /** Copies into Jasper's work folder each class that Jasper would have made the same. */
 final class Installer {
+
     final WorkFolder folder;
     private final ServletContext context;
     private final WebResourceRoot resources;
@@ -31,6 +32,7 @@ final class Installer {
 
     /** A reason to leave every page to the server. */
     static final class Obstacle extends Exception {
+
         private static final long serialVersionUID = 1L;
 
         Obstacle(String reason) {
@@ -77,8 +79,15 @@ final class Installer {
                 copy(index);
             }
             Set<String> reasons = new LinkedHashSet<>(left.values());
-            return left.isEmpty() ? null : "the server compiles " + left.size() + " of " + index.pages.size() + " pages itself: "
-                    + reasons.iterator().next() + (reasons.size() > 1 ? ", among other reasons" : "");
+            return left.isEmpty()
+                ? null
+                : "the server compiles " +
+                      left.size() +
+                      " of " +
+                      index.pages.size() +
+                      " pages itself: " +
+                      reasons.iterator().next() +
+                      (reasons.size() > 1 ? ", among other reasons" : "");
         } finally {
             resources.setCacheTtl(lifetime);
         }
@@ -104,8 +113,9 @@ final class Installer {
             if (left.containsKey(page)) {
                 continue;
             }
-            String reason = page.tags.stream().anyMatch(contested::contains) ? page.source + " shares a tag file with a page that has other options"
-                    : differenceIn(page.facts, servlets.any());
+            String reason = page.tags.stream().anyMatch(contested::contains)
+                ? page.source + " shares a tag file with a page that has other options"
+                : differenceIn(page.facts, servlets.any());
             if (reason == null) {
                 accept(page);
                 page.tags.forEach(this::accept);
@@ -133,11 +143,18 @@ final class Installer {
 
     private static String explain(String[] fact, String here, String built) {
         switch (fact[0]) {
-            case "release": return "it is Tomcat " + here + ", and they were compiled for " + built;
-            case "option": return "Jasper's option " + fact[1].replaceFirst("^(get|is)", "") + " is " + here + " here, and was " + built + " in the build";
-            case "properties": return "system properties set Jasper's options: " + here;
-            case "config": return "the jsp-config for " + fact[1] + " is not that of the build";
-            default: return "the " + fact[0] + " " + fact[1] + " is not that of the build";
+            case "release":
+                return "it is Tomcat " + here + ", and they were compiled for " + built;
+            case "option":
+                return (
+                    "Jasper's option " + fact[1].replaceFirst("^(get|is)", "") + " is " + here + " here, and was " + built + " in the build"
+                );
+            case "properties":
+                return "system properties set Jasper's options: " + here;
+            case "config":
+                return "the jsp-config for " + fact[1] + " is not that of the build";
+            default:
+                return "the " + fact[0] + " " + fact[1] + " is not that of the build";
         }
     }
 
@@ -164,7 +181,11 @@ final class Installer {
     }
 
     private void copy(Index index) throws Exception {
-        try (ZipInputStream archive = new ZipInputStream(new BufferedInputStream(context.getResourceAsStream("/META-INF/tcd/pages.zip"), 1 << 16))) {
+        try (
+            ZipInputStream archive = new ZipInputStream(
+                new BufferedInputStream(context.getResourceAsStream("/META-INF/tcd/pages.zip"), 1 << 16)
+            )
+        ) {
             for (ZipEntry entry; (entry = archive.getNextEntry()) != null; ) {
                 Long time = index.ownerOf(entry.getName()).time;
                 if (time != null) {

@@ -17,6 +17,7 @@ import org.apache.jasper.servlet.JspServlet;
 
 /** The application's instances of Jasper's servlet. Each has options of its own, and all share one work folder. */
 final class JspServlets {
+
     private static final String NO_COMPILER = "tcd.pages.NoCompiler";
 
     private final Map<Wrapper, Options> options = new LinkedHashMap<>();
@@ -29,8 +30,14 @@ final class JspServlets {
             if (!JspServlet.class.isAssignableFrom(type)) {
                 continue;
             }
-            if (type != JspServlet.class || servlet.findInitParameter("engineOptionsClass") != null || servlet.findInitParameter("scratchdir") != null) {
-                throw new Installer.Obstacle("the servlet " + servlet.getName() + " has a class, an engineOptionsClass or a scratchdir of its own");
+            if (
+                type != JspServlet.class ||
+                servlet.findInitParameter("engineOptionsClass") != null ||
+                servlet.findInitParameter("scratchdir") != null
+            ) {
+                throw new Installer.Obstacle(
+                    "the servlet " + servlet.getName() + " has a class, an engineOptionsClass or a scratchdir of its own"
+                );
             }
             options.put(servlet, new EmbeddedServletOptions((ServletConfig) servlet, context));
             patterns.put(servlet, servlet.findMappings());
@@ -46,8 +53,11 @@ final class JspServlets {
 
     boolean haveCompiler() {
         ClassLoader jaspers = JspServlet.class.getClassLoader();
-        return any().getCompilerClassName() != null || jaspers.getResource("org/eclipse/jdt/internal/compiler/Compiler.class") != null
-                || jaspers.getResource("org/apache/tools/ant/taskdefs/Javac.class") != null;
+        return (
+            any().getCompilerClassName() != null ||
+            jaspers.getResource("org/eclipse/jdt/internal/compiler/Compiler.class") != null ||
+            jaspers.getResource("org/apache/tools/ant/taskdefs/Javac.class") != null
+        );
     }
 
     /** Jasper looks for a compiler in its own class loader alone. The class refers to nothing of the application's. */
@@ -86,8 +96,13 @@ final class JspServlets {
 
     private boolean isMapped(Wrapper servlet, String page) {
         for (String pattern : patterns.get(servlet)) {
-            if (pattern.startsWith("*.") ? page.endsWith(pattern.substring(1))
-                    : pattern.endsWith("/*") ? page.startsWith(pattern.substring(0, pattern.length() - 1)) : pattern.equals(page)) {
+            if (
+                pattern.startsWith("*.")
+                    ? page.endsWith(pattern.substring(1))
+                    : pattern.endsWith("/*")
+                      ? page.startsWith(pattern.substring(0, pattern.length() - 1))
+                      : pattern.equals(page)
+            ) {
                 return true;
             }
         }
@@ -96,7 +111,9 @@ final class JspServlets {
 
     private static Class<?> classOf(Wrapper servlet, ServletContext context) {
         try {
-            return servlet.getServlet() != null ? servlet.getServlet().getClass() : Class.forName(servlet.getServletClass(), false, context.getClassLoader());
+            return servlet.getServlet() != null
+                ? servlet.getServlet().getClass()
+                : Class.forName(servlet.getServletClass(), false, context.getClassLoader());
         } catch (ClassNotFoundException | RuntimeException | LinkageError notOurs) {
             return Object.class;
         }

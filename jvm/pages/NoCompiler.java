@@ -7,6 +7,7 @@ import org.apache.jasper.compiler.SmapStratum;
 
 /** For a server whose Java compiler was taken out. Jasper needs one even to see that a class is up to date. */
 public final class NoCompiler extends Compiler {
+
     @Override
     protected void generateClass(Map<String, SmapStratum> lineMaps) throws JasperException {
         throw new JasperException("This server has no Java compiler for " + ctxt.getJspFile());

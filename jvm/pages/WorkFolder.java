@@ -8,6 +8,7 @@ import java.io.OutputStream;
 
 /** The part of the application's work folder in which Jasper keeps its classes. */
 final class WorkFolder {
+
     static final String PACKAGE = "org/apache/jsp/";
 
     private final File root;

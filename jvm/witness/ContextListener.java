@@ -16,6 +16,7 @@ import org.apache.catalina.core.StandardWrapper;
 
 /** Follows one application from its initializers to its stop. */
 final class ContextListener implements LifecycleListener {
+
     private final Context context;
     private final String id;
     private final Report report;
@@ -61,7 +62,9 @@ final class ContextListener implements LifecycleListener {
         hasStarted = true;
         try {
             failures.stopListening();
-            for (Container child : context.findChildren()) if (isDead((Wrapper) child)) report.add("dead", child.getName());
+            for (Container child : context.findChildren()) {
+                if (isDead((Wrapper) child)) report.add("dead", child.getName());
+            }
             report.set("pages", context.getServletContext().getAttribute("tcd.pages"));
             gate = Gate.closeIfAsked(context, id, report);
         } finally {

@@ -17,6 +17,7 @@ import org.apache.catalina.startup.HostConfig;
 
 /** Notes the exceptions that Tomcat logs while it starts one application. Tomcat hands them to nobody else. */
 final class Failures extends Handler {
+
     private static final int OUTER_CAUSES = 3;
     private static final int INNER_CAUSES = 3;
     private static final int TOP_FRAMES = 10;
@@ -36,9 +37,13 @@ final class Failures extends Handler {
     void listen() {
         listenTo(context.getLogger());
         // An initializer's unchecked exception is logged by whoever began the start: the Host, a reload or a Manager.
-        for (Class<?> type : new Class<?>[] { StandardContext.class, ContainerBase.class, HostConfig.class }) listenTo(field(type, "log", null));
+        for (Class<?> type : new Class<?>[] { StandardContext.class, ContainerBase.class, HostConfig.class }) {
+            listenTo(field(type, "log", null));
+        }
         for (Container sibling : context.getParent().findChildren()) {
-            if (sibling != context && sibling.getState().isAvailable() && ((Context) sibling).getPrivileged()) listenTo(sibling.getLogger());
+            if (sibling != context && sibling.getState().isAvailable() && ((Context) sibling).getPrivileged()) {
+                listenTo(sibling.getLogger());
+            }
         }
     }
 
@@ -76,14 +81,18 @@ final class Failures extends Handler {
     private static boolean isLoggedForServlet() {
         StackTraceElement[] frames = new Throwable().getStackTrace();
         for (int depth = 1; depth < frames.length; depth++) {
-            if (frames[depth].getClassName().equals(StandardWrapper.class.getName())) return frames[depth - 1].getMethodName().equals("log");
+            if (frames[depth].getClassName().equals(StandardWrapper.class.getName())) {
+                return frames[depth - 1].getMethodName().equals("log");
+            }
         }
         return false;
     }
 
     private void note(LogRecord record, boolean isWrapped) {
         List<Throwable> chain = new ArrayList<>();
-        for (Throwable link = record.getThrown(); link != null && !chain.contains(link) && chain.size() < 100; link = link.getCause()) chain.add(link);
+        for (Throwable link = record.getThrown(); link != null && !chain.contains(link) && chain.size() < 100; link = link.getCause()) {
+            chain.add(link);
+        }
         noted.addAll(chain);
         while (isWrapped && chain.size() > 1 && isTomcats(chain.get(0))) chain.remove(0);
         if (chain.size() > OUTER_CAUSES + INNER_CAUSES) chain.subList(OUTER_CAUSES, chain.size() - INNER_CAUSES).clear();
@@ -94,10 +103,15 @@ final class Failures extends Handler {
             int depth = 0;
             int own = 0;
             for (StackTraceElement frame : link.getStackTrace()) {
-                String place = frame.getFileName() == null ? "Unknown Source" : frame.getFileName() + (frame.getLineNumber() > 0 ? ":" + frame.getLineNumber() : "");
+                String place =
+                    frame.getFileName() == null
+                        ? "Unknown Source"
+                        : frame.getFileName() + (frame.getLineNumber() > 0 ? ":" + frame.getLineNumber() : "");
                 boolean isOwn = own < OWN_FRAMES && isOwn(frame.getClassName());
                 if (isOwn) own++;
-                if (depth++ < TOP_FRAMES || isOwn) report.add(isOwn ? "own" : "at", frame.getClassName() + "." + frame.getMethodName() + "(" + place + ")");
+                if (depth++ < TOP_FRAMES || isOwn) {
+                    report.add(isOwn ? "own" : "at", frame.getClassName() + "." + frame.getMethodName() + "(" + place + ")");
+                }
             }
         }
     }
@@ -112,11 +126,18 @@ final class Failures extends Handler {
         if (className.startsWith("tcd.")) return false;
         if (className.startsWith("org.apache.jsp.") || isInClasses(className.replace('.', '/') + ".class")) return true;
         String[] parts = className.split("\\.");
-        return parts.length > 2 && !className.matches("(org\\.(apache|springframework)|javax?|jakarta)\\..*") && isInClasses(parts[0] + "/" + parts[1]);
+        return (
+            parts.length > 2 &&
+            !className.matches("(org\\.(apache|springframework)|javax?|jakarta)\\..*") &&
+            isInClasses(parts[0] + "/" + parts[1])
+        );
     }
 
     private boolean isInClasses(String name) {
-        return context.getResources().getResource("/WEB-INF/classes/" + name).exists();
+        return context
+            .getResources()
+            .getResource("/WEB-INF/classes/" + name)
+            .exists();
     }
 
     private static Object field(Class<?> type, String name, Object owner) {

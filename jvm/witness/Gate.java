@@ -22,6 +22,7 @@ import org.apache.catalina.connector.Response;
  * requests, in whose query tcd tells it to open and to end.
  */
 final class Gate implements Valve, LifecycleListener {
+
     private static final String HEADER = "tcd-gate";
     private static final long LONGEST_HOLD = TimeUnit.MINUTES.toNanos(30);
 

@@ -18,6 +18,7 @@ import org.apache.naming.NamingContext;
  * lists the names of global resources, so a value becomes the one name in tcd.witness/KEY.
  */
 final class JndiProperties {
+
     private static final String NAME = "tcd.witness";
 
     private final Context entries;
@@ -56,7 +57,11 @@ final class JndiProperties {
     MethodHandle remover(String key) throws ReflectiveOperationException {
         MethodHandle unbind = MethodHandles.publicLookup().findVirtual(Context.class, "unbind", methodType(void.class, String.class));
         MethodHandle ignore = MethodHandles.dropArguments(MethodHandles.constant(String.class, ""), 0, NamingException.class);
-        return MethodHandles.catchException(unbind.bindTo(entries).bindTo(nameOf(key)).asType(methodType(String.class)), NamingException.class, ignore);
+        return MethodHandles.catchException(
+            unbind.bindTo(entries).bindTo(nameOf(key)).asType(methodType(String.class)),
+            NamingException.class,
+            ignore
+        );
     }
 
     private static String nameOf(String key) {

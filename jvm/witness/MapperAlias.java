@@ -16,6 +16,7 @@ import org.apache.tomcat.util.buf.MessageBytes;
 
 /** Leads visitors past a new version: the serving one is entered in Tomcat's routing table once more, just above it. */
 final class MapperAlias {
+
     /** The lower version that visitors get now; null if there is none. */
     final Context serving;
     private final Context context;
@@ -31,7 +32,10 @@ final class MapperAlias {
         MappingData route = new MappingData();
         mapper.map(bytesOf(host.getName()), bytesOf(context.getPath() + "/"), null, route);
         Context found = route.context;
-        boolean isLower = found != null && found.getPath().equals(context.getPath()) && found.getWebappVersion().compareTo(context.getWebappVersion()) < 0;
+        boolean isLower =
+            found != null &&
+            found.getPath().equals(context.getPath()) &&
+            found.getWebappVersion().compareTo(context.getWebappVersion()) < 0;
         serving = isLower ? found : null;
     }
 
@@ -40,10 +44,21 @@ final class MapperAlias {
         for (Container child : serving.findChildren()) {
             for (String mapping : ((Wrapper) child).findMappings()) {
                 boolean isJspWildcard = child.getName().equals("jsp") && mapping.endsWith("/*");
-                servlets.add(new WrapperMappingInfo(mapping, (Wrapper) child, isJspWildcard, serving.isResourceOnlyServlet(child.getName())));
+                servlets.add(
+                    new WrapperMappingInfo(mapping, (Wrapper) child, isJspWildcard, serving.isResourceOnlyServlet(child.getName()))
+                );
             }
         }
-        mapper.addContextVersion(host.getName(), host, serving.getPath(), alias, serving, serving.findWelcomeFiles(), serving.getResources(), servlets);
+        mapper.addContextVersion(
+            host.getName(),
+            host,
+            serving.getPath(),
+            alias,
+            serving,
+            serving.findWelcomeFiles(),
+            serving.getResources(),
+            servlets
+        );
     }
 
     void end() {

@@ -13,6 +13,7 @@ import org.apache.catalina.connector.Request;
 
 /** Recognises a request that the new version sent to itself: a health page that calls its application must reach its own version. */
 final class OwnCalls {
+
     private static final Pattern NOT_JAVA = Pattern.compile("(?i)Mozilla|curl|Wget|node|undici|python|Go-http|kube-probe");
     private static final String JAVA = "/" + System.getProperty("java.version");
     private static final Pattern NETWORK = Pattern.compile("java\\.net\\.|sun\\.nio\\.ch\\.|jdk\\.internal\\.net\\.");
@@ -24,8 +25,10 @@ final class OwnCalls {
         String agent = String.valueOf(request.getHeader("User-Agent"));
         if (NOT_JAVA.matcher(agent).lookingAt()) return false;
         String peer = String.valueOf(request.getRemoteAddr());
-        boolean isDirect = request.getHeader("X-Forwarded-For") == null && request.getHeader("Forwarded") == null
-                && (peer.startsWith("127.") || peer.equals(request.getLocalAddr()));
+        boolean isDirect =
+            request.getHeader("X-Forwarded-For") == null &&
+            request.getHeader("Forwarded") == null &&
+            (peer.startsWith("127.") || peer.equals(request.getLocalAddr()));
         // The old version may call itself too, for a visitor.
         if (isDirect && (!LISTS_SOCKETS || isOwnPort(request.getRemotePort()))) return isCheckUnderWay || isOnTheNetwork();
         // Through a proxy, only the time and the sender's name are left.
@@ -36,7 +39,9 @@ final class OwnCalls {
     private static boolean isOnTheNetwork() {
         for (Map.Entry<Thread, StackTraceElement[]> thread : Thread.getAllStackTraces().entrySet()) {
             if (thread.getKey().getContextClassLoader() != OwnCalls.class.getClassLoader()) continue;
-            for (StackTraceElement frame : thread.getValue()) if (NETWORK.matcher(frame.getClassName()).lookingAt()) return true;
+            for (StackTraceElement frame : thread.getValue()) {
+                if (NETWORK.matcher(frame.getClassName()).lookingAt()) return true;
+            }
         }
         return false;
     }

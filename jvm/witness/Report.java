@@ -27,6 +27,7 @@ import org.apache.catalina.LifecycleListener;
 
 /** One application's system property, which tcd reads through the Manager's vminfo. Its value is encoded as a form is. */
 final class Report {
+
     private static final int LONGEST_VALUE = 1_500;
     private static final int LONGEST_LIST = 24_000;
 
@@ -38,8 +39,14 @@ final class Report {
 
     Report(Context context) throws ReflectiveOperationException, NamingException {
         Host host = (Host) context.getParent();
-        key = String.join("/", "tcd.witness", encode(host.getParent().getName()), encode(host.getName()),
-                encode(context.getPath()), encode(context.getWebappVersion()));
+        key = String.join(
+            "/",
+            "tcd.witness",
+            encode(host.getParent().getName()),
+            encode(host.getName()),
+            encode(context.getPath()),
+            encode(context.getWebappVersion())
+        );
         reportFile = new File(host.getAppBaseFile(), "." + context.getBaseName() + ".tcd");
         jndi = JndiProperties.ifNeeded(Container.getService(context).getServer());
         if (jndi != null) jndi.put("catalina.base", encode(context.getCatalinaBase().getPath()));
@@ -56,7 +63,7 @@ final class Report {
     /** Adds to a list in which names repeat and order matters, as long as there is room. */
     synchronized void add(String name, String value) {
         // Frames leave room for the root cause, and both for a dead servlet, which decides the release.
-        if (list.length() > LONGEST_LIST * (name.equals("dead") ? 4 : name.matches("at|own") ? 2 : 3) / 4) return;
+        if (list.length() > (LONGEST_LIST * (name.equals("dead") ? 4 : name.matches("at|own") ? 2 : 3)) / 4) return;
         list.append('&').append(name).append('=').append(encode(value));
     }
 
@@ -70,8 +77,13 @@ final class Report {
         // With no Manager to ask, tcd leaves an empty file beside the WAR while it waits. The witness never makes one.
         if (!reportFile.isFile()) return;
         try {
-            Files.write(reportFile.toPath(), (text + "\n").getBytes(StandardCharsets.US_ASCII),
-                    StandardOpenOption.WRITE, StandardOpenOption.TRUNCATE_EXISTING, LinkOption.NOFOLLOW_LINKS);
+            Files.write(
+                reportFile.toPath(),
+                (text + "\n").getBytes(StandardCharsets.US_ASCII),
+                StandardOpenOption.WRITE,
+                StandardOpenOption.TRUNCATE_EXISTING,
+                LinkOption.NOFOLLOW_LINKS
+            );
         } catch (IOException goneOrForbidden) {
             // tcd calls the release unverified.
         }
@@ -82,20 +94,31 @@ final class Report {
      * made of the JDK's parts alone, because one of this application's classes would keep its class loader in memory.
      */
     private void clearWithContext(Context context) throws ReflectiveOperationException {
-        for (LifecycleListener present : context.findLifecycleListeners()) if (MethodHandleProxies.isWrapperInstance(present)) return;
+        for (LifecycleListener present : context.findLifecycleListeners()) {
+            if (MethodHandleProxies.isWrapperInstance(present)) return;
+        }
         MethodHandles.Lookup lookup = MethodHandles.publicLookup();
-        MethodHandle isEnd = lookup.findVirtual(List.class, "contains", methodType(boolean.class, Object.class))
-                .bindTo(Arrays.asList(Lifecycle.BEFORE_START_EVENT, Lifecycle.AFTER_DESTROY_EVENT))
-                .asType(methodType(boolean.class, String.class));
-        MethodHandle clear = jndi != null ? jndi.remover(key)
+        MethodHandle isEnd = lookup
+            .findVirtual(List.class, "contains", methodType(boolean.class, Object.class))
+            .bindTo(Arrays.asList(Lifecycle.BEFORE_START_EVENT, Lifecycle.AFTER_DESTROY_EVENT))
+            .asType(methodType(boolean.class, String.class));
+        MethodHandle clear =
+            jndi != null
+                ? jndi.remover(key)
                 : lookup.findStatic(System.class, "clearProperty", methodType(String.class, String.class)).bindTo(key);
-        MethodHandle onType = MethodHandles.guardWithTest(isEnd, MethodHandles.dropArguments(clear, 0, String.class), MethodHandles.identity(String.class));
+        MethodHandle onType = MethodHandles.guardWithTest(
+            isEnd,
+            MethodHandles.dropArguments(clear, 0, String.class),
+            MethodHandles.identity(String.class)
+        );
         MethodHandle typeOf = lookup.findVirtual(LifecycleEvent.class, "getType", methodType(String.class));
         Thread thread = Thread.currentThread();
         ClassLoader own = thread.getContextClassLoader();
         thread.setContextClassLoader(Context.class.getClassLoader());
         try {
-            context.addLifecycleListener(MethodHandleProxies.asInterfaceInstance(LifecycleListener.class, MethodHandles.filterReturnValue(typeOf, onType)));
+            context.addLifecycleListener(
+                MethodHandleProxies.asInterfaceInstance(LifecycleListener.class, MethodHandles.filterReturnValue(typeOf, onType))
+            );
         } finally {
             thread.setContextClassLoader(own);
         }
@@ -104,7 +127,7 @@ final class Report {
     private static String encode(String text) {
         try {
             String encoded = URLEncoder.encode(text, "UTF-8");
-            for (int length = Math.min(text.length(), LONGEST_VALUE); encoded.length() > LONGEST_VALUE; length = length * 3 / 4) {
+            for (int length = Math.min(text.length(), LONGEST_VALUE); encoded.length() > LONGEST_VALUE; length = (length * 3) / 4) {
                 encoded = URLEncoder.encode(text.substring(0, length) + "...", "UTF-8");
             }
             return encoded;

@@ -12,8 +12,10 @@ import org.apache.tomcat.util.descriptor.web.ContextResource;
 
 /** Keeps secrets out of the report, which any code in the JVM can read. The patterns are those of src/settings/secret.ts. */
 final class Secrets {
+
     private static final String HIDDEN = "********";
-    private static final String NAME = "(?i)(?:passw|pwd|passphrase|secret|token|credential|authorization|(?:api|access|private|account|signing|encryption)[_.-]?key|(?:store|key|db|[_.-]|\\b)pass(?![a-z]))";
+    private static final String NAME =
+        "(?i)(?:passw|pwd|passphrase|secret|token|credential|authorization|(?:api|access|private|account|signing|encryption)[_.-]?key|(?:store|key|db|[_.-]|\\b)pass(?![a-z]))";
     private static final Pattern SECRET_NAME = Pattern.compile(NAME);
     private static final int LONGEST_TEXT = 8_000;
 
@@ -21,8 +23,12 @@ final class Secrets {
 
     Secrets(Context context) {
         for (String name : System.getProperties().stringPropertyNames()) learn(name, System.getProperty(name));
-        for (String name : System.getenv().keySet()) if (!name.matches("(OLD)?PWD")) learn(name, System.getenv(name));
-        for (String name : Collections.list(context.getServletContext().getInitParameterNames())) learn(name, context.getServletContext().getInitParameter(name));
+        for (String name : System.getenv().keySet()) {
+            if (!name.matches("(OLD)?PWD")) learn(name, System.getenv(name));
+        }
+        for (String name : Collections.list(context.getServletContext().getInitParameterNames())) {
+            learn(name, context.getServletContext().getInitParameter(name));
+        }
         learn(context.getNamingResources());
         learn(Container.getService(context).getServer().getGlobalNamingResources());
         values.sort((a, b) -> b.length() - a.length());
@@ -30,7 +36,7 @@ final class Secrets {
 
     private void learn(NamingResourcesImpl resources) {
         for (ContextResource resource : resources.findResources()) {
-            for (Iterator<String> names = resource.listProperties(); names.hasNext();) {
+            for (Iterator<String> names = resource.listProperties(); names.hasNext(); ) {
                 String name = names.next();
                 learn(name, String.valueOf(resource.getProperty(name)));
             }
@@ -44,9 +50,15 @@ final class Secrets {
     String hideIn(String given) {
         String text = String.valueOf(given);
         for (String value : values) text = text.replace(value, HIDDEN);
-        return text.substring(0, Math.min(text.length(), LONGEST_TEXT))
-                .replaceAll("(\\w://)(?:[^\\s/@]*:\\S*|[^\\s/@]+)@", "$1" + HIDDEN + "@")
-                .replaceAll("(:\\w+/|\\w:)[^\\s/:@]+@", "$1" + HIDDEN + "@")
-                .replaceAll("(" + NAME + "[\\w.-]{0,60}(?:[\"'\\]]?[ \\t]*[=:>][ \\t]*| (?=[\"'\\[])))(?:\"[^\"\\n]*\"|'[^'\\n]*'|\\{[^}\\n]*\\}|(?:Bearer |Basic )?\\S+)", "$1" + HIDDEN);
+        return text
+            .substring(0, Math.min(text.length(), LONGEST_TEXT))
+            .replaceAll("(\\w://)(?:[^\\s/@]*:\\S*|[^\\s/@]+)@", "$1" + HIDDEN + "@")
+            .replaceAll("(:\\w+/|\\w:)[^\\s/:@]+@", "$1" + HIDDEN + "@")
+            .replaceAll(
+                "(" +
+                    NAME +
+                    "[\\w.-]{0,60}(?:[\"'\\]]?[ \\t]*[=:>][ \\t]*| (?=[\"'\\[])))(?:\"[^\"\\n]*\"|'[^'\\n]*'|\\{[^}\\n]*\\}|(?:Bearer |Basic )?\\S+)",
+                "$1" + HIDDEN
+            );
     }
 }

@@ -7,6 +7,7 @@ import org.apache.catalina.startup.HostConfig;
 
 /** Keeps a Host with undeployOldVersions from removing the old version, by marking it as the Manager marks one that it works on. */
 final class ServicedMark {
+
     private static final int ATTEMPTS = 20;
 
     private final HostConfig deployer;
@@ -28,7 +29,9 @@ final class ServicedMark {
             if (!(listener instanceof HostConfig)) continue;
             ServicedMark mark = new ServicedMark((HostConfig) listener, old.getName());
             // autoDeploy marks each application for a moment.
-            for (int attempt = 0; attempt < ATTEMPTS; attempt++, Thread.sleep(10)) if (mark.take()) return mark;
+            for (int attempt = 0; attempt < ATTEMPTS; attempt++, Thread.sleep(10)) {
+                if (mark.take()) return mark;
+            }
         }
         return null;
     }

@@ -17,6 +17,7 @@ import org.apache.catalina.core.StandardHost;
 
 /** How the server is set up for an application, as far as a release depends on it and the Manager does not tell. */
 final class Setup {
+
     private Setup() {}
 
     static void describe(Context given, Report report) throws IOException, URISyntaxException {
@@ -38,13 +39,16 @@ final class Setup {
         File copy = new File(host.getConfigBaseFile(), context.getBaseName() + ".xml");
         if ((host.isCopyXML() || context.getCopyXML()) && copy.isFile()) {
             byte[] packed = context.getResources().getResource("/META-INF/context.xml").getContent();
-            if (!Arrays.equals(packed, Files.readAllBytes(copy.toPath()))) report.set("staleCopy", hostDescriptor.isFile() ? hostDescriptor : copy);
+            if (!Arrays.equals(packed, Files.readAllBytes(copy.toPath()))) {
+                report.set("staleCopy", hostDescriptor.isFile() ? hostDescriptor : copy);
+            }
         }
 
         File war = new File(host.getAppBaseFile(), context.getBaseName() + ".war");
         File source = new File(context.getOriginalDocBase() == null ? "" : context.getOriginalDocBase());
-        if (source.isAbsolute() && !source.getCanonicalFile().toPath().startsWith(host.getAppBaseFile().getCanonicalFile().toPath())) report.set("source", source);
-        else if (war.isFile()) report.set("checksum", checksumOf(war));
+        if (source.isAbsolute() && !source.getCanonicalFile().toPath().startsWith(host.getAppBaseFile().getCanonicalFile().toPath())) {
+            report.set("source", source);
+        } else if (war.isFile()) report.set("checksum", checksumOf(war));
     }
 
     /** Tells a WAR that someone repacked, and that so kept its id, from the one that tcd built. It reads no entry. */

@@ -14,6 +14,7 @@ import org.apache.coyote.Constants;
  * WAR holds nothing of it, and no later start sees it.
  */
 final class UploadQuery {
+
     private UploadQuery() {}
 
     /** Empty unless tcd is deploying the release `id` right now. */
@@ -22,7 +23,9 @@ final class UploadQuery {
         Map<ObjectName, Object> threads = new HashMap<>();
         for (ObjectName request : server.queryNames(new ObjectName("*:type=RequestProcessor,*"), null)) {
             try {
-                if (server.getAttribute(request, "stage").equals(Constants.STAGE_SERVICE)) threads.put(request, server.getAttribute(request, "workerThreadName"));
+                if (server.getAttribute(request, "stage").equals(Constants.STAGE_SERVICE)) {
+                    threads.put(request, server.getAttribute(request, "workerThreadName"));
+                }
             } catch (JMException ended) {
                 // Processors come and go.
             }

@@ -6,6 +6,7 @@ import java.util.Set;
 
 /** Tells tcd which release runs, and why a start failed. It names no class of Tomcat's, so it loads in any container. */
 public final class Witness implements ServletContainerInitializer {
+
     @Override
     public void onStartup(Set<Class<?>> classes, ServletContext servletContext) {
         try {

@@ -35,6 +35,7 @@ import org.xml.sax.InputSource;
  * because ServletContext has other methods in each version of Tomcat.
  */
 final class Application implements JarScanner {
+
     private static final int MOST_FILES_HELD = 256;
 
     private final Wire job;
@@ -73,10 +74,14 @@ final class Application implements JarScanner {
     ServletConfig config(Map<String, String> options) {
         return proxy(ServletConfig.class, (self, method, arguments) -> {
             switch (method.getName()) {
-                case "getInitParameter": return options.get(arguments[0]);
-                case "getInitParameterNames": return Collections.enumeration(options.keySet());
-                case "getServletContext": return context;
-                default: return "jsp";
+                case "getInitParameter":
+                    return options.get(arguments[0]);
+                case "getInitParameterNames":
+                    return Collections.enumeration(options.keySet());
+                case "getServletContext":
+                    return context;
+                default:
+                    return "jsp";
             }
         });
     }
@@ -84,7 +89,8 @@ final class Application implements JarScanner {
     private Object answerAsContext(Object self, Method method, Object[] arguments) throws Exception {
         String name = arguments == null ? null : String.valueOf(arguments[0]);
         switch (method.getName()) {
-            case "getResource": return urlOf(find(name));
+            case "getResource":
+                return urlOf(find(name));
             case "getResourceAsStream":
                 String[] found = find(name);
                 return found == null ? null : found.length == 2 ? new ByteArrayInputStream(contentOf(found[1])) : urlOf(found).openStream();
@@ -93,21 +99,33 @@ final class Application implements JarScanner {
                 // Jasper lists a folder of tag files, and asks for this one only if it is there.
                 find(folder + "implicit.tld");
                 return folders.get(folder);
-            case "getAttribute": return attributes.get(name);
-            case "setAttribute": return attributes.put(name, arguments[1]);
-            case "getInitParameter": return parameters.get(name);
-            case "getJspConfigDescriptor": return jspConfig;
-            case "getClassLoader": return loader;
-            case "getEffectiveMajorVersion": return Integer.valueOf(job.value("version").split("\\.")[0]);
-            case "getEffectiveMinorVersion": return Integer.valueOf(job.value("version").split("\\.")[1]);
-            case "getServerInfo": return "tcd";
-            default: return method.getReturnType() == int.class ? (Object) 0 : method.getReturnType() == boolean.class ? (Object) false : null;
+            case "getAttribute":
+                return attributes.get(name);
+            case "setAttribute":
+                return attributes.put(name, arguments[1]);
+            case "getInitParameter":
+                return parameters.get(name);
+            case "getJspConfigDescriptor":
+                return jspConfig;
+            case "getClassLoader":
+                return loader;
+            case "getEffectiveMajorVersion":
+                return Integer.valueOf(job.value("version").split("\\.")[0]);
+            case "getEffectiveMinorVersion":
+                return Integer.valueOf(job.value("version").split("\\.")[1]);
+            case "getServerInfo":
+                return "tcd";
+            default:
+                return method.getReturnType() == int.class ? (Object) 0 : method.getReturnType() == boolean.class ? (Object) false : null;
         }
     }
 
     /** The resource's path, its file, and its entry if the file is a jar. */
     private String[] find(String asked) throws URISyntaxException {
-        String path = asked.contains("/.") || asked.contains("//") ? new URI(null, null, asked.replaceAll("/+", "/"), null).normalize().getPath() : asked;
+        String path =
+            asked.contains("/.") || asked.contains("//")
+                ? new URI(null, null, asked.replaceAll("/+", "/"), null).normalize().getPath()
+                : asked;
         Unit.note("file " + path);
         return resources.get(path);
     }
@@ -119,7 +137,7 @@ final class Application implements JarScanner {
             if (contents.size() >= MOST_FILES_HELD) {
                 contents.clear();
             }
-            contents.put(file, content = Files.readAllBytes(new File(file).toPath()));
+            contents.put(file, (content = Files.readAllBytes(new File(file).toPath())));
         }
         return content;
     }
@@ -129,7 +147,9 @@ final class Application implements JarScanner {
             return null;
         }
         URI file = new File(resource[1]).toURI();
-        return resource.length == 2 ? file.toURL() : URI.create("jar:" + file + "!" + new URI(null, null, "/" + resource[2], null).toASCIIString()).toURL();
+        return resource.length == 2
+            ? file.toURL()
+            : URI.create("jar:" + file + "!" + new URI(null, null, "/" + resource[2], null).toASCIIString()).toURL();
     }
 
     @Override

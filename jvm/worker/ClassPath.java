@@ -6,6 +6,7 @@ import java.util.List;
 
 /** The job's class path. tcd says what each jar holds, so that one which is not needed is never opened. */
 final class ClassPath {
+
     final List<File> all = new ArrayList<>();
     /** Packages and files below META-INF, each between bars; null for a folder. */
     private final List<String> contents = new ArrayList<>();

@@ -24,8 +24,11 @@ import org.eclipse.jdt.internal.compiler.problem.ProblemReporter;
 
 /** Compiles generated Java with the target Tomcat's own ECJ, at the language level that its Jasper would use. */
 final class Ecj {
+
     private static final Map<String, String> NO_WARNINGS = noWarnings();
-    private static final ThreadLocal<DefaultProblemFactory> PROBLEMS = ThreadLocal.withInitial(() -> new DefaultProblemFactory(Locale.ENGLISH));
+    private static final ThreadLocal<DefaultProblemFactory> PROBLEMS = ThreadLocal.withInitial(() ->
+        new DefaultProblemFactory(Locale.ENGLISH)
+    );
 
     static void compile(List<Unit> units, Options jasper, Loader loader) {
         List<Unit> translated = new ArrayList<>(units);
@@ -33,7 +36,12 @@ final class Ecj {
         Compiler quick = compilerFor(translated, jasper, loader);
         // In one pass, rather than first without the methods' bodies.
         quick.parseThreshold = Integer.MAX_VALUE;
-        quick.compile(translated.stream().map(Source::new).toArray(Source[]::new));
+        quick.compile(
+            translated
+                .stream()
+                .map(Source::new)
+                .toArray(Source[]::new)
+        );
         // Some errors end the whole batch, or are laid at the wrong page's door. So a failure is tried as Jasper would.
         for (Unit unit : translated) {
             if (unit.classes.isEmpty()) {
@@ -99,6 +107,7 @@ final class Ecj {
     }
 
     private static final class Source implements ICompilationUnit {
+
         final Unit unit;
         private final char[][] name;
 

@@ -20,6 +20,7 @@ import java.util.function.Predicate;
  * feels the shape of a class that ECJ read, and also the links of one that the JVM loaded, since it verifies those.
  */
 final class Footprint {
+
     private static final int WORD_BITS = 1 << 16;
 
     private final Loader loader;
@@ -54,7 +55,10 @@ final class Footprint {
                 ran.add(name);
             }
         });
-        boolean reflects = ran.stream().map(name -> Type.named(name, loader).mentions).anyMatch(texts -> texts.contains("forName") || texts.contains("loadClass"));
+        boolean reflects = ran
+            .stream()
+            .map(name -> Type.named(name, loader).mentions)
+            .anyMatch(texts -> texts.contains("forName") || texts.contains("loadClass"));
         Set<String> needs = needsOf(reflects ? loader.loaded.keySet() : ran, Collections.emptyMap());
         ran.forEach(name -> needs.add("resource " + name + ".class"));
         loader.resources.forEach(name -> needs.add("resource " + name));
@@ -71,7 +75,7 @@ final class Footprint {
             } else if (letter == '\\' && at + 1 < text.length && text[at + 1] == 'u') {
                 words.set(0, WORD_BITS);
             } else if (hash != 0) {
-                words.set(hash & WORD_BITS - 1);
+                words.set(hash & (WORD_BITS - 1));
                 hash = 0;
             }
         }
@@ -104,7 +108,7 @@ final class Footprint {
                 Object unsafe = instance.get(null);
                 return type -> {
                     try {
-                        return !(Boolean) isUntouched.invoke(unsafe, type);
+                        return !((Boolean) isUntouched.invoke(unsafe, type));
                     } catch (ReflectiveOperationException refused) {
                         return true;
                     }

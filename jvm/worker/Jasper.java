@@ -20,6 +20,7 @@ import tcd.pages.Facts;
 
 /** Jasper with one set of options, as one JSP servlet of the application would have it. */
 final class Jasper implements InvocationHandler {
+
     /** Pages with other options than the main ones are compiled for their verdict alone. */
     final boolean isMain;
     final Options options = Application.proxy(Options.class, this);

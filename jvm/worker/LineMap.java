@@ -9,6 +9,7 @@ import org.eclipse.jdt.internal.compiler.ClassFile;
  * installer works on files only.
  */
 final class LineMap {
+
     private static final byte[] ATTRIBUTE_NAME = "SourceDebugExtension".getBytes(StandardCharsets.US_ASCII);
     private static final int CONSTANT_COUNT = 8;
 
@@ -19,7 +20,11 @@ final class LineMap {
         int attributeCount = skipMembers(plain, skipMembers(plain, constantsEnd + 8 + 2 * plain.getChar(constantsEnd + 6)));
         int nameLength = 3 + ATTRIBUTE_NAME.length;
         ByteBuffer mapped = ByteBuffer.allocate(plain.capacity() + nameLength + 6 + map.length);
-        mapped.put(plain.array(), 0, constantsEnd).put((byte) 1).putChar((char) ATTRIBUTE_NAME.length).put(ATTRIBUTE_NAME);
+        mapped
+            .put(plain.array(), 0, constantsEnd)
+            .put((byte) 1)
+            .putChar((char) ATTRIBUTE_NAME.length)
+            .put(ATTRIBUTE_NAME);
         mapped.put(plain.array(), constantsEnd, plain.capacity() - constantsEnd);
         mapped.putChar(plain.getChar(CONSTANT_COUNT)).putInt(map.length).put(map);
         mapped.putChar(CONSTANT_COUNT, (char) (plain.getChar(CONSTANT_COUNT) + 1));

@@ -18,6 +18,7 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** The application's class loader, which notes what is asked of it. Classes are named with slashes. */
 final class Loader extends ClassLoader {
+
     final Map<String, Class<?>> loaded = new ConcurrentHashMap<>();
     /** The resources that were asked for, and the files of the classes that could not be had. */
     final Set<String> resources = ConcurrentHashMap.newKeySet();

@@ -7,6 +7,7 @@ import java.util.concurrent.CompletableFuture;
  * which names more pages once it has seen what javac made.
  */
 public final class Main {
+
     public static void main(String[] arguments) throws Exception {
         // Whatever goes wrong on any thread is no fault of a page, and must not be taken for a result.
         Thread.setDefaultUncaughtExceptionHandler((thread, failure) -> {
@@ -17,13 +18,18 @@ public final class Main {
         Wire job = Wire.next();
         ClassPath classPath = new ClassPath(job);
         CompletableFuture<Void> sourcesCompiled = new CompletableFuture<>();
-        new Thread(null, () -> {
-            if (!job.values("source").isEmpty()) {
-                Sources.compile(job, classPath);
-            }
-            Wire.send(Wire.record("sources"));
-            sourcesCompiled.complete(null);
-        }, "javac", Pages.STACK_SIZE).start();
+        new Thread(
+            null,
+            () -> {
+                if (!job.values("source").isEmpty()) {
+                    Sources.compile(job, classPath);
+                }
+                Wire.send(Wire.record("sources"));
+                sourcesCompiled.complete(null);
+            },
+            "javac",
+            Pages.STACK_SIZE
+        ).start();
 
         Loader loader = new Loader(classPath, sourcesCompiled);
         Pages pages = compile(job, null, loader);

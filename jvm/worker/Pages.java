@@ -13,6 +13,7 @@ import org.apache.jasper.runtime.JspFactoryImpl;
 
 /** Sets Jasper up as a server would, and puts pages through it on several threads. */
 final class Pages {
+
     static final long STACK_SIZE = 32 << 20;
     /** A batch shares the cost of reading the types that every page needs; a larger one keeps the collector busy. */
     private static final int BATCH_SIZE = 8;
@@ -59,8 +60,9 @@ final class Pages {
         for (int i = 2; i < page.length; i += 2) {
             parameters.put(page[i], page[i + 1]);
         }
-        Jasper own = others.computeIfAbsent(Collections.unmodifiableMap(parameters),
-                them -> new Jasper(application, new HashMap<>(them), new File(job.value("generated"), "other" + others.size()), false));
+        Jasper own = others.computeIfAbsent(Collections.unmodifiableMap(parameters), them ->
+            new Jasper(application, new HashMap<>(them), new File(job.value("generated"), "other" + others.size()), false)
+        );
         return own.commonFacts.equals(main.commonFacts) ? main : own;
     }
 

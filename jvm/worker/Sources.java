@@ -23,10 +23,13 @@ import javax.tools.ToolProvider;
 
 /** Compiles the application's Java sources with the JDK's javac. */
 final class Sources {
+
     static void compile(Wire job, ClassPath classPath) {
         JavaCompiler javac = ToolProvider.getSystemJavaCompiler();
         DiagnosticCollector<JavaFileObject> diagnostics = new DiagnosticCollector<>();
-        try (StandardJavaFileManager files = javac.getStandardFileManager(diagnostics, Locale.ROOT, Charset.forName(job.value("encoding")))) {
+        try (
+            StandardJavaFileManager files = javac.getStandardFileManager(diagnostics, Locale.ROOT, Charset.forName(job.value("encoding")))
+        ) {
             files.setLocation(StandardLocation.CLASS_PATH, classPath.all);
             files.setLocation(StandardLocation.ANNOTATION_PROCESSOR_PATH, filesOf(job.values("processor")));
             files.setLocation(StandardLocation.SOURCE_PATH, Collections.emptyList());
@@ -46,7 +49,9 @@ final class Sources {
         }
         for (Diagnostic<? extends JavaFileObject> found : diagnostics.getDiagnostics()) {
             String file = found.getSource() == null ? "" : found.getSource().getName();
-            Wire.send(Wire.record("diagnostic", found.getKind(), found.getCode(), file, found.getLineNumber(), found.getMessage(Locale.ROOT)));
+            Wire.send(
+                Wire.record("diagnostic", found.getKind(), found.getCode(), file, found.getLineNumber(), found.getMessage(Locale.ROOT))
+            );
         }
     }
 
@@ -55,7 +60,8 @@ final class Sources {
         files.setLocation(StandardLocation.CLASS_PATH, classPath.forPackage("in no jar"));
         return new ForwardingJavaFileManager<JavaFileManager>(files) {
             @Override
-            public Iterable<JavaFileObject> list(Location location, String name, Set<JavaFileObject.Kind> kinds, boolean recurse) throws IOException {
+            public Iterable<JavaFileObject> list(Location location, String name, Set<JavaFileObject.Kind> kinds, boolean recurse)
+                throws IOException {
                 if (location != StandardLocation.CLASS_PATH) {
                     return super.list(location, name, kinds, recurse);
                 }

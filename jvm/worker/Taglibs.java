@@ -15,6 +15,7 @@ import org.xml.sax.SAXException;
 
 /** The application's tag libraries. tcd has found those in jars, and each is parsed only when a page uses it. */
 final class Taglibs extends TldCache {
+
     private final Map<String, TldResourcePath> uris = new HashMap<>();
     private final Map<TldResourcePath, TaglibXml> inJars = new HashMap<>();
 

@@ -15,8 +15,13 @@ import org.eclipse.jdt.internal.compiler.classfmt.ClassFormatException;
 
 /** A class file, as ECJ reads it. */
 final class Type {
+
     /** GIVEN is what no edit changes: the JDK and Jasper. It also stands for an absent class, which the loader notes. */
-    enum Origin { GIVEN, APPLICATION, TAG_FILE }
+    enum Origin {
+        GIVEN,
+        APPLICATION,
+        TAG_FILE,
+    }
 
     private static final Map<String, Type> KNOWN = new ConcurrentHashMap<>();
 

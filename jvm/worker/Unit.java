@@ -26,6 +26,7 @@ import org.eclipse.jdt.internal.compiler.ClassFile;
 
 /** One page or tag file on its way through Jasper, with the files that it read and what came of it. */
 public final class Unit extends Compiler {
+
     private static final ThreadLocal<Unit> CURRENT = new ThreadLocal<>();
 
     final Map<String, byte[]> classes = new TreeMap<>();
@@ -71,7 +72,7 @@ public final class Unit extends Compiler {
             Field sink = ServletWriter.class.getDeclaredField("writer");
             sink.setAccessible(true);
             ((PrintWriter) sink.get(writer)).close();
-            sink.set(writer, new PrintWriter(generated = new StringWriter(1 << 15)));
+            sink.set(writer, new PrintWriter((generated = new StringWriter(1 << 15))));
         } catch (ReflectiveOperationException e) {
             throw new IllegalStateException(e);
         }
@@ -180,7 +181,13 @@ public final class Unit extends Compiler {
         while (cause.getCause() != null) {
             cause = cause.getCause();
         }
-        return Wire.record("problem", ctxt.getJspFile(), -1, failure instanceof JasperException ? failure.getMessage() : failure, cause == failure ? "" : cause);
+        return Wire.record(
+            "problem",
+            ctxt.getJspFile(),
+            -1,
+            failure instanceof JasperException ? failure.getMessage() : failure,
+            cause == failure ? "" : cause
+        );
     }
 
     void report() {
@@ -214,6 +221,7 @@ public final class Unit extends Compiler {
 
     /** Carries a tag file's problems out through Jasper to the page that uses the tag. */
     private static final class TagFailure extends JasperException {
+
         private static final long serialVersionUID = 1L;
         final transient List<String> problems;
 

@@ -21,6 +21,7 @@ import java.util.concurrent.TimeUnit;
 
 /** The link to tcd: one record a line, its fields parted by tabs. src/compiler/worker.ts is the other end. */
 final class Wire {
+
     private static final PrintStream OUT = System.out;
     private static final ExecutorService SENDER = Executors.newSingleThreadExecutor();
     private static final BlockingQueue<Wire> PARTS = new LinkedBlockingQueue<>();
@@ -85,7 +86,9 @@ final class Wire {
         // The mark sets records apart from whatever the JVM itself prints.
         StringBuilder line = new StringBuilder("\n@tcd");
         for (Object field : fields) {
-            line.append('\t').append(field instanceof byte[] ? Base64.getEncoder().encodeToString((byte[]) field) : escape(String.valueOf(field)));
+            line.append('\t').append(
+                field instanceof byte[] ? Base64.getEncoder().encodeToString((byte[]) field) : escape(String.valueOf(field))
+            );
         }
         return line.append('\n').toString();
     }

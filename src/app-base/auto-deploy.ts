@@ -46,7 +46,8 @@ export class AutoDeploy implements Target {
   }
 
   readonly apply = (): Promise<Outcome> => {
-    const canBeSeen = this.settings.get('health') || (this.expected.identity.witness && mayBeWatched(this.appBase.folder))
+    const canBeSeen =
+      this.settings.get('health') || (this.expected.identity.witness && mayBeWatched(this.appBase.folder))
     if (canBeSeen) this.#createReportFile()
     else this.#isPickedUp = Promise.resolve(false)
     placeWar(this.source, this.appBase.war)

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { isFolder, namesIn, replaceAtomically, statOf } from '../support/files.js'
 import { compareText } from '../support/text.js'
 
@@ -15,7 +15,7 @@ export interface AppBase {
 
 export function appBaseOf(settings: Settings, folder: string): AppBase {
   if (!isFolder(folder))
-    throw usageError(
+    throw new TcdError(
       'bad-setting',
       `the appBase ${folder} is not a folder`,
       "point --app-base at the Host's folder, such as Tomcat's webapps",
@@ -52,4 +52,3 @@ export const trackerOf = (war: string): string => path.join(war.slice(0, -4), 'M
 /** A Tomcat that has ever run on this folder has unpacked something into it, or made its work folder beside it. */
 export const mayBeWatched = (folder: string): boolean =>
   namesIn(folder).some((name) => isFolder(path.join(folder, name))) || namesIn(path.join(folder, '../work')).length > 0
-

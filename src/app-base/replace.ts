@@ -2,14 +2,14 @@ import fs from 'node:fs'
 import { carryOut, restore } from '../release/change.js'
 import { ReleaseFailure } from '../release/failures.js'
 import type { Proof } from '../release/verdict.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 import { isFile } from '../support/files.js'
 import { AutoDeploy } from './auto-deploy.js'
 import type { AppBase } from './folder.js'
 
 /** Puts a WAR where autoDeploy finds it. If it is then seen to fail, the one before comes back from `backup`. */
-export async function replaceInAppBase(context: Context, appBase: AppBase, war: string, backup: string): Promise<Proof> {
-  const { settings, events, signal } = context
+export async function replaceInAppBase(run: Run, appBase: AppBase, war: string, backup: string): Promise<Proof> {
+  const { settings, events, signal } = run
   if (isFile(appBase.war)) fs.copyFileSync(appBase.war, backup, fs.constants.COPYFILE_FICLONE)
 
   const undo = (): Promise<string> => {

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { contains, isFile, isFolder, namesIn, realPath } from '../support/files.js'
 import { RECORD } from '../war/record.js'
 
@@ -26,7 +26,7 @@ export function layoutOf(settings: Settings, baseName = settings.get('path').bas
 /** Refuses a `build` and `path` that would have tcd overwrite or delete the user's files. */
 export function assertSafe(layout: Layout, settings: Settings): void {
   const refuse = (reason: string): Error =>
-    usageError(
+    new TcdError(
       'unsafe-output',
       `tcd will not use ${layout.exploded}: ${reason}`,
       'set build to a folder of its own, such as build=build',

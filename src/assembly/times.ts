@@ -1,5 +1,5 @@
 import fs from 'node:fs'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { realPath } from '../support/files.js'
 import { keyOf } from '../support/hash.js'
 import { withZip } from '../support/zip.js'
@@ -55,7 +55,11 @@ export async function timesOf(order: Order): Promise<Times> {
 function fixedTime({ settings, events }: Order): number | undefined {
   const [set, epoch] = [settings.get('war.time'), settings.env.SOURCE_DATE_EPOCH?.trim()]
   if (!set && epoch && !/^\d+$/.test(epoch))
-    throw usageError('bad-setting', `SOURCE_DATE_EPOCH "${epoch}" is no time`, 'write seconds since 1970, or unset it')
+    throw new TcdError(
+      'bad-setting',
+      `SOURCE_DATE_EPOCH "${epoch}" is no time`,
+      'write seconds since 1970, or unset it',
+    )
   const given = {
     'war.time': set && secondsOf(set.getTime()),
     SOURCE_DATE_EPOCH: /^\d+$/.test(epoch ?? '') ? Number(epoch) : undefined,

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import v8 from 'node:v8'
 import type { Settings } from '../settings/settings.js'
-import { applicationError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
 import { remove } from '../support/files.js'
 import type { Finding } from '../support/finding.js'
@@ -61,7 +61,7 @@ export async function bringUpToDate(request: Request): Promise<Last & { upToDate
     fingerprints.save()
     if (last) return { ...last, upToDate: last === current }
   }
-  throw applicationError(
+  throw new TcdError(
     'unsettled',
     "the application's files keep changing while it is built",
     'wait for whatever writes them, or name them in exclude',

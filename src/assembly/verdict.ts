@@ -1,6 +1,6 @@
 import type { Judged } from '../report/format.js'
 import type { Settings } from '../settings/settings.js'
-import { applicationError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
 import { relativePath } from '../support/files.js'
 import { type Finding, isError, type Place } from '../support/finding.js'
@@ -47,9 +47,9 @@ export function judge(
     })
   events.findings(findings)
   const errors = findings.filter(isError).length
-  if (errors > 0) throw applicationError('application-errors', `the application has ${count(errors, 'error')}`)
+  if (errors > 0) throw new TcdError('application-errors', `the application has ${count(errors, 'error')}`)
   if (findings.length > 0 && settings.get('strict')) {
-    throw applicationError(
+    throw new TcdError(
       'strict',
       `the application has ${count(findings.length, 'warning')}, and strict is on`,
       'mend them, or name their ids in the setting ignore',

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import { toolsAt, usesTool } from '../project/tools.js'
 import type { Settings } from '../settings/settings.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { namesIn } from '../support/files.js'
 
 /** The `webapp` setting, or nothing where overlays are the whole application. */
@@ -20,7 +20,7 @@ export function assertWebappExists(settings: Settings): void {
   if (webapp === undefined) return
   if (fs.existsSync(webapp)) return assertIsNoProject(webapp)
   const [tool] = toolsAt(settings.basedir)
-  throw usageError(
+  throw new TcdError(
     'no-webapp',
     `the application ${webapp} does not exist`,
     tool
@@ -35,7 +35,7 @@ function assertIsNoProject(folder: string): void {
   if (names.some((name) => /^(WEB-INF|index\.\w+|.*\.jspx?)$/.test(name))) return
   const [tool] = toolsAt(folder)
   if (!tool && !names.some((name) => /^(\.classpath|nbproject)$/.test(name))) return
-  throw usageError(
+  throw new TcdError(
     'project-root',
     `${folder} is the root of a project, not a web application`,
     tool ? `set build.tool=${tool} in place of webapp, or run "tcd init"` : 'name its web folder, or run "tcd init"',

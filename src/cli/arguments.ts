@@ -1,4 +1,4 @@
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 
 /** What the splitter needs to know of a command. */
 export interface CommandShape {
@@ -58,7 +58,7 @@ export function splitArguments(argv: string[], commands: CommandShape[], default
   }
   const stray = flags.find((flag) => !targets.some((target) => takes(target, flag)))
   if (stray)
-    throw usageError(
+    throw new TcdError(
       'usage',
       `none of ${words.join(', ')} has the flag ${stray.split('=')[0]}`,
       `see "tcd ${words.at(-1)} --help"`,
@@ -70,6 +70,6 @@ export function splitArguments(argv: string[], commands: CommandShape[], default
 function definition(text: string | undefined, rest: string[]): string {
   if (text && /^[^=]+=/.test(text)) return text
   if (!text || text.startsWith('=') || rest.length === 0)
-    throw usageError('usage', '-D needs a key and a value', 'write it like -Dpath=/shop')
+    throw new TcdError('usage', '-D needs a key and a value', 'write it like -Dpath=/shop')
   return `${text}=${rest.shift()}`
 }

@@ -4,9 +4,9 @@ import { serverLines } from '../report/servers.js'
 import { Settings } from '../settings/settings.js'
 import type { Entry } from '../settings/sources.js'
 import { EXIT } from '../support/error-codes.js'
-import { asTcdError, interruption, type TcdError, usageError } from '../support/errors.js'
+import { asTcdError, interruption, TcdError } from '../support/errors.js'
 import { didYouMean } from '../support/text.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 import { globalFlags, settingOf } from './flags.js'
 import { interruptSignal } from './interrupt.js'
 
@@ -42,7 +42,7 @@ export abstract class TcdCommand<Self extends typeof Command> extends Command {
     verbose: this.argv.some((word) => word === '--verbose' || word === '-v'),
   })
 
-  protected abstract execute(context: Context): Promise<Shown>
+  protected abstract execute(run: Run): Promise<Shown>
 
   async run(): Promise<Report> {
     const { reporter } = this
@@ -99,7 +99,7 @@ export abstract class TcdCommand<Self extends typeof Command> extends Command {
     const help = `see "tcd ${command} --help"`
     const flag = /^Nonexistent flags?: (-[\w-]*)/.exec(error.message)?.[1]
     if (flag)
-      return usageError(
+      return new TcdError(
         'usage',
         `tcd ${command} has no flag ${flag}`,
         didYouMean(
@@ -111,6 +111,6 @@ export abstract class TcdCommand<Self extends typeof Command> extends Command {
     const message = /^Unexpected arguments?:/.test(error.message)
       ? `tcd ${command} was given a word that it does not expect`
       : error.message
-    return usageError('usage', message.replace(/\s*See more help with --help/g, '').replace(/\s+/g, ' '), help)
+    return new TcdError('usage', message.replace(/\s*See more help with --help/g, '').replace(/\s+/g, ' '), help)
   }
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import { Config, run, settings as oclif } from '@oclif/core'
 import { Reporter } from '../report/reporter.js'
-import { asTcdError, usageError } from '../support/errors.js'
+import { asTcdError, TcdError } from '../support/errors.js'
 import { PACKAGE_ROOT } from '../support/files.js'
 import { didYouMean } from '../support/text.js'
 import { type Invocation, splitArguments } from './arguments.js'
@@ -42,14 +42,14 @@ async function invoke({ id, argv }: Invocation, config: Config, json: boolean): 
     const isOwn = config.findCommand(id)?.pluginName === config.name
     const result = await config
       .runCommand<Report>(id, argv)
-      .catch((error: Error) => Promise.reject(usageError('usage', error.message, 'see "tcd --help"')))
+      .catch((error: Error) => Promise.reject(new TcdError('usage', error.message, 'see "tcd --help"')))
     return isOwn ? result : undefined
   }
   const topic = id?.split(':') ?? (words[0] === 'help' ? words.slice(1) : words)
   if (topic.length > 0 && !config.findCommand(topic.join(':')) && !config.findTopic(topic.join(':'))) {
     // Only words that could be a command are repeated: a stray one may be a password.
     const name = topic.slice(0, config.findTopic(topic[0] ?? '') ? 2 : 1).join(' ')
-    throw usageError(
+    throw new TcdError(
       'usage',
       `there is no command "${name}"`,
       didYouMean(
@@ -59,7 +59,7 @@ async function invoke({ id, argv }: Invocation, config: Config, json: boolean): 
       ),
     )
   }
-  if (json && !argv.includes('--help')) throw usageError('usage', 'no command was given', 'see "tcd --help"')
+  if (json && !argv.includes('--help')) throw new TcdError('usage', 'no command was given', 'see "tcd --help"')
   await run(argv.includes('--version') ? ['--version'] : [...topic, '--help'], config)
   return undefined
 }

@@ -1,16 +1,16 @@
 import { type Shown, TcdCommand } from '../cli/command.js'
 import { pathFlag } from '../cli/flags.js'
 import { relativePath } from '../support/files.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 
 export default class Clean extends TcdCommand<typeof Clean> {
   static override summary = 'Remove what tcd built. The release history stays.'
   static override examples = ['tcd clean', 'tcd clean compile']
   static override flags = pathFlag
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { clean } = await import('../tasks/clean.js')
-    const data = await clean(context)
+    const data = await clean(run)
     return {
       data,
       lines:

@@ -2,7 +2,7 @@ import { type Shown, TcdCommand } from '../cli/command.js'
 import { buildFlags } from '../cli/flags.js'
 import { relativePath } from '../support/files.js'
 import { count, formatBytes } from '../support/text.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 
 export default class Compile extends TcdCommand<typeof Compile> {
   static override summary = 'Check the application, compile it and write the WAR.'
@@ -14,9 +14,9 @@ export default class Compile extends TcdCommand<typeof Compile> {
   ]
   static override flags = buildFlags
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { compile } = await import('../tasks/compile.js')
-    const build = await compile(context)
+    const build = await compile(run)
     const facts = [
       formatBytes(build.bytes),
       ...(build.pages > 0 ? [`${count(build.pages, 'page')} for Tomcat ${build.needs.tomcat}`] : []),

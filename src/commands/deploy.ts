@@ -2,7 +2,7 @@ import { Flags } from '@oclif/core'
 import { type Shown, TcdCommand } from '../cli/command.js'
 import { appBaseFlag, applicationFlags, buildFlags, keepFlag, releaseFlags } from '../cli/flags.js'
 import { proofNote, releaseLines } from '../report/servers.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 
 export default class Deploy extends TcdCommand<typeof Deploy> {
   static override summary = 'Build and release; put the old release back on failure.'
@@ -22,12 +22,12 @@ export default class Deploy extends TcdCommand<typeof Deploy> {
     ...appBaseFlag,
   }
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const options = { war: this.flags.war, dryRun: this.flags['dry-run'], ifChanged: this.flags['if-changed'] }
-    const appBase = context.settings.get('app.base')
+    const appBase = run.settings.get('app.base')
     if (appBase) {
       const { deployToAppBase } = await import('../tasks/deploy-to-app-base.js')
-      const data = await deployToAppBase(context, appBase, options)
+      const data = await deployToAppBase(run, appBase, options)
       return {
         data,
         lines: [
@@ -38,7 +38,7 @@ export default class Deploy extends TcdCommand<typeof Deploy> {
       }
     }
     const { deploy } = await import('../tasks/deploy.js')
-    const data = await deploy(context, options)
+    const data = await deploy(run, options)
     return { data, lines: releaseLines('Deployed', data.servers) }
   }
 }

@@ -1,7 +1,7 @@
 import { Flags } from '@oclif/core'
 import { type Shown, TcdCommand } from '../cli/command.js'
 import { checkFlags, pathFlag, webappFlag } from '../cli/flags.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 
 export default class Dev extends TcdCommand<typeof Dev> {
   static override summary = 'Run the application on a private Tomcat, and watch it.'
@@ -27,10 +27,10 @@ export default class Dev extends TcdCommand<typeof Dev> {
     ...checkFlags,
   }
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { dev } = await import('../tasks/dev.js')
     const { port, debug, 'debug-port': debugPort } = this.flags
-    const data = await dev(context, { port, debugPort: debug ? debugPort : undefined }, (error) =>
+    const data = await dev(run, { port, debugPort: debug ? debugPort : undefined }, (error) =>
       this.reporter.failure(error),
     )
     return { data, lines: ['Stopped'] }

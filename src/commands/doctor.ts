@@ -3,16 +3,16 @@ import { buildFlags, serverFlags } from '../cli/flags.js'
 import { table } from '../report/format.js'
 import { TcdError } from '../support/errors.js'
 import { count } from '../support/text.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 
 export default class Doctor extends TcdCommand<typeof Doctor> {
   static override summary = 'Show the settings, the toolchain and each server.'
   static override examples = ['tcd doctor', 'tcd doctor --env production --json']
   static override flags = { ...buildFlags, ...serverFlags }
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { doctor } = await import('../tasks/doctor.js')
-    const { diagnosis, problem } = await doctor(context)
+    const { diagnosis, problem } = await doctor(run)
     const lines = [
       ...table(
         ['SETTING', 'VALUE', 'FROM'],

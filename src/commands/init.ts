@@ -2,7 +2,7 @@ import { Flags } from '@oclif/core'
 import { chooseOnTerminal } from '../cli/choose.js'
 import { type Shown, TcdCommand } from '../cli/command.js'
 import { pathFlag, serverFlags, webappFlag } from '../cli/flags.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 
 export default class Init extends TcdCommand<typeof Init> {
   static override summary = 'Write a deployer.properties for the project in this folder.'
@@ -15,12 +15,12 @@ export default class Init extends TcdCommand<typeof Init> {
     username: serverFlags.username,
   }
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { init } = await import('../tasks/init.js')
     const { module, json } = this.flags
-    const settings = module ? context.settings.with({ 'build.tool.module': module }) : context.settings
-    const data = await init({ ...context, settings }, (question, choices) =>
-      chooseOnTerminal(question, json ? [] : choices, context.signal),
+    const settings = module ? run.settings.with({ 'build.tool.module': module }) : run.settings
+    const data = await init({ ...run, settings }, (question, choices) =>
+      chooseOnTerminal(question, json ? [] : choices, run.signal),
     )
     const scripts = `"scripts": ${JSON.stringify(data.scripts, null, 2)}`.split('\n')
     const sections = {

@@ -1,7 +1,7 @@
 import { type Shown, TcdCommand } from '../cli/command.js'
 import { applicationFlags, releaseFlags } from '../cli/flags.js'
 import { releaseLines } from '../report/servers.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 
 export default class Rollback extends TcdCommand<typeof Rollback> {
   static override summary = 'Return to the previous release.'
@@ -10,9 +10,9 @@ export default class Rollback extends TcdCommand<typeof Rollback> {
   static override examples = ['tcd rollback', 'tcd rollback --env production --health /ping']
   static override flags = { ...applicationFlags, ...releaseFlags }
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { rollback } = await import('../tasks/rollback.js')
-    const data = await rollback(context, this.flags['dry-run'])
+    const data = await rollback(run, this.flags['dry-run'])
     return { data, lines: releaseLines('Rolled back to the previous release of', data.servers) }
   }
 }

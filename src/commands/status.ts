@@ -1,16 +1,16 @@
 import { type Shown, TcdCommand } from '../cli/command.js'
 import { pathFlag, serverFlags } from '../cli/flags.js'
 import { statusLines } from '../report/status.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 
 export default class Status extends TcdCommand<typeof Status> {
   static override summary = 'Show which release each server runs, and whether they agree.'
   static override examples = ['tcd status', 'tcd status --env production --json']
   static override flags = { ...pathFlag, ...serverFlags }
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { status } = await import('../tasks/status.js')
-    const data = await status(context)
+    const data = await status(run)
     return { data, lines: statusLines(data) }
   }
 }

@@ -1,7 +1,7 @@
 import { type Shown, TcdCommand } from '../cli/command.js'
 import { appBaseFlag, applicationFlags } from '../cli/flags.js'
 import { controlLines } from '../report/servers.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 
 export default class Undeploy extends TcdCommand<typeof Undeploy> {
   static override summary = 'Remove the application (all its versions).'
@@ -12,14 +12,14 @@ export default class Undeploy extends TcdCommand<typeof Undeploy> {
   ]
   static override flags = { ...applicationFlags, ...appBaseFlag }
 
-  protected async execute(context: Context): Promise<Shown> {
-    const appBase = context.settings.get('app.base')
+  protected async execute(run: Run): Promise<Shown> {
+    const appBase = run.settings.get('app.base')
     if (appBase) {
-      const data = (await import('../tasks/undeploy-from-app-base.js')).undeployFromAppBase(context, appBase)
+      const data = (await import('../tasks/undeploy-from-app-base.js')).undeployFromAppBase(run, appBase)
       return { data, lines: data.removed.map((war) => `Removed ${war}`) }
     }
     const { control } = await import('../tasks/manager/control.js')
-    const data = await control(context, 'undeploy')
+    const data = await control(run, 'undeploy')
     return { data, lines: controlLines('Undeployed', data.servers) }
   }
 }

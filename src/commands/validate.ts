@@ -2,7 +2,7 @@ import { Args } from '@oclif/core'
 import { type Shown, TcdCommand } from '../cli/command.js'
 import { checkFlags, webappFlag } from '../cli/flags.js'
 import { count } from '../support/text.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 
 export default class Validate extends TcdCommand<typeof Validate> {
   static override summary = 'Check an application or a descriptor, with no JVM.'
@@ -19,9 +19,9 @@ export default class Validate extends TcdCommand<typeof Validate> {
     }),
   }
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { validateAsBuilt } = await import('../tasks/validate.js')
-    const { target, tomcat, findings } = await validateAsBuilt(context, this.args.target)
+    const { target, tomcat, findings } = await validateAsBuilt(run, this.args.target)
     const verdict = findings.length === 0 ? 'No problems' : `Passed with ${count(findings.length, 'warning')}`
     return { data: { target, tomcat }, lines: [`${verdict} for Tomcat ${tomcat}`] }
   }

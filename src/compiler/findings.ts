@@ -3,7 +3,7 @@ import path from 'node:path'
 import { builderOf, howToSupply } from '../checks/builder.js'
 import { replacementIn } from '../checks/replacements.js'
 import type { Settings } from '../settings/settings.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { type Finding, finding, type Place } from '../support/finding.js'
 import { decodeText, lineAt, splitLines } from '../support/text.js'
 import { type Line, LINES, otherApiOf } from '../toolchain/lines.js'
@@ -59,12 +59,12 @@ function sourceHint(code: string, settings: Settings): string {
 /** javac turned down its options before it looked at a source. */
 export function refusal([type = '', message]: string[], { jdk }: Subject): Error {
   return type.includes('Charset')
-    ? usageError(
+    ? new TcdError(
         'bad-setting',
         `compile.encoding "${message}" is no encoding that Java knows`,
         'write one such as UTF-8 or windows-1252',
       )
-    : usageError(
+    : new TcdError(
         'bad-setting',
         `JDK ${jdk.version} cannot compile so: ${message?.replace(/^error: /, '')}`,
         'change compile.release, or choose another JDK with java.home',

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
 import {
   contentsBelow,
@@ -113,7 +113,7 @@ async function buildJar(jar: string, scratch: string, jdk: Jdk, tomcat: Tomcat):
   })
   if (!ok) {
     const message = `the page compiler cannot be built on Tomcat ${tomcat.version} with JDK ${jdk.version}: ${reasonIn(output)}`
-    throw usageError(
+    throw new TcdError(
       'toolchain',
       message,
       `use another release, or --no-precompile; if ${tomcat.home} is damaged, ${tomcat.managed ? 'delete' : 'reinstall'} it`,
@@ -138,7 +138,7 @@ function findEcj(tomcat: Tomcat): string {
     path.join(path.dirname(jasper), 'eclipse-jdt-core.jar'),
   ].find(isFile)
   if (!ecj)
-    throw usageError(
+    throw new TcdError(
       'no-tomcat',
       `the Tomcat in ${tomcat.home} has no ECJ jar to compile pages with`,
       'use tomcat.version in place of tomcat.home',

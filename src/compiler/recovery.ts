@@ -1,4 +1,4 @@
-import { TcdError, usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
 import { discardIfDamaged } from '../toolchain/fetch.js'
 import { reasonIn } from '../toolchain/jdk.js'
@@ -33,7 +33,7 @@ export async function withWorker(
 
 function crashError({ message }: WorkerCrash): TcdError {
   const reason = reasonIn(message)
-  const failure = (hint: string): TcdError => usageError('compiler-failed', `the compiler stopped: ${reason}`, hint)
+  const failure = (hint: string): TcdError => new TcdError('compiler-failed', `the compiler stopped: ${reason}`, hint)
   if (DISK_FULL.test(message)) return failure('free some disk space and run the command again')
   if (/memory/i.test(message)) return failure('give the machine more memory')
   return failure('--verbose shows its output; "tcd doctor" checks the JDK and Tomcat')

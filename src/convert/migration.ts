@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { withTemporaryFolder } from '../support/files.js'
 import { utf16Of } from '../support/text.js'
 import type { Fetching } from '../toolchain/fetch.js'
@@ -61,7 +61,7 @@ async function ask(request: Buffer, fetching: Fetching): Promise<Buffer> {
     signal?.throwIfAborted()
     events.detail(output)
     const message = `the converter stopped: ${reasonIn(output) || 'it was killed, perhaps for want of memory'}`
-    throw usageError('converter-failed', message, '--verbose shows its output; "tcd doctor" checks the JDK')
+    throw new TcdError('converter-failed', message, '--verbose shows its output; "tcd doctor" checks the JDK')
   })
 }
 

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { isFile, PACKAGE_ROOT, withTemporaryFolder } from '../support/files.js'
 import { hashFile, keyOf } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
@@ -45,7 +45,7 @@ async function fetchTool(jar: string, fetching: Fetching): Promise<void> {
     fileName: FILE_NAME,
     address: `jakartaee-migration/v${VERSION}/binaries/${FILE_NAME}`,
     unavailable: (reason, advice) =>
-      usageError(
+      new TcdError(
         'converter-unavailable',
         `cannot fetch ${TITLE}, which convert=jakarta needs: ${reason}`,
         `${advice}, or put ${FILE_NAME} in ${path.dirname(jar)}`,
@@ -66,5 +66,5 @@ async function compileDriver(output: string, jar: string, jdk: Jdk, signal?: Abo
   const result = await run(jdkProgram(jdk.home, 'javac'), options, { env: jvmEnvironment(process.env), signal })
   if (result.ok) return
   const message = `the converter cannot be built with JDK ${jdk.version}: ${reasonIn(result.output)}`
-  throw usageError('toolchain', message, 'choose another JDK with java.home')
+  throw new TcdError('toolchain', message, 'choose another JDK with java.home')
 }

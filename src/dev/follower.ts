@@ -11,7 +11,7 @@ import { contains, isFile, relativePath, remove, writeFile } from '../support/fi
 import type { Finding } from '../support/finding.js'
 import { hashOf, keyOf } from '../support/hash.js'
 import { withZip } from '../support/zip.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 
 const PLACEHOLDER = /\$\{|@[\w.-]+@/
 
@@ -37,13 +37,13 @@ export class ToolFollower {
   #laidOver = ''
 
   constructor(
-    private readonly context: Context,
+    private readonly run: Run,
     private readonly work: string,
     private readonly fingerprints: Fingerprints,
     private readonly onBuilt: (error?: TcdError) => void,
   ) {
-    this.#plan = planOf(context.settings)
-    this.projectFiles = new ProjectFiles(context.settings, this.#plan.project)
+    this.#plan = planOf(run.settings)
+    this.projectFiles = new ProjectFiles(run.settings, this.#plan.project)
   }
 
   /** The application as far as it is built. Starts the tool if it has work. */
@@ -71,14 +71,14 @@ export class ToolFollower {
 
   async #build(): Promise<void> {
     let failure: TcdError | undefined
-    const { settings } = this.context
+    const { settings } = this.run
     let files = this.projectFiles.snapshot(this.fingerprints)
     try {
       // The build files may have named a new module. The wait lets `look` note this run before it can end.
       this.#plan = await Promise.resolve(settings).then(planOf)
       this.projectFiles = new ProjectFiles(settings, this.#plan.project)
       files = this.projectFiles.snapshot(this.fingerprints)
-      const { webapp, warnings } = await buildWithTool(this.context, this.#plan)
+      const { webapp, warnings } = await buildWithTool(this.run, this.#plan)
       this.#result = { webapp: isFile(webapp) ? this.#ownCopyOf(webapp) : webapp, files, warnings }
     } catch (error) {
       failure = asTcdError(error)
@@ -127,7 +127,7 @@ export class ToolFollower {
   }
 
   #laidOverBy(saved: Map<string, string>, files: Snapshot, { webapp, warnings }: Result): Obtained {
-    const { settings } = this.context
+    const { settings } = this.run
     const folder = path.join(this.work, 'saved')
     const key = keyOf([...saved].map(([file, name]) => [name, files.get(file)]))
     if (key !== this.#laidOver) {

@@ -7,7 +7,7 @@ import { addressPrefixOf, encodePath } from '../settings/context-path.js'
 import { isFile, writeFile } from '../support/files.js'
 import { hashOf, keyOf } from '../support/hash.js'
 import { count, escapeXml } from '../support/text.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 import { fetchTomcat } from '../toolchain/fetch.js'
 import { assertRuns, type Jdk } from '../toolchain/jdk.js'
 import { MANAGER_USER, prepareBase, type RunningTomcat, startTomcat } from '../toolchain/server.js'
@@ -31,7 +31,7 @@ export class DevServer {
   #keys = { server: '', application: '' }
 
   constructor(
-    private readonly context: Context,
+    private readonly run: Run,
     private readonly base: string,
     private readonly jdk: Jdk,
     private readonly ports: Ports,
@@ -39,7 +39,7 @@ export class DevServer {
   ) {}
 
   async serve(entries: Entry[], tomcat: Tomcat): Promise<void> {
-    const { settings, events } = this.context
+    const { settings, events } = this.run
     const keyFor = (names: RegExp): string =>
       keyOf(
         entries.flatMap((entry) =>
@@ -83,10 +83,10 @@ export class DevServer {
   }
 
   async #start(tomcat: Tomcat): Promise<void> {
-    const { settings, events } = this.context
+    const { settings, events } = this.run
     const { base, jdk, ports } = this
     assertRuns(jdk, tomcat)
-    await fetchTomcat(tomcat, settings, events, this.context.signal)
+    await fetchTomcat(tomcat, settings, events, this.run.signal)
     const password = prepareBase(base, tomcat)
     this.#configure()
     const debug =
@@ -110,7 +110,7 @@ export class DevServer {
 
   /** Tomcat is to look at a file on every request, and to have what `classpath` and `jasper.*` say the server has. */
   #configure(): void {
-    const { settings } = this.context
+    const { settings } = this.run
     const options = Object.entries({ ...settings.jasperOptions(), modificationTestInterval: '0' })
     const parameters = options.map(
       ([name, value]) =>
@@ -145,10 +145,10 @@ export class DevServer {
       'tls.passphrase': '',
       'app.version': '',
     }
-    const { path: contextPath } = this.context.settings.get('path')
+    const { path: contextPath } = this.run.settings.get('path')
     return withFleet(
-      this.context.settings.with(own),
-      this.context.events,
+      this.run.settings.with(own),
+      this.run.events,
       async ({ managers: [manager] }) => manager?.control(action, { path: contextPath, version: '' }),
       { direct: true },
     )

@@ -5,12 +5,12 @@ import { webappOf } from '../assembly/webapp.js'
 import type { ProjectFiles } from '../project/files.js'
 import { asTcdError } from '../support/errors.js'
 import { contains } from '../support/files.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 import { classPathOf } from '../toolchain/tomcat.js'
 
 /** Watches what tcd itself reads and, where a tool builds the application, the project's files. */
 export async function watchProject(
-  { settings, events }: Context,
+  { settings, events }: Run,
   work: string,
   project?: ProjectFiles,
 ): Promise<FSWatcher> {

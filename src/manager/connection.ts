@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Dispatcher } from 'undici'
 import { hideSecrets } from '../settings/secret.js'
-import { serverError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { printable } from '../support/text.js'
 import { type Authorizer, authorizerFor, type Credentials, isStale } from './authentication.js'
 import { isTemporary, networkFailure, noPassword, notAManager, statusFailure } from './failures.js'
@@ -108,7 +108,7 @@ export class Connection {
       if ((size += piece.length) > LARGEST_REPLY)
         throw notAManager(this.options.url, `its reply is larger than ${LARGEST_REPLY >> 20} MB`)
       if (Date.now() > deadline)
-        throw serverError(
+        throw new TcdError(
           'timeout',
           `${this.options.url} timed out: its reply does not end`,
           'check the address and the server, or raise timeout',

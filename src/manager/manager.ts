@@ -1,4 +1,4 @@
-import { serverError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { compareText } from '../support/text.js'
 import { type Call, Connection, type ConnectionOptions, type Reply } from './connection.js'
 import { type Deployment, parseList, parseServerInfo, type ServerInfo } from './replies.js'
@@ -36,7 +36,7 @@ export class Manager {
   async call(call: Call): Promise<Reply> {
     const reply = await this.#connection.call(call)
     if (reply.ok) return reply
-    throw serverError('manager-refused', `the Manager refused to ${call.command}: ${reply.message}`, SEE_LOG)
+    throw new TcdError('manager-refused', `the Manager refused to ${call.command}: ${reply.message}`, SEE_LOG)
   }
 
   /** For text from the server, which might hold the Manager's own password. */

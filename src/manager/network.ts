@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import tls from 'node:tls'
 import type { Dispatcher } from 'undici'
 import type { Settings } from '../settings/settings.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { isFile } from '../support/files.js'
 import { EnvHttpProxyAgent } from './undici.js'
 
@@ -30,7 +30,7 @@ export class Network {
           ...(direct ? { noProxy: '*' } : proxiesOf(settings.env)),
         })
       } catch {
-        throw usageError(
+        throw new TcdError(
           'bad-setting',
           'HTTP_PROXY or HTTPS_PROXY is not a valid address',
           'write it like http://user:password@proxy:3128, with special characters percent-encoded',
@@ -63,14 +63,14 @@ export function proxiesOf(env: NodeJS.ProcessEnv): { httpProxy?: string; httpsPr
 function read(settings: Settings, key: 'tls.ca' | 'tls.cert' | 'tls.key'): Buffer | undefined {
   const file = settings.get(key)
   if (file && !isFile(file))
-    throw usageError('bad-setting', `${key} names ${file}, which does not exist`, `correct ${key}`)
+    throw new TcdError('bad-setting', `${key} names ${file}, which does not exist`, `correct ${key}`)
   return file ? fs.readFileSync(file) : undefined
 }
 
 export function trustOf(settings: Settings): { ca?: (string | Buffer)[] } {
   const ca = read(settings, 'tls.ca')
   if (ca && !ca.includes('-----BEGIN'))
-    throw usageError(
+    throw new TcdError(
       'bad-setting',
       'tls.ca holds no PEM certificate',
       'convert it: openssl x509 -inform der -in ca.cer -out ca.pem',
@@ -92,7 +92,7 @@ function contextOf(options: tls.SecureContextOptions): tls.SecureContext {
     return tls.createSecureContext(options)
   } catch (error) {
     const hint = 'check tls.passphrase and tls.key; a PKCS#12 file with legacy ciphers has to be exported again'
-    throw usageError(
+    throw new TcdError(
       'bad-setting',
       `the client certificate in tls.cert cannot be used: ${(error as Error).message}`,
       hint,

@@ -3,7 +3,7 @@ import { assertWebappExists, webappOf } from '../assembly/webapp.js'
 import type { Settings } from '../settings/settings.js'
 import { isFile } from '../support/files.js'
 import type { Finding } from '../support/finding.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 import { usesTool } from './tools.js'
 
 /** The application as the rest of tcd takes it, whoever built it. */
@@ -18,15 +18,15 @@ export interface Obtained {
 const built = new WeakMap<Settings, Obtained>()
 
 /** Runs the project's own tool, if there is one. */
-export async function obtainApplication(context: Context, onFailure?: () => void): Promise<Obtained> {
-  const { settings } = context
+export async function obtainApplication(run: Run, onFailure?: () => void): Promise<Obtained> {
+  const { settings } = run
   if (!usesTool(settings)) return asNamed(settings)
   const known = built.get(settings)
   if (known) return known
   const { buildWithTool, planOf, toolApplication } = await import('./index.js')
   const plan = planOf(settings)
   try {
-    const { webapp, warnings } = await buildWithTool(context, plan)
+    const { webapp, warnings } = await buildWithTool(run, plan)
     const obtained = toolApplication(webapp, plan, settings, warnings)
     built.set(settings, obtained)
     return obtained
@@ -37,13 +37,13 @@ export async function obtainApplication(context: Context, onFailure?: () => void
 }
 
 /** For a command that starts no tool: the last WAR, or the web folder alone if a file was saved since. It says which. */
-export async function applicationAtHand(context: Context): Promise<Obtained> {
-  const { settings, events } = context
+export async function applicationAtHand(run: Run): Promise<Obtained> {
+  const { settings, events } = run
   if (!usesTool(settings)) return asNamed(settings)
   const { lastWar, planOf, toolApplication, webFolderAlone } = await import('./index.js')
   const plan = planOf(settings)
   const last = lastWar(plan, settings)
-  if (!last) return webFolderAlone(context, plan)
+  if (!last) return webFolderAlone(run, plan)
   events.step(`Reading ${last.name} as ${plan.name} last built it for tcd; "tcd compile" builds it again`)
   return toolApplication(last.copy, plan, settings)
 }

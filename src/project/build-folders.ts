@@ -4,7 +4,7 @@ import type { Settings } from '../settings/settings.js'
 import { filesBelow, isFile, isFolder, namesIn, relativePath } from '../support/files.js'
 import { withZip, ZipError } from '../support/zip.js'
 import { CLASSES } from '../webapp/tree.js'
-import type { Run } from './main-war.js'
+import type { ToolOutput } from './main-war.js'
 import { readableEntries } from './paths.js'
 import type { Plan } from './plan.js'
 import type { Module } from './project.js'
@@ -66,7 +66,7 @@ export class BuildFolders {
   }
 
   /** Maven says where it assembled the application. With `-q` that is, as a rule, the folder named as the WAR is. */
-  learnFrom({ log }: Run, war: string): void {
+  learnFrom({ log }: ToolOutput, war: string): void {
     if (this.plan.project?.tool !== 'maven') return
     const packing = log.findLastIndex((line) => line.endsWith(`Building war: ${war}`))
     const said = log

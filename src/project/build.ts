@@ -9,11 +9,11 @@ import { isFile, isFolder, relativePath, replaceAtomically, statOf } from '../su
 import type { Finding } from '../support/finding.js'
 import { keyOf } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 import { findJdk } from '../toolchain/jdk.js'
 import { Copies } from './copies.js'
 import { ProjectFiles, type Snapshot } from './files.js'
-import { mainWar, type Run } from './main-war.js'
+import { mainWar, type ToolOutput } from './main-war.js'
 import type { Plan } from './plan.js'
 import { programOf, runTool } from './run.js'
 import { haveSameContent } from './same-content.js'
@@ -35,10 +35,10 @@ interface LastBuild {
 }
 
 /** Runs the project's tool, which alone knows what is out of date. */
-export function buildWithTool(context: Context, plan: Plan): Promise<Built> {
-  const { settings, events, signal } = context
+export function buildWithTool(run: Run, plan: Plan): Promise<Built> {
+  const { settings, events, signal } = run
   const waiting = (): void => events.step(`Waiting for another tcd to finish with ${plan.name}`)
-  return withLock(path.join(toolFolder(workRoot(settings)), 'lock'), waiting, () => build(context, plan), signal)
+  return withLock(path.join(toolFolder(workRoot(settings)), 'lock'), waiting, () => build(run, plan), signal)
 }
 
 /** The last WAR, unless a file of the project was saved since. */
@@ -50,8 +50,8 @@ export function lastWar(plan: Plan, settings: Settings): { name: string; copy: s
   return last.files === keyOfFiles(files, plan) ? { name: last.name, copy } : undefined
 }
 
-async function build(context: Context, plan: Plan): Promise<Built> {
-  const { settings, events } = context
+async function build(run: Run, plan: Plan): Promise<Built> {
+  const { settings, events } = run
   const { copy, record, fingerprints } = cacheOf(plan, settings)
   const jdk = plan.tool && (await findJdk(settings))
   const program = programOf(plan, settings, events)
@@ -60,12 +60,16 @@ async function build(context: Context, plan: Plan): Promise<Built> {
   const runOnce = async (): Promise<{ webapp: string; files: Snapshot }> => {
     const started = Date.now() + 1
     await sleep(CLOCK_TICK_MS)
-    const log = await runTool(context, plan, program, jdk)
+    const log = await runTool(run, plan, program, jdk)
     const files = projectFiles.snapshot(fingerprints)
     // A copy may keep its source's modification time, but not its change time.
-    const run: Run = { log, files: [...files.keys()], wrote: (file) => (statOf(file)?.ctimeMs ?? 0) > started }
-    const webapp = mainWar(plan, settings, run)
-    copies.note(run, webapp)
+    const output: ToolOutput = {
+      log,
+      files: [...files.keys()],
+      wrote: (file) => (statOf(file)?.ctimeMs ?? 0) > started,
+    }
+    const webapp = mainWar(plan, settings, output)
+    copies.note(output, webapp)
     return { webapp, files }
   }
 

@@ -10,7 +10,7 @@ import { type Finding, finding } from '../support/finding.js'
 import { keyOf } from '../support/hash.js'
 import { count } from '../support/text.js'
 import { BuildFolders, isBelow } from './build-folders.js'
-import type { Run } from './main-war.js'
+import type { ToolOutput } from './main-war.js'
 import { textIn } from './paths.js'
 import type { Plan } from './plan.js'
 import { SourceFinder } from './sources.js'
@@ -119,7 +119,7 @@ export class Copies {
   }
 
   /** Records what a run has made, and from what. */
-  note(run: Run, war: string): void {
+  note(run: ToolOutput, war: string): void {
     const folders = this.#folders
     folders.learnFrom(run, war)
     const built = folders.files()
@@ -210,7 +210,7 @@ export class Copies {
     return Object.keys(copy?.sources ?? {}).some((name) => !isFile(this.#absolute(name)))
   }
 
-  #outlivesSource(file: string, copy: Copy, run: Run, deletedStems: string[]): boolean {
+  #outlivesSource(file: string, copy: Copy, run: ToolOutput, deletedStems: string[]): boolean {
     const sources = Object.keys(copy.sources).map((name) => this.#absolute(name))
     if (this.#hasLostSource(copy)) return true
     // Only its name links a generated file to its source, as with site.min.js or OrderMapperImpl.class.

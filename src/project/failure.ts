@@ -1,4 +1,4 @@
-import { applicationError, type TcdError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 
 const MOST_LINES_SHOWN = 80
 const MAVEN_ADVICE =
@@ -44,7 +44,7 @@ export function buildFailure(tool: string, log: string[], code: number | null): 
       : lines
   const whole = log.join('\n')
   const hint = oldPluginHint(whole) ?? HINTS.find(([pattern]) => pattern.test(whole))?.[1]
-  return applicationError(
+  return new TcdError(
     'build-failed',
     [`${tool} ${code === null ? 'was killed' : `failed with exit code ${code}`}`, ...shown].join('\n  '),
     hint ?? 'mend what it reports; --verbose shows all of its output',

@@ -1,13 +1,13 @@
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Settings } from '../settings/settings.js'
-import { applicationError, usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { contains, isFile, isFolder, namesIn, realPath, relativePath } from '../support/files.js'
 import type { Plan } from './plan.js'
 import { moduleOf } from './project.js'
 
-/** One good run of the tool. */
-export interface Run {
+/** What one good run of the tool left. */
+export interface ToolOutput {
   log: string[]
   /** The project's files after it. */
   files: string[]
@@ -32,31 +32,33 @@ const isVariantOf = (file: string, base: string): boolean => file.startsWith(bas
 const preferring = <T>(all: T[], test: (each: T) => boolean): T[] => (all.some(test) ? all.filter(test) : all)
 
 /** The application that the tool has just built. The tool is asked; only a silent one is judged by its files. */
-export function mainWar(plan: Plan, settings: Settings, run: Run): string {
+export function mainWar(plan: Plan, settings: Settings, output: ToolOutput): string {
   const named = settings.isSet('webapp') ? settings.get('webapp') : undefined
-  const reported = [...reportedByMaven(run.log, plan), ...reportedByGradle(run.log)].filter(({ file }) => isFile(file))
-  const found = reported.length > 0 ? mainOf(reported, plan) : foundOnDisk(plan, run)
+  const reported = [...reportedByMaven(output.log, plan), ...reportedByGradle(output.log)].filter(({ file }) =>
+    isFile(file),
+  )
+  const found = reported.length > 0 ? mainOf(reported, plan) : foundOnDisk(plan, output)
 
   if (named && isFile(named)) {
-    const isBuilt = run.wrote(named) || reported.some(({ file }) => isSameFile(file, named))
+    const isBuilt = output.wrote(named) || reported.some(({ file }) => isSameFile(file, named))
     // A new version gives the WAR a new name, and leaves the old one beside it.
-    const successors = found.filter((file) => reported.length > 0 || run.wrote(file))
+    const successors = found.filter((file) => reported.length > 0 || output.wrote(file))
     const isReplaced =
       isOutput(named, plan) && successors.some((file) => isSameFile(path.dirname(file), path.dirname(named)))
     if (isBuilt || !isReplaced) return named
   }
-  if (named && isFolder(named) && !plan.tool && !found.some((file) => run.wrote(file))) return named
+  if (named && isFolder(named) && !plan.tool && !found.some((file) => output.wrote(file))) return named
 
   const shown = (file: string): string => relativePath(realPath(settings.basedir), realPath(file))
   const [first, ...others] = found
   if (!first)
-    throw applicationError(
+    throw new TcdError(
       'no-war-built',
       `${plan.name} succeeded, but built no WAR${named ? ` at ${shown(named)}` : ''}`,
       'have it build one (<packaging>war</packaging> in a POM, the plugin "war" in Gradle); if it writes one elsewhere, name that in webapp',
     )
   if (others.length === 0) return first
-  throw usageError(
+  throw new TcdError(
     'several-wars',
     `${plan.name} left several WARs, and none is the main one: ${found.map(shown).sort().join(', ')}`,
     'name one in webapp, or its module in build.tool.module',
@@ -102,17 +104,17 @@ const outputsOf = ({ project, module }: Plan): string[] =>
 
 const isOutput = (file: string, plan: Plan): boolean => outputsOf(plan).some((output) => contains(output, file))
 
-function foundOnDisk(plan: Plan, run: Run): string[] {
+function foundOnDisk(plan: Plan, output: ToolOutput): string[] {
   const inOutputs = outputsOf(plan)
     .flatMap((output) => [output, path.join(output, 'libs')])
     .flatMap((folder) => namesIn(folder).map((name) => path.join(folder, name)))
-  const wars = [...new Set([...inOutputs, ...run.files])].filter((file) => /\.war$/i.test(file) && isFile(file))
+  const wars = [...new Set([...inOutputs, ...output.files])].filter((file) => /\.war$/i.test(file) && isFile(file))
   const likeliest = (files: string[]): string[] =>
     preferring(
       preferring(files, (file) => isOutput(file, plan)),
       isNotPlain,
     )
-  const written = withoutVariants(likeliest(wars.filter((file) => run.wrote(file))))
+  const written = withoutVariants(likeliest(wars.filter((file) => output.wrote(file))))
   // Maven always writes its WAR. Other tools leave one alone that is up to date, even while they write its variant.
   if (plan.tool === 'maven') return written
   if (written.length === 0) return likeliest(wars)

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { chosenModule, type Module, type Project, projectsAt } from './project.js'
 import { type Tool, toolOfProgram, TOOLS } from './tools.js'
 
@@ -29,7 +29,7 @@ function usualPlan(tool: Tool, settings: Settings): Plan {
   const { name, buildFiles } = TOOLS[tool]
   const [project] = projectsAt(settings.basedir, tool)
   if (!project)
-    throw usageError(
+    throw new TcdError(
       'no-project',
       `build.tool is ${tool}, but ${settings.basedir} has no ${buildFiles[0]}`,
       'run tcd in the folder of the project, or remove build.tool',

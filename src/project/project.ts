@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { contains, relativePath } from '../support/files.js'
 import { readGradle } from './gradle.js'
 import { readMaven } from './maven.js'
@@ -60,7 +60,7 @@ export function chosenModule(project: Project, settings: Settings): Module | und
   if (named) {
     const module = project.modules.find(({ folder }) => path.relative(folder, named) === '')
     if (module) return module
-    throw usageError(
+    throw new TcdError(
       'no-module',
       `${relativePath(basedir, named)} is no module of this ${TOOLS[project.tool].name} project`,
       names ? `set build.tool.module to one of ${names}` : 'remove build.tool.module',
@@ -69,5 +69,5 @@ export function chosenModule(project: Project, settings: Settings): Module | und
   const holder = settings.isSet('webapp') ? moduleOf(project, settings.get('webapp')) : undefined
   if (holder?.isWar) return holder
   if (candidates.length < 2 || settings.get('build.command')) return candidates.length === 1 ? candidates[0] : undefined
-  throw usageError('several-modules', `several modules build a WAR: ${names}`, 'name one in build.tool.module')
+  throw new TcdError('several-modules', `several modules build a WAR: ${names}`, 'name one in build.tool.module')
 }

@@ -1,8 +1,8 @@
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
-import { type TcdError, usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { contains, isFile, isFolder, namesIn, relativePath, statOf } from '../support/files.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 import { readMetadata } from './ide/metadata.js'
 import { hasMetadata, PlainProject } from './ide/read.js'
 import { settingsOf, warningsOf } from './ide/settings.js'
@@ -16,7 +16,7 @@ type Written = Record<string, string>
 export type Chooser = (question: string, choices: string[]) => Promise<string | undefined>
 
 /** The settings that say where the application of the project in `basedir` comes from. */
-export async function recognise({ settings, events }: Context, choose?: Chooser): Promise<Written> {
+export async function recognise({ settings, events }: Run, choose?: Chooser): Promise<Written> {
   const { basedir } = settings
   const named = settings.isSet('webapp') ? settings.get('webapp') : undefined
   const { fault: pomFault } = readMetadata(path.join(basedir, 'pom.xml'), basedir, 'project')
@@ -55,7 +55,7 @@ export async function recognise({ settings, events }: Context, choose?: Chooser)
   const built = projects.length === 0 && newestWar(basedir)
   if (built) return { webapp: relativePath(basedir, built) }
   const fault = pomFault ?? plain.faults[0]
-  if (fault) throw usageError('no-webapp', fault, 'mend it, or name the application: tcd init --webapp PATH')
+  if (fault) throw new TcdError('no-webapp', fault, 'mend it, or name the application: tcd init --webapp PATH')
   throw nothingFound(basedir, unused)
 }
 
@@ -68,7 +68,7 @@ async function webFolderOf(plain: PlainProject, settings: Settings, choose?: Cho
   const names = folders.map((folder) => relativePath(basedir, folder) || '.')
   const name = await choose?.('Which folder is to be deployed?', names)
   if (name) return path.join(basedir, name)
-  const error = usageError(
+  const error = new TcdError(
     'no-webapp',
     `several folders may be the web application: ${names.join(', ')}`,
     `choose one, as in: tcd init --webapp ${names[0]}`,
@@ -86,7 +86,7 @@ async function toolSettings(project: Project, settings: Settings, choose?: Choos
   if (!stated && names.length < 2) return tool
   const name = stated ? names[0] : await choose?.('Which module is to be deployed?', names)
   if (name) return { ...tool, 'build.tool.module': name }
-  const error = usageError(
+  const error = new TcdError(
     'several-modules',
     `several modules build a WAR: ${names.join(', ')}`,
     `choose one, as in: tcd init --module ${names[0]}`,
@@ -105,7 +105,7 @@ function newestWar(basedir: string): string | undefined {
 
 function nothingFound(basedir: string, project?: Project): TcdError {
   if (project)
-    return usageError(
+    return new TcdError(
       'no-webapp',
       `no module of this ${TOOLS[project.tool].name} project builds a WAR`,
       `${project.tool === 'maven' ? 'give one <packaging>war</packaging>' : 'apply the plugin "war" to one'}; or, if one does, name it: tcd init --module FOLDER`,
@@ -116,7 +116,7 @@ function nothingFound(basedir: string, project?: Project): TcdError {
     .filter((name, _, all) => !all.some((other) => name.startsWith(`${other}/`)))
   const elsewhere =
     inner.length > 0 ? `run tcd init in the folder of a project (${inner.slice(0, 10).join(', ')}), or ` : ''
-  return usageError(
+  return new TcdError(
     'no-webapp',
     `no web application was found in ${basedir}`,
     `${elsewhere}name its folder or WAR: tcd init --webapp PATH`,

@@ -5,10 +5,10 @@ import readline from 'node:readline'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { stripVTControlCharacters } from 'node:util'
 import type { Settings } from '../settings/settings.js'
-import { errorCode, usageError } from '../support/errors.js'
+import { errorCode, TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
 import { isFile, PACKAGE_ROOT } from '../support/files.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 import type { Jdk } from '../toolchain/jdk.js'
 import { findOnPath, start } from '../toolchain/programs.js'
 import { buildFailure } from './failure.js'
@@ -28,7 +28,7 @@ export function programOf(plan: Plan, settings: Settings, events: Events): strin
   const found = program ? ownProgram(program, folder, settings) : usualProgram(tool as Tool, folder, settings, events)
   if (found) return found
   const isInstallable = tool && !/[/\\]|w$/.test(program ?? '')
-  throw usageError(
+  throw new TcdError(
     'no-build-tool',
     program
       ? `build.command names ${program}, which was not found`
@@ -59,7 +59,7 @@ function usualProgram(tool: Tool, folder: string, { env }: Settings, events: Eve
 
 /** Runs the tool and gives its output, or fails with its errors. */
 export async function runTool(
-  { settings, events, signal }: Context,
+  { settings, events, signal }: Run,
   plan: Plan,
   program: string,
   jdk?: Jdk,
@@ -102,7 +102,7 @@ export async function runTool(
     return log
   } catch (error) {
     if (!/^E[A-Z]+$/.test(errorCode(error) ?? '')) throw error
-    throw usageError(
+    throw new TcdError(
       'no-build-tool',
       `${program} cannot be started (${errorCode(error)})`,
       'check its first line and its permissions',

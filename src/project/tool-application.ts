@@ -1,9 +1,9 @@
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { contains, isFile, isFolder, realPath, relativePath } from '../support/files.js'
 import type { Finding } from '../support/finding.js'
-import type { Context } from '../tasks/context.js'
+import type { Run } from '../settings/run.js'
 import { CLASSES } from '../webapp/tree.js'
 import type { Obtained } from './application.js'
 import type { Plan } from './plan.js'
@@ -35,14 +35,18 @@ export function toolApplication(webapp: string, plan: Plan, settings: Settings, 
 }
 
 /** The web folder without the classes and jars that only the tool can bring. */
-export function webFolderAlone({ settings, events }: Context, plan: Plan): Obtained {
+export function webFolderAlone({ settings, events }: Run, plan: Plan): Obtained {
   const named = settings.isSet('webapp') ? [settings.get('webapp')] : []
   const webapp = [
     ...(plan.module?.webFolders.slice(-1) ?? []).filter(isFolder),
     ...named.filter((each) => isFile(each) || isFolder(each)),
   ][0]
   if (!webapp)
-    throw usageError('not-built', `${plan.name} has not built the application as it is now`, 'run "tcd compile" first')
+    throw new TcdError(
+      'not-built',
+      `${plan.name} has not built the application as it is now`,
+      'run "tcd compile" first',
+    )
   events.step(
     `${plan.name} has not built the application as it is now, so only ${relativePath(settings.basedir, webapp)} is read; "tcd compile" checks all`,
   )

@@ -33,7 +33,8 @@ export async function uploadWithDescriptor(
 
   const outcome = await send(descriptor.file)
   // Tomcat may hang up on a large upload that it has refused.
-  const isRefused = outcome.state === 'untouched' && outcome.error.is('manager-refused', 'connection-lost', 'bad-gateway')
+  const isRefused =
+    outcome.state === 'untouched' && outcome.error.is('manager-refused', 'connection-lost', 'bad-gateway')
   if (!isRefused) return { outcome, mayHaveDescriptor: true }
   server.events.detail(`No descriptor was copied: ${outcome.error.message}`)
   if (witnessWillReport) return sendAndAskWitness(server, version, send)
@@ -41,7 +42,10 @@ export async function uploadWithDescriptor(
 }
 
 /** The file that is worth a try, `none` if no copy may be made, or `unknown` if the new version's witness should tell. */
-function likelyDescriptor({ server, before }: Found, witnessWillReport: boolean): { file: string } | 'none' | 'unknown' {
+function likelyDescriptor(
+  { server, before }: Found,
+  witnessWillReport: boolean,
+): { file: string } | 'none' | 'unknown' {
   const plain = findVersion(before.versions, '')
   const isElsewhere = plain && (!isInAppBase(plain, server.settings.get('path').baseName) || plain.witness?.source)
   if (isElsewhere || !before.descriptor) {
@@ -97,11 +101,17 @@ export function descriptorFault(name: ContextName, witness: Report): TcdError | 
 }
 
 /** Undeploying the application that has no version deletes the server's descriptor, so it is only stopped. */
-export async function retire(server: Server, version: string, mayHaveDescriptor: boolean): Promise<'removed' | 'stopped'> {
+export async function retire(
+  server: Server,
+  version: string,
+  mayHaveDescriptor: boolean,
+): Promise<'removed' | 'stopped'> {
   const isKept = version === '' && mayHaveDescriptor
-  await server.manager.control(isKept ? 'stop' : 'undeploy', { path: server.path, version }).catch(async (error: unknown) => {
-    // The Host or another deploy may have been quicker.
-    if (findVersion(await server.versions(), version)) throw error
-  })
+  await server.manager
+    .control(isKept ? 'stop' : 'undeploy', { path: server.path, version })
+    .catch(async (error: unknown) => {
+      // The Host or another deploy may have been quicker.
+      if (findVersion(await server.versions(), version)) throw error
+    })
   return isKept ? 'stopped' : 'removed'
 }

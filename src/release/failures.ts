@@ -31,7 +31,10 @@ export function deadServlet(name: string, { deadServlets, failures }: Report): R
   const names = deadServlets.map((each) => `"${each}"`).join(', ')
   const what = `${name} started, but its ${deadServlets.length > 1 ? 'servlets' : 'servlet'} ${names} failed in init()`
   const hint = 'mend the cause, or set witness.allow.dead.servlets=true to release it all the same'
-  return withCause(new ReleaseFailure('dead-servlet', [what, rootCauseOf(cause)].filter(Boolean).join(': '), hint), cause)
+  return withCause(
+    new ReleaseFailure('dead-servlet', [what, rootCauseOf(cause)].filter(Boolean).join(': '), hint),
+    cause,
+  )
 }
 
 export const overtaken = (path: string, other: string): OtherRelease =>

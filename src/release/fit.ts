@@ -1,6 +1,6 @@
 import { type Builder, howToBuildFor } from '../checks/builder.js'
 import type { ServerInfo } from '../manager/replies.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { apiOf, lineOf, minorOf } from '../toolchain/lines.js'
 import type { WarRecord } from '../war/record.js'
 
@@ -11,7 +11,7 @@ export function checkFit(
   host: string,
   builder: Builder,
 ): string | undefined {
-  const refuse = (message: string, hint: string): Error => usageError('server-mismatch', message, hint)
+  const refuse = (message: string, hint: string): Error => new TcdError('server-mismatch', message, hint)
   const rebuild =
     tomcat && !lineOf(tomcat)
       ? 'deploy to Tomcat 9, 10.1 or 11; for any other, build with precompile=false and push that WAR with --war'

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { isFile, namesIn, remove, replaceAtomically, statOf, writeFile } from '../support/files.js'
 import { hashFile, keyOf } from '../support/hash.js'
 
@@ -147,7 +147,7 @@ function read(file: string): Stored | undefined {
     // Reported below.
   }
   if (Number(stored?.format) > 1)
-    throw usageError(
+    throw new TcdError(
       'history-format',
       `${file} was written by a newer tcd`,
       'upgrade tcd, or set history to another folder',
@@ -158,7 +158,7 @@ function read(file: string): Stored | undefined {
     stored.releases.every((release) => /^[\da-f]{64}$/.test(release?.sha256))
   )
     return stored as Stored
-  throw usageError(
+  throw new TcdError(
     'history-damaged',
     `the release history ${file} is damaged`,
     'restore it, or move its folder away to start a new history',

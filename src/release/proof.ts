@@ -40,7 +40,8 @@ async function confirmRunning(attempt: Attempt, ranBefore: boolean): Promise<Sta
   const now = await target.settledState(expected, applied, signal)
   const allowsDeadServlets = target.settings.get('witness.allow.dead.servlets')
   const witness = witnessIn(now, expected)
-  const fault = faultIn(now, expected, applied, { ranBefore, allowsDeadServlets }) ?? (witness && attempt.objection?.(witness))
+  const fault =
+    faultIn(now, expected, applied, { ranBefore, allowsDeadServlets }) ?? (witness && attempt.objection?.(witness))
   if (fault) throw fault
   return now
 }
@@ -61,7 +62,11 @@ async function checkAsVisitor(attempt: Attempt): Promise<State> {
   const now = await confirmRunning(attempt, true)
   if (problem) throw unhealthy(displayName(expected), problem)
   if (isGated(witnessIn(now, expected)))
-    throw new TcdError('gate-closed', `${displayName(expected)} still gets no visitors`, 'a proxy may have changed the query')
+    throw new TcdError(
+      'gate-closed',
+      `${displayName(expected)} still gets no visitors`,
+      'a proxy may have changed the query',
+    )
   return now
 }
 

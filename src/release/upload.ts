@@ -14,7 +14,12 @@ const POLL_MS = 250
 const GRACE_MS = 2_000
 
 /** Uploads a WAR and finds out what came of it, also when the answer is lost. */
-export async function upload(server: Server, war: string, version: string, options: UploadOptions = {}): Promise<Outcome> {
+export async function upload(
+  server: Server,
+  war: string,
+  version: string,
+  options: UploadOptions = {},
+): Promise<Outcome> {
   const { manager, path, events } = server
   const name = displayName({ path, version })
   let wasRunning: boolean
@@ -83,4 +88,3 @@ async function watchStart(server: Server, version: string, wasRunning: boolean, 
     await sleep(POLL_MS)
   }
 }
-

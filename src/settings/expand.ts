@@ -1,4 +1,4 @@
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { didYouMean } from '../support/text.js'
 import type { Entry } from './sources.js'
 
@@ -24,7 +24,7 @@ export function expand(key: string, entry: Entry, scope: Scope, chain: string[] 
   return entry.text.replace(/\$\$|\$\{([^}]*)\}/g, (_, name: string | undefined) => {
     if (name === undefined) return '$'
     if (path.includes(name)) {
-      throw usageError(
+      throw new TcdError(
         'bad-setting',
         `settings refer to each other in a circle: ${[...path, name].join(' → ')}`,
         `change ${entry.origin}`,
@@ -35,7 +35,7 @@ export function expand(key: string, entry: Entry, scope: Scope, chain: string[] 
     const variable = name.startsWith('env.') ? scope.env[name.slice(4)] : undefined
     if (variable !== undefined) return variable
     const unset = (what: string, hint: string): Error =>
-      usageError('unset-value', `${key} (${entry.origin}) uses ${what}, which is not set`, hint)
+      new TcdError('unset-value', `${key} (${entry.origin}) uses ${what}, which is not set`, hint)
     if (name.startsWith('env.'))
       throw unset(`\${${name}}`, `set the variable ${name.slice(4)}, in the environment or in .env`)
     // What looks like a name may be part of the password itself.

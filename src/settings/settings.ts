@@ -1,5 +1,5 @@
 import os from 'node:os'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { escapeDollars, expand, type Scope } from './expand.js'
 import { hideUserInfo, Secret } from './secret.js'
 import { assertBackslashesSurvive, misspeltKeys, quotedValues } from './slips.js'
@@ -53,7 +53,7 @@ export class Settings {
       return parse(text, this.basedir) as Value<K>
     } catch (error) {
       const shown = parse === is.command || (key === 'url' && text.includes('@')) ? '' : ` "${hideUserInfo(text)}"`
-      throw usageError('bad-setting', `${key}${shown} (${entry.origin}) is not valid`, (error as Error).message)
+      throw new TcdError('bad-setting', `${key}${shown} (${entry.origin}) is not valid`, (error as Error).message)
     }
   }
 

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import dotenv from 'dotenv'
 import { Properties } from 'properties-file/parser'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { isFile, isFolder, namesIn } from '../support/files.js'
 import { decodeText, seemsMisread, splitLines } from '../support/text.js'
 import { JASPER_OPTIONS, KEYS, variableName } from './table.js'
@@ -35,7 +35,7 @@ export interface Sources {
 /** Gathers every setting's text, the highest source winning. Adds the variables of .env to `request.env`. */
 export function readSources({ given, propertyFiles = [], environmentName, cwd, env }: Request): Sources {
   const basedir = path.resolve(cwd, given.get('basedir')?.text ?? '.')
-  if (!isFolder(basedir)) throw usageError('bad-setting', `basedir ${basedir} is not a folder`, 'check -Dbasedir')
+  if (!isFolder(basedir)) throw new TcdError('bad-setting', `basedir ${basedir} is not a folder`, 'check -Dbasedir')
   const warnings = loadDotEnv(path.join(basedir, '.env'), env)
   const files = [
     ...[path.join(basedir, 'deployer.properties')].filter(isFile),
@@ -64,17 +64,17 @@ function environmentFile(basedir: string, name: string): string {
   const present = namesIn(basedir).flatMap((file) => /^deployer\.(.+)\.properties$/.exec(file)?.[1] ?? [])
   if (present.includes(name)) return path.join(basedir, `deployer.${name}.properties`)
   const hint = present.length > 0 ? `--env can be ${present.join(', ')}` : 'create it, or leave --env out'
-  throw usageError('missing-settings', `there is no deployer.${name}.properties in ${basedir}`, hint)
+  throw new TcdError('missing-settings', `there is no deployer.${name}.properties in ${basedir}`, hint)
 }
 
 function readProperties(file: string, cwd: string): [string, Entry][] {
   const name = path.relative(cwd, file)
-  if (!isFile(file)) throw usageError('missing-settings', `there is no file ${name}`, 'check -propertyfile')
+  if (!isFile(file)) throw new TcdError('missing-settings', `there is no file ${name}`, 'check -propertyfile')
   const lines = splitLines(decodeText(fs.readFileSync(file)))
   const malformed = lines.findIndex((line) => !/^\s*[#!]/.test(line) && /(?<!\\)(\\\\)*\\u(?![\da-fA-F]{4})/.test(line))
   if (malformed >= 0) {
     const message = `${name}:${malformed + 1} has a backslash and "u" that Java reads as a broken \\uXXXX escape`
-    throw usageError('bad-setting', message, 'write paths with forward slashes, and double any other backslash')
+    throw new TcdError('bad-setting', message, 'write paths with forward slashes, and double any other backslash')
   }
   return new Properties(lines.join('\n'))
     .getProperties()

@@ -34,7 +34,11 @@ export function planReplace(found: Found, artifact: Artifact, version: string, i
     if (lastGood) return restoreFromHistory(server, lastGood, version)
     if (isThere) throw new TcdError('nothing-to-restore', NO_EARLIER_WAR)
     const { versions } = await server.state()
-    const done = await retire(server, version, versions.some(({ witness }) => witness?.hostDescriptor))
+    const done = await retire(
+      server,
+      version,
+      versions.some(({ witness }) => witness?.hostDescriptor),
+    )
     history.forget(version)
     return `it was ${done} again`
   }

@@ -59,6 +59,6 @@ export function asTcdError(error: unknown): TcdError {
   if (error instanceof Error && error.name === 'AbortError') return interruption()
   const message = error instanceof Error ? error.message : String(error)
   const hint = FILE_SYSTEM_HINTS[errorCode(error) ?? '']
-  if (hint) return usageError('file-system', message, hint)
-  return usageError('unexpected', message, 'this looks like a fault in tcd: report it with the output of --verbose')
+  if (hint) return new TcdError('file-system', message, hint)
+  return new TcdError('unexpected', message, 'this looks like a fault in tcd: report it with the output of --verbose')
 }

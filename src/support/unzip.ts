@@ -1,7 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { pipeline } from 'node:stream/promises'
-import { applicationError, type TcdError } from './errors.js'
+import type { ErrorCode } from './error-codes.js'
+import { TcdError } from './errors.js'
 import { writeFile } from './files.js'
 import { Zip, ZipError } from './zip.js'
 
@@ -10,7 +11,7 @@ const MAX_UNPACKED_GIB = 4
 const STREAM_ABOVE = 8 << 20
 
 export const damagedArchive = (file: string, error: ZipError): TcdError =>
-  applicationError('archive-damaged', `cannot read ${file}: ${error.message}`, 'build or download it again')
+  new TcdError('archive-damaged', `cannot read ${file}: ${error.message}`, 'build or download it again')
 
 /** Opens an archive that is to be unpacked, once it is known to be harmless. */
 export async function readArchive(file: string, read: (zip: Zip) => Promise<void>): Promise<void> {
@@ -41,8 +42,8 @@ export const unzip = (file: string, folder: string): Promise<void> =>
   })
 
 function assertHarmless({ file, entries }: Zip): void {
-  const refuse = (code: string, reason: string): TcdError =>
-    applicationError(code, `${file} ${reason}`, 'check where it came from, and build it again')
+  const refuse = (code: ErrorCode, reason: string): TcdError =>
+    new TcdError(code, `${file} ${reason}`, 'check where it came from, and build it again')
   if (entries.length > MAX_ENTRIES) throw refuse('archive-limit', `has more entries than the limit of ${MAX_ENTRIES}`)
   if (entries.reduce((total, { size }) => total + size, 0) > MAX_UNPACKED_GIB * 2 ** 30) {
     throw refuse('archive-limit', `unpacks to more than the limit of ${MAX_UNPACKED_GIB} GiB`)

@@ -3,14 +3,14 @@ import path from 'node:path'
 import { hasSources } from '../assembly/webapp.js'
 import { layoutOf } from '../assembly/layout.js'
 import { type Artifact, identityOf } from '../release/identity.js'
-import { hasCode, usageError } from '../support/errors.js'
+import { hasCode, TcdError } from '../support/errors.js'
 import { isFile, relativePath } from '../support/files.js'
 import { hashFile } from '../support/hash.js'
 import { lineOf, LINES } from '../toolchain/lines.js'
 import { namedTomcat } from '../toolchain/tomcat.js'
 import { readRecord } from '../war/record.js'
 import { compile } from './compile.js'
-import type { Context } from './context.js'
+import type { Run } from '../settings/run.js'
 
 export interface Prepared extends Artifact {
   /** Where the user finds the WAR. */
@@ -19,10 +19,10 @@ export interface Prepared extends Artifact {
 }
 
 /** The WAR that is pushed as it is, if nothing is to be built. Fails now if settings are wrong. */
-export function readyWar({ settings, events }: Context, given?: string): string | undefined {
+export function readyWar({ settings, events }: Run, given?: string): string | undefined {
   if (given !== undefined) {
     if (!isFile(given))
-      throw usageError(
+      throw new TcdError(
         'no-war',
         `${given} is not a file`,
         'give --war the path of a WAR; a folder goes in the setting webapp',
@@ -37,37 +37,39 @@ export function readyWar({ settings, events }: Context, given?: string): string 
 }
 
 /** Tomcat would read a version from a name such as shop##1.1.0.war, but tcd goes by its settings alone. */
-function warnOfDroppedVersion(war: string, { settings, events }: Omit<Context, 'signal'>): void {
+function warnOfDroppedVersion(war: string, { settings, events }: Omit<Run, 'signal'>): void {
   const version = /##(.+?)(\.war)?$/i.exec(path.basename(war))?.[1]
   if (version && !settings.get('app.version'))
-    events.warn(`the version in the name ${path.basename(war)} is not used: to deploy as that version, add --app-version ${version}`)
+    events.warn(
+      `the version in the name ${path.basename(war)} is not used: to deploy as that version, add --app-version ${version}`,
+    )
 }
 
 /** Gets a private copy of the WAR for a server of this release, so that no other build can change it during the deploy. */
 export async function prepareArtifact(
-  context: Context,
+  run: Run,
   ready: string | undefined,
   file: string,
   serverRelease?: string,
 ): Promise<Prepared> {
   const record = ready ? readRecord(ready) : undefined
-  if (!ready || (!record && isToConvert(context, serverRelease))) {
-    const { war, sha256, needs } = await buildFor(ready ? withWebapp(context, ready) : context, file, serverRelease)
+  if (!ready || (!record && isToConvert(run, serverRelease))) {
+    const { war, sha256, needs } = await buildFor(ready ? withWebapp(run, ready) : run, file, serverRelease)
     return { file, sha256, needs, identity: identityOf(file), source: war, built: true }
   }
   // What tcd built was checked then, against a `classpath` that a later stage may not have.
-  const needs = record ?? (await checkForeign(context, ready, serverRelease))
+  const needs = record ?? (await checkForeign(run, ready, serverRelease))
   fs.copyFileSync(ready, file, fs.constants.COPYFILE_FICLONE)
   return { file, sha256: hashFile(file), needs, identity: identityOf(file), source: ready, built: false }
 }
 
-const isToConvert = ({ settings }: Context, serverRelease?: string): boolean =>
+const isToConvert = ({ settings }: Run, serverRelease?: string): boolean =>
   settings.get('convert') !== undefined &&
   (serverRelease ? lineOf(serverRelease) : namedTomcat(settings)?.line) !== '9.0'
 
-const withWebapp = (context: Context, webapp: string): Context => ({
-  ...context,
-  settings: context.settings.with({
+const withWebapp = (run: Run, webapp: string): Run => ({
+  ...run,
+  settings: run.settings.with({
     webapp,
     sources: '',
     overlay: '',
@@ -77,23 +79,22 @@ const withWebapp = (context: Context, webapp: string): Context => ({
   }),
 })
 
-async function checkForeign(context: Context, war: string, serverRelease?: string): Promise<Artifact['needs']> {
+async function checkForeign(run: Run, war: string, serverRelease?: string): Promise<Artifact['needs']> {
   const { validate } = await import('./validate.js')
-  const { needs } = await validate(context, war, serverRelease && lineOf(serverRelease) ? serverRelease : undefined)
+  const { needs } = await validate(run, war, serverRelease && lineOf(serverRelease) ? serverRelease : undefined)
   // Whether the API fits is the checks' to say: they know which classes Tomcat loads.
   return { java: needs?.java }
 }
 
-async function buildFor(context: Context, copyTo: string, serverRelease?: string): ReturnType<typeof compile> {
+async function buildFor(run: Run, copyTo: string, serverRelease?: string): ReturnType<typeof compile> {
   try {
-    return await compile(context, { serverRelease, copyTo })
+    return await compile(run, { serverRelease, copyTo })
   } catch (error) {
     const line = lineOf(serverRelease ?? '')
     const isServersChoice =
-      hasCode(error, 'tomcat-unavailable') &&
-      namedTomcat(context.settings, serverRelease)?.origin === 'the server'
+      hasCode(error, 'tomcat-unavailable') && namedTomcat(run.settings, serverRelease)?.origin === 'the server'
     if (!isServersChoice || !line || LINES[line].pinned === serverRelease) throw error
-    context.events.warn(`${error.message}; using ${LINES[line].pinned} in its place`)
-    return compile(context, { serverRelease: LINES[line].pinned, copyTo })
+    run.events.warn(`${error.message}; using ${LINES[line].pinned} in its place`)
+    return compile(run, { serverRelease: LINES[line].pinned, copyTo })
   }
 }

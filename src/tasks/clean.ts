@@ -5,10 +5,10 @@ import { toolFolder } from '../project/tools.js'
 import { contains, isFile, namesIn, remove } from '../support/files.js'
 import { withLock } from '../support/lock.js'
 import { RECORD } from '../war/record.js'
-import type { Context } from './context.js'
+import type { Run } from '../settings/run.js'
 
 /** Removes every application that tcd built into the build folder, and the folder too if nothing else is in it. */
-export async function clean({ settings, events }: Context): Promise<{ removed: string[] }> {
+export async function clean({ settings, events }: Run): Promise<{ removed: string[] }> {
   settings.require('application')
   const current = layoutOf(settings)
   const layouts = namesIn(workRoot(settings))

@@ -9,7 +9,7 @@ import { remove } from '../support/files.js'
 import { withLock } from '../support/lock.js'
 import { namedTomcat } from '../toolchain/tomcat.js'
 import type { Needs } from '../war/record.js'
-import type { Context } from './context.js'
+import type { Run } from '../settings/run.js'
 
 export interface Build {
   war: string
@@ -29,25 +29,25 @@ export interface CompileOptions {
   copyTo?: string
 }
 
-export async function compile(context: Context, { serverRelease, copyTo }: CompileOptions = {}): Promise<Build> {
-  const { events } = context
-  context.settings.require('application', 'build', 'toolchain')
-  const layout = layoutOf(context.settings)
+export async function compile(run: Run, { serverRelease, copyTo }: CompileOptions = {}): Promise<Build> {
+  const { events } = run
+  run.settings.require('application', 'build', 'toolchain')
+  const layout = layoutOf(run.settings)
   const { war, exploded } = layout
-  const { settings, warnings, locate } = await obtainApplication(context, () => {
+  const { settings, warnings, locate } = await obtainApplication(run, () => {
     // No later step is to take the WAR of older sources for this build's.
-    assertSafe(layout, context.settings)
+    assertSafe(layout, run.settings)
     remove(war)
   })
   assertSafe(layout, settings)
   const work = async (): Promise<Build> => {
     try {
       const { keys, needs, pages, compiledPages, upToDate } = await bringUpToDate({
-        ...context,
+        ...run,
         settings,
         layout,
         tomcat: namedTomcat(settings, serverRelease),
-        isToolsWar: usesTool(context.settings),
+        isToolsWar: usesTool(run.settings),
         judge: (findings, tree) => judge([...warnings, ...findings], tree, settings, events, locate),
       })
       if (copyTo) fs.copyFileSync(war, copyTo, fs.constants.COPYFILE_FICLONE)
@@ -58,5 +58,5 @@ export async function compile(context: Context, { serverRelease, copyTo }: Compi
     }
   }
   const waiting = (): void => events.step('Waiting for another build in this folder')
-  return withLock(path.join(layout.work, 'lock'), waiting, work, context.signal)
+  return withLock(path.join(layout.work, 'lock'), waiting, work, run.signal)
 }

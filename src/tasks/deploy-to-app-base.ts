@@ -3,10 +3,10 @@ import { type AppBase, appBaseOf } from '../app-base/folder.js'
 import { replaceInAppBase } from '../app-base/replace.js'
 import type { Proof } from '../release/verdict.js'
 import type { Settings } from '../settings/settings.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { withTemporaryFolder } from '../support/files.js'
 import { prepareArtifact, readyWar } from './artifact.js'
-import type { Context } from './context.js'
+import type { Run } from '../settings/run.js'
 import type { DeployOptions } from './deploy.js'
 
 export interface Placed extends Partial<Proof> {
@@ -19,40 +19,41 @@ export interface Placed extends Partial<Proof> {
 }
 
 /** Deploys with no Manager, by putting the WAR where Tomcat's autoDeploy finds it. */
-export async function deployToAppBase(context: Context, folder: string, options: DeployOptions): Promise<Placed> {
-  const { settings } = context
+export async function deployToAppBase(run: Run, folder: string, options: DeployOptions): Promise<Placed> {
+  const { settings } = run
   const { dryRun = false } = options
   settings.require('application', 'release')
   const appBase = usableAppBase(settings, folder, options)
-  const ready = readyWar(context, options.war)
+  const ready = readyWar(run, options.war)
   return withTemporaryFolder(async (scratch) => {
-    const { file, source, built } = await prepareArtifact(context, ready, path.join(scratch, 'new.war'))
+    const { file, source, built } = await prepareArtifact(run, ready, path.join(scratch, 'new.war'))
     const checked = !dryRun && settings.get('health') !== undefined
     const result = { war: source, built, dryRun, target: appBase.war, checked }
     if (dryRun) return result
-    return { ...result, ...(await replaceInAppBase(context, appBase, file, path.join(scratch, 'old.war'))) }
+    return { ...result, ...(await replaceInAppBase(run, appBase, file, path.join(scratch, 'old.war'))) }
   })
 }
 
 function usableAppBase(settings: Settings, folder: string, { ifChanged }: DeployOptions): AppBase {
   const health = settings.get('health')
   if (health?.startsWith('/'))
-    throw usageError(
+    throw new TcdError(
       'bad-setting',
       'with --app-base, tcd does not know the address of the server',
       `give health in full, as in http://localhost:8080${settings.get('path').path.replace(/\/$/, '')}${health}`,
     )
   if (settings.get('strategy') === 'parallel')
-    throw usageError(
+    throw new TcdError(
       'needs-manager',
       'the parallel strategy needs a Manager',
       'leave --app-base out, or use --strategy replace',
     )
-  if (ifChanged) throw usageError('needs-manager', '--if-changed needs a Manager to ask', 'leave it or --app-base out')
+  if (ifChanged)
+    throw new TcdError('needs-manager', '--if-changed needs a Manager to ask', 'leave it or --app-base out')
   const appBase = appBaseOf(settings, folder)
   const highest = appBase.present.at(-1)
   if (highest && highest.version > (settings.get('app.version') ?? '')) {
-    throw serverError(
+    throw new TcdError(
       'versioned-deployment',
       `${highest.file} would go on serving in place of this deploy`,
       'give a higher --app-version, or undeploy first',
@@ -60,4 +61,3 @@ function usableAppBase(settings: Settings, folder: string, { ifChanged }: Deploy
   }
   return appBase
 }
-

@@ -11,7 +11,7 @@ import { describePlans, type Released, rollOut } from '../strategies/rollout.js'
 import { planUnchanged } from '../strategies/unchanged.js'
 import { isFolder, withTemporaryFolder } from '../support/files.js'
 import { type Prepared, prepareArtifact, readyWar } from './artifact.js'
-import type { Context } from './context.js'
+import type { Run } from '../settings/run.js'
 
 export interface DeployOptions {
   war?: string
@@ -30,20 +30,20 @@ export interface Deployed {
 /** The WAR for each Tomcat version among the servers. */
 type Artifacts = Map<string | undefined, Prepared>
 
-export async function deploy(context: Context, options: DeployOptions = {}): Promise<Deployed> {
-  const { settings, events, signal } = context
+export async function deploy(run: Run, options: DeployOptions = {}): Promise<Deployed> {
+  const { settings, events, signal } = run
   const { dryRun = false } = options
   settings.require('application', 'server', 'release')
-  const ready = readyWar(context, options.war)
+  const ready = readyWar(run, options.war)
   // Beside the history, a WAR can be linked into it instead of copied.
   const parent = isFolder(settings.get('history')) && !dryRun ? settings.get('history') : os.tmpdir()
   return withFleet(settings, events, (fleet) =>
     withTemporaryFolder(async (folder) => {
       const servers = await connect(fleet, signal)
-      const artifacts = await buildForEach(servers, context, ready, folder)
+      const artifacts = await buildForEach(servers, run, ready, folder)
       const found = await inspect(servers)
       const plans = await planEach(found, artifacts, options)
-      sayIfNothingToRestore(plans, context)
+      sayIfNothingToRestore(plans, run)
       const released = dryRun ? describePlans(plans) : await rollOut(plans, settings.get('batch'), signal)
       const { source, built } = [...artifacts.values()].at(-1) as Prepared
       return { war: source, built, dryRun, servers: released }
@@ -51,10 +51,15 @@ export async function deploy(context: Context, options: DeployOptions = {}): Pro
   )
 }
 
-async function buildForEach(servers: Server[], context: Context, ready: string | undefined, folder: string): Promise<Artifacts> {
+async function buildForEach(
+  servers: Server[],
+  run: Run,
+  ready: string | undefined,
+  folder: string,
+): Promise<Artifacts> {
   const artifacts: Artifacts = new Map()
   for (const tomcat of new Set(servers.map(({ info }) => info.tomcat)))
-    artifacts.set(tomcat, await prepareArtifact(context, ready, path.join(folder, `${artifacts.size}.war`), tomcat))
+    artifacts.set(tomcat, await prepareArtifact(run, ready, path.join(folder, `${artifacts.size}.war`), tomcat))
   return artifacts
 }
 
@@ -72,7 +77,7 @@ function planEach(all: Found[], artifacts: Artifacts, { ifChanged }: DeployOptio
   })
 }
 
-function sayIfNothingToRestore(plans: Plan[], { events }: Context): void {
+function sayIfNothingToRestore(plans: Plan[], { events }: Run): void {
   const exposed = plans.filter(({ canRestore }) => canRestore === false).length
   if (exposed === 0) return
   const where = plans.length > 1 ? ` on ${exposed} of ${plans.length} servers` : ''

@@ -9,35 +9,35 @@ import { DevServer, type Ports } from '../dev/server.js'
 import { watchProject } from '../dev/watch.js'
 import { type Obtained, obtainApplication } from '../project/application.js'
 import { usesTool } from '../project/tools.js'
-import { asTcdError, type TcdError, usageError } from '../support/errors.js'
+import { asTcdError, TcdError } from '../support/errors.js'
 import { remove, withTemporaryFolder } from '../support/files.js'
 import { findJdk } from '../toolchain/jdk.js'
 import { namedTomcat } from '../toolchain/tomcat.js'
 import type { Entry } from '../war/write.js'
-import type { Context } from './context.js'
+import type { Run } from '../settings/run.js'
 
 // An editor's save is several events in a row.
 const QUIET_MS = 60
 
 /** Runs the application on a private Tomcat and keeps it up to date, until Ctrl-C. */
 export async function dev(
-  given: Context,
+  given: Run,
   ports: Ports,
   showError: (error: TcdError) => void,
 ): Promise<{ address?: string }> {
   const ending = new AbortController()
   const signal = AbortSignal.any([given.signal, ending.signal])
   // Tomcat compiles the one page that changed faster than a build could.
-  const context = { ...given, signal, settings: given.settings.with({ precompile: 'false', witness: 'false' }) }
-  const { settings, events } = context
+  const run = { ...given, signal, settings: given.settings.with({ precompile: 'false', witness: 'false' }) }
+  const { settings, events } = run
   settings.require('application', 'build', 'toolchain')
-  const fixed = usesTool(settings) ? undefined : await obtainApplication(context)
+  const fixed = usesTool(settings) ? undefined : await obtainApplication(run)
   const jdk = await findJdk(settings)
   const named = namedTomcat(settings)
 
   return withTemporaryFolder(async (work) => {
     const fingerprints = new Fingerprints(path.join(work, 'fingerprints'))
-    const server = new DevServer(context, path.join(work, 'tomcat'), jdk, ports, fingerprints)
+    const server = new DevServer(run, path.join(work, 'tomcat'), jdk, ports, fingerprints)
     let servedKey: string | undefined
     const update = async ({ settings, locate, warnings }: Obtained): Promise<void> => {
       const inputs = await surveyInputs(settings, fingerprints)
@@ -50,7 +50,7 @@ export async function dev(
       const scratch = path.join(work, 'scratch')
       remove(scratch)
       const { findings, toolchain } = await assemble({
-        ...context,
+        ...run,
         settings,
         inputs,
         tomcat: named,
@@ -69,12 +69,12 @@ export async function dev(
       isChanged = true
       if (error) failures.push(error)
     }
-    const follower = fixed ? undefined : new ToolFollower(context, work, fingerprints, onBuilt)
-    const watcher = await watchProject(context, work, follower?.projectFiles)
+    const follower = fixed ? undefined : new ToolFollower(run, work, fingerprints, onBuilt)
+    const watcher = await watchProject(run, work, follower?.projectFiles)
     watcher.on('all', () => (isChanged = true))
     try {
       while (!signal.aborted) {
-        if (server.hasDied) throw usageError('tomcat-failed', 'Tomcat has stopped', 'its log above says why')
+        if (server.hasDied) throw new TcdError('tomcat-failed', 'Tomcat has stopped', 'its log above says why')
         for (const error of failures.splice(0)) {
           // Nothing that the user could save would mend a busy port or a missing Tomcat.
           if (error.kind === 'usage' && !server.address && error.code !== 'file-system') throw error

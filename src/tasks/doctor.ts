@@ -19,7 +19,7 @@ import { type Application, readApplication } from '../webapp/application.js'
 import { defaultLine, needsOf } from '../webapp/generation.js'
 import { openTree } from '../webapp/open.js'
 import { jspSetupOf } from '../webapp/pages.js'
-import type { Context } from './context.js'
+import type { Run } from '../settings/run.js'
 
 interface ServerState {
   url: string
@@ -42,8 +42,8 @@ export interface Diagnosis {
 const ANSWERED = /^(no-password|unauthorized|forbidden|no-manager|not-a-manager|redirected|http-error)$/
 
 /** Looks at everything that a deploy would use, and changes nothing. `problem` is the first thing wrong. */
-export function doctor(context: Context): Promise<{ diagnosis: Diagnosis; problem?: TcdError }> {
-  const visit = new Visit(context)
+export function doctor(run: Run): Promise<{ diagnosis: Diagnosis; problem?: TcdError }> {
+  const visit = new Visit(run)
   return withTemporaryFolder(async (scratch) => {
     await visit.check('Settings', () => visit.settings())
     await visit.check('Build tool', () => visit.tool())
@@ -63,8 +63,8 @@ class Visit {
   #hasPages = false
   #jdk?: Jdk
 
-  constructor(private readonly context: Context) {
-    this.diagnosis = { settings: context.settings.explain(), checks: [], servers: [] }
+  constructor(private readonly run: Run) {
+    this.diagnosis = { settings: run.settings.explain(), checks: [], servers: [] }
   }
 
   async check(subject: string, look: () => string | undefined | Promise<string | undefined>): Promise<void> {
@@ -79,19 +79,19 @@ class Visit {
   }
 
   settings(): string {
-    const { settings } = this.context
+    const { settings } = this.run
     settings.require('application', 'build', 'toolchain', 'server', 'release')
     return settings.files.join(', ') || 'no properties file'
   }
 
   tool(): string | undefined {
-    const { settings, events } = this.context
+    const { settings, events } = this.run
     if (!usesTool(settings)) return undefined
     return `${programOf(planOf(settings), settings, events)}, which every compile and deploy runs`
   }
 
   async application(scratch: string): Promise<string> {
-    const atHand = await applicationAtHand(this.context).catch((error: unknown) => {
+    const atHand = await applicationAtHand(this.run).catch((error: unknown) => {
       if (asTcdError(error).code !== 'not-built') throw error
     })
     if (!atHand) return 'not built yet'
@@ -102,7 +102,7 @@ class Visit {
   }
 
   async jdk(): Promise<string> {
-    const found = await findJdk(this.context.settings).catch(asTcdError)
+    const found = await findJdk(this.run.settings).catch(asTcdError)
     if (found instanceof TcdError) {
       if (this.#hasPages || this.#application?.tree.sources.length !== 0) throw found
       return 'none, and this application needs none'
@@ -113,7 +113,7 @@ class Visit {
   }
 
   tomcat(): string {
-    const { settings } = this.context
+    const { settings } = this.run
     const tomcat =
       namedTomcat(settings) ??
       release(settings, this.#application ? defaultLine(this.#application, settings.get('convert')) : '10.1', 'default')
@@ -124,7 +124,7 @@ class Visit {
   }
 
   async servers(): Promise<string | undefined> {
-    const { settings, events, signal } = this.context
+    const { settings, events, signal } = this.run
     const appBase = settings.get('app.base')
     if (appBase) return `a deploy writes ${appBaseOf(settings, appBase).war}`
     const examine = async ({ managers }: Fleet): Promise<void> => {
@@ -151,14 +151,14 @@ class Visit {
       java: info.java,
     }
     this.diagnosis.servers.push(state)
-    const doubt = checkFit(this.#needsOn(info), info, new URL(url).host, builderOf(this.context.settings))
+    const doubt = checkFit(this.#needsOn(info), info, new URL(url).host, builderOf(this.run.settings))
     state.ok = state.fits = true
     return `reachable, role accepted, ${info.server} on Java ${info.java}; ${doubt ?? 'the versions fit'}`
   }
 
   /** What the WAR would need, were it built for this server. */
   #needsOn(server: ServerInfo): Needs {
-    const { settings } = this.context
+    const { settings } = this.run
     if (!this.#application) return {}
     const java =
       this.#application.tree.sources.length > 0 ? (settings.get('compile.release') ?? this.#jdk?.major) : undefined

@@ -5,10 +5,10 @@ import { assertWebappExists } from '../assembly/webapp.js'
 import { type Chooser, recognise } from '../project/recognise.js'
 import { escapeDollars } from '../settings/expand.js'
 import type { Settings } from '../settings/settings.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { isFile } from '../support/files.js'
 import { escapeXml } from '../support/text.js'
-import type { Context } from './context.js'
+import type { Run } from '../settings/run.js'
 
 export interface Initialised {
   file: string
@@ -21,13 +21,13 @@ export interface Initialised {
 const HEADING = '# Settings for tcd. The password stays out of this file: set TCD_PASSWORD, or put it in .env.'
 const SCRIPTS = { dev: 'tcd dev', war: 'tcd compile', deploy: 'tcd deploy' }
 
-export async function init(context: Context, choose?: Chooser): Promise<Initialised> {
-  const { settings } = context
+export async function init(run: Run, choose?: Chooser): Promise<Initialised> {
+  const { settings } = run
   const { basedir } = settings
   const file = path.join(basedir, 'deployer.properties')
   if (fs.lstatSync(file, { throwIfNoEntry: false }))
-    throw usageError('exists', `${file} exists, and init never overwrites`, 'edit it, or move it away first')
-  const layout = await recognise(context, choose)
+    throw new TcdError('exists', `${file} exists, and init never overwrites`, 'edit it, or move it away first')
+  const layout = await recognise(run, choose)
   if (layout.webapp) assertIsApplication(settings.with(layout))
   const addresses = settings.get('url').map(({ url }) => url)
   const tomcatVersion = settings.get('tomcat.version')
@@ -60,6 +60,6 @@ const asProperty = ([key, value]: [string, string]): string =>
 function assertIsApplication(settings: Settings): void {
   const webapp = settings.get('webapp')
   if (!fs.existsSync(webapp))
-    throw usageError('no-webapp', `the application ${webapp} does not exist`, 'name its folder or WAR')
+    throw new TcdError('no-webapp', `the application ${webapp} does not exist`, 'name its folder or WAR')
   assertWebappExists(settings)
 }

@@ -6,13 +6,17 @@ import { planRollback } from '../strategies/choose.js'
 import type { Plan } from '../strategies/plan.js'
 import { describePlans, type Released, rollOut } from '../strategies/rollout.js'
 import { TcdError } from '../support/errors.js'
-import type { Context } from './context.js'
+import type { Run } from '../settings/run.js'
 
-export async function rollback(context: Context, dryRun = false): Promise<{ dryRun: boolean; servers: Released[] }> {
-  const { settings, events, signal } = context
+export async function rollback(run: Run, dryRun = false): Promise<{ dryRun: boolean; servers: Released[] }> {
+  const { settings, events, signal } = run
   settings.require('application', 'release')
   if (settings.get('app.base'))
-    throw new TcdError('needs-manager', 'rollback needs a Manager, and app.base is set', 'deploy the older WAR with --war')
+    throw new TcdError(
+      'needs-manager',
+      'rollback needs a Manager, and app.base is set',
+      'deploy the older WAR with --war',
+    )
   return withFleet(settings, events, async (fleet) => {
     const servers = await connect(fleet, signal)
     const found = await inspect(servers)
@@ -34,7 +38,12 @@ async function planOneRelease(all: Found[]): Promise<Plan[]> {
     const runs = describeServing(before.versions)
     if (result instanceof TcdError) return { ...failed(url, result), note: `${runs}; ${result.message}` }
     const { id } = result.expected.identity
-    return { url, ok: true, status: 'skipped', note: `${runs}; would ${result.steps[0]}${id ? ` (${shortId(id)})` : ''}` }
+    return {
+      url,
+      ok: true,
+      status: 'skipped',
+      note: `${runs}; would ${result.steps[0]}${id ? ` (${shortId(id)})` : ''}`,
+    }
   })
   if (failures.length > 0) throw fleetError(failures, servers)
   throw new TcdError(

@@ -3,7 +3,7 @@ import { isGated } from '../release/report.js'
 import { readState, type State } from '../release/state.js'
 import { liveVersion, type Version } from '../release/versions.js'
 import { agree, describeServing } from '../strategies/agreement.js'
-import type { Context } from './context.js'
+import type { Run } from '../settings/run.js'
 
 export interface VersionStatus {
   version: string
@@ -26,7 +26,7 @@ export interface Status {
   servers: { url: string; ok: true; versions: VersionStatus[] }[]
 }
 
-export async function status({ settings, events }: Context): Promise<Status> {
+export async function status({ settings, events }: Run): Promise<Status> {
   const contextPath = settings.get('path')
   const states = await withFleet(settings, events, ({ managers }) =>
     onEach(
@@ -35,7 +35,8 @@ export async function status({ settings, events }: Context): Promise<Status> {
       (found) => ({ versions: versionsOf(found), note: describeServing(found.versions) }),
     ),
   )
-  for (const { url, whyNoReports } of states) if (whyNoReports) events.warn(`${url} cannot tell which release runs: ${whyNoReports}`)
+  for (const { url, whyNoReports } of states)
+    if (whyNoReports) events.warn(`${url} cannot tell which release runs: ${whyNoReports}`)
   return {
     path: contextPath.path,
     agree: agreementOf(states.map(({ versions }) => liveVersion(versions))),

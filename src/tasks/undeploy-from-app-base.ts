@@ -1,15 +1,15 @@
 import { appBaseOf, trackerOf } from '../app-base/folder.js'
-import { serverError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { isFile, remove } from '../support/files.js'
-import type { Context } from './context.js'
+import type { Run } from '../settings/run.js'
 
-export function undeployFromAppBase({ settings }: Context, folder: string): { removed: string[] } {
+export function undeployFromAppBase({ settings }: Run, folder: string): { removed: string[] } {
   const version = settings.get('app.version')
   const wars = appBaseOf(settings, folder)
     .present.filter((war) => version === undefined || war.version === version)
     .map(({ file }) => file)
   if (wars.length === 0)
-    throw serverError(
+    throw new TcdError(
       'not-deployed',
       `${settings.get('path').path} is not deployed: ${folder} holds no WAR for it`,
       'check path and --app-base',

@@ -5,7 +5,7 @@ import { webappOf } from '../assembly/webapp.js'
 import { builderOf, checkApplication, checkDescriptor, type Target } from '../checks/index.js'
 import { applicationAtHand, type Obtained } from '../project/application.js'
 import type { Settings } from '../settings/settings.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { isFile, isFolder, withTemporaryFolder } from '../support/files.js'
 import type { Finding } from '../support/finding.js'
 import { type Line, LINES } from '../toolchain/lines.js'
@@ -17,7 +17,7 @@ import { libraryOf } from '../webapp/library.js'
 import { openTree } from '../webapp/open.js'
 import type { Tree } from '../webapp/tree.js'
 import { readXml, tooLarge, XML_LIMITS } from '../webapp/xml.js'
-import type { Context } from './context.js'
+import type { Run } from '../settings/run.js'
 
 export interface Validation {
   target: string
@@ -36,24 +36,24 @@ interface Options extends Partial<Omit<Obtained, 'settings'>> {
  * Checks a folder, a WAR or one descriptor; by default the project's application. Starts no JVM, so what `convert`
  * would change is taken as changed.
  */
-export async function validateAsBuilt(context: Context, given?: string): Promise<Validation> {
+export async function validateAsBuilt(run: Run, given?: string): Promise<Validation> {
   if (given !== undefined && !fs.existsSync(given))
-    throw usageError('no-webapp', `${given} does not exist`, 'name a folder, a WAR or a descriptor')
-  const convert = context.settings.get('convert')
+    throw new TcdError('no-webapp', `${given} does not exist`, 'name a folder, a WAR or a descriptor')
+  const convert = run.settings.get('convert')
   // Sources and overlays belong to the project's application, not to any other that is named.
-  if (given !== undefined && !(isFolder(given) && path.resolve(given) === context.settings.get('webapp')))
-    return validateNamed(context, given, { convert })
-  const { settings, ...obtained } = await applicationAtHand(context)
-  return validateApplication({ ...context, settings }, webappOf(settings), { ...obtained, convert })
+  if (given !== undefined && !(isFolder(given) && path.resolve(given) === run.settings.get('webapp')))
+    return validateNamed(run, given, { convert })
+  const { settings, ...obtained } = await applicationAtHand(run)
+  return validateApplication({ ...run, settings }, webappOf(settings), { ...obtained, convert })
 }
 
 /** Checks a WAR that is pushed as it is. */
-export const validate = (context: Context, war: string, serverRelease?: string): Promise<Validation> =>
-  validateNamed(context, war, { serverRelease })
+export const validate = (run: Run, war: string, serverRelease?: string): Promise<Validation> =>
+  validateNamed(run, war, { serverRelease })
 
-async function validateNamed(context: Context, given: string, options: Options): Promise<Validation> {
+async function validateNamed(run: Run, given: string, options: Options): Promise<Validation> {
   const target = path.resolve(given)
-  const own = { ...context, settings: context.settings.with({ sources: '', overlay: '', exclude: '' }) }
+  const own = { ...run, settings: run.settings.with({ sources: '', overlay: '', exclude: '' }) }
   const isDescriptor = !isFolder(target) && !/\.(war|zip|jar)$/i.test(target) && !startsLikeZip(target)
   return isDescriptor
     ? { target, ...validateDescriptor(target, given, own, options) }
@@ -61,7 +61,7 @@ async function validateNamed(context: Context, given: string, options: Options):
 }
 
 function validateApplication(
-  { settings, events }: Context,
+  { settings, events }: Run,
   webapp: string | undefined,
   options: Options,
 ): Promise<Validation> {
@@ -79,7 +79,7 @@ function validateApplication(
 function validateDescriptor(
   file: string,
   name: string,
-  { settings, events }: Context,
+  { settings, events }: Run,
   options: Options,
 ): Omit<Validation, 'target'> {
   const stats = fs.statSync(file)
@@ -120,7 +120,7 @@ function targetOf(
 }
 
 function startsLikeZip(file: string): boolean {
-  if (!isFile(file)) throw usageError('no-webapp', `${file} is not a file`, 'name a folder, a WAR or a descriptor')
+  if (!isFile(file)) throw new TcdError('no-webapp', `${file} is not a file`, 'name a folder, a WAR or a descriptor')
   const [descriptor, start] = [fs.openSync(file, 'r'), Buffer.alloc(2)]
   fs.readSync(descriptor, start)
   fs.closeSync(descriptor)

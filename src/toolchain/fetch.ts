@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { hideUserInfo } from '../settings/secret.js'
 import type { Settings } from '../settings/settings.js'
-import { TcdError, usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
 import { namesIn, remove } from '../support/files.js'
 import { hashFile } from '../support/hash.js'
@@ -115,13 +115,13 @@ export async function fetchInto(folder: string, published: Published, fetching: 
   }
   if (/[\da-f]{128}/.exec(fs.readFileSync(`${file}.sha512`, 'utf8').toLowerCase())?.[0] !== hashFile(file, 'sha512')) {
     const message = `the download of ${title} does not match its SHA-512 checksum, and was discarded`
-    throw usageError('checksum-mismatch', message, 'try again, or use another tomcat.mirror')
+    throw new TcdError('checksum-mismatch', message, 'try again, or use another tomcat.mirror')
   }
   return file
 }
 
 const unavailable = (version: string, reason: string, advice: string): TcdError =>
-  usageError(
+  new TcdError(
     'tomcat-unavailable',
     `cannot fetch Tomcat ${version}: ${reason}`,
     `${advice}, or point tomcat.home at an installed Tomcat`,

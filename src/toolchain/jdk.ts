@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { isFile, realPath } from '../support/files.js'
 import { keyOf } from '../support/hash.js'
 import { splitLines } from '../support/text.js'
@@ -30,14 +30,14 @@ export async function findJdk(settings: Settings): Promise<Jdk> {
   if (configured) {
     const jdk = jdkAt(configured, 'java.home')
     if (jdk) return jdk
-    throw usageError('no-jdk', `java.home ${configured} is not a JDK: it has no bin/javac and release file`, GET_ONE)
+    throw new TcdError('no-jdk', `java.home ${configured} is not a JDK: it has no bin/javac and release file`, GET_ONE)
   }
   const javac = findOnPath('javac', settings.env)
   const jdk =
     jdkAt(settings.env.JAVA_HOME, 'JAVA_HOME') ??
     jdkAt(javac && path.resolve(realPath(javac), '../..'), 'PATH') ??
     (await newestInstalled())
-  if (!jdk) throw usageError('no-jdk', 'no JDK was found, and compiling needs one (a JRE is not enough)', GET_ONE)
+  if (!jdk) throw new TcdError('no-jdk', 'no JDK was found, and compiling needs one (a JRE is not enough)', GET_ONE)
   return jdk
 }
 
@@ -75,7 +75,7 @@ export const reasonIn = (output: string): string =>
 
 export function assertRuns(jdk: Jdk, { line, version }: { line: Line; version: string }): void {
   if (jdk.major >= LINES[line].java) return
-  throw usageError(
+  throw new TcdError(
     'old-jdk',
     `Tomcat ${version} needs Java ${LINES[line].java}, but the JDK in ${jdk.home} is ${jdk.version}`,
     GET_ONE,

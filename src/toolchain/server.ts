@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import fs from 'node:fs'
 import path from 'node:path'
 import readline from 'node:readline'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { contentsBelow, PACKAGE_ROOT, writeFile } from '../support/files.js'
 import { defaultWebXml } from './default-web-xml.js'
 import { type Jdk, jdkProgram, jvmEnvironment } from './jdk.js'
@@ -93,13 +93,13 @@ export async function startTomcat({
   const origin = await Promise.race([listening, ended.then(() => undefined)])
   if (!origin) {
     if (log.some((line) => /BindException|Address already in use/.test(line))) {
-      throw usageError(
+      throw new TcdError(
         'port-in-use',
         `Tomcat could not start: a port is in use (it was asked for ${port})`,
         'choose another with --port or --debug-port',
       )
     }
-    throw usageError(
+    throw new TcdError(
       'tomcat-failed',
       `Tomcat ${tomcat.version} could not start:\n${log.slice(-5).join('\n')}`,
       'run "tcd doctor" to check the JDK and Tomcat',

@@ -1,7 +1,7 @@
 import os from 'node:os'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
-import { usageError } from '../support/errors.js'
+import { TcdError } from '../support/errors.js'
 import { isFile, isFolder, isWritable, namesIn } from '../support/files.js'
 import { withZip } from '../support/zip.js'
 import { type Line, lineOf, LINES, releaseIn } from './lines.js'
@@ -59,7 +59,7 @@ function installedTomcat(home: string, origin: string): Tomcat {
   const version = versionAt(home)
   if (!version) {
     const hint = `point ${origin} at the folder that holds lib/catalina.jar, or use tomcat.version and let tcd fetch one`
-    throw usageError('no-tomcat', `${origin} ${home} is not a Tomcat`, hint)
+    throw new TcdError('no-tomcat', `${origin} ${home} is not a Tomcat`, hint)
   }
   return { version, line: supportedLine(version, origin), origin, home, managed: false }
 }
@@ -68,7 +68,7 @@ function supportedLine(version: string, origin: string): Line {
   const line = lineOf(version)
   if (line) return line
   const hint = 'tcd compiles for Tomcat 9, 10.1 and 11; to any other, push a ready WAR with "tcd deploy --war"'
-  throw usageError('unsupported-tomcat', `Tomcat ${version} (from ${origin}) is not supported`, hint)
+  throw new TcdError('unsupported-tomcat', `Tomcat ${version} (from ${origin}) is not supported`, hint)
 }
 
 export function versionAt(home: string): string | undefined {
@@ -98,7 +98,7 @@ export function classPathOf(settings: Settings, key: 'classpath' | 'compile.proc
     const location = entry.replace(/[/\\]\*(\.jar)?$/, '')
     if (isFile(location)) return [location]
     if (!isFolder(location))
-      throw usageError('bad-setting', `${key} names ${location}, which does not exist`, `correct ${key}`)
+      throw new TcdError('bad-setting', `${key} names ${location}, which does not exist`, `correct ${key}`)
     return jarsIn(location).length > 0 ? jarsIn(location) : [location]
   })
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
-import { applicationError, errorCode, usageError } from '../support/errors.js'
+import { errorCode, TcdError } from '../support/errors.js'
 import { isFile, isFolder, realPath, relativePath } from '../support/files.js'
 import { compareText } from '../support/text.js'
 import { classPathOf } from '../toolchain/tomcat.js'
@@ -50,7 +50,11 @@ export async function readTree(webapp: string | undefined, settings: Settings, i
 
 function existing(folder: string, key: string): string {
   if (isFolder(folder)) return folder
-  throw usageError('bad-setting', `${key} names ${folder}, which is not a folder`, `build it first, or correct ${key}`)
+  throw new TcdError(
+    'bad-setting',
+    `${key} names ${folder}, which is not a folder`,
+    `build it first, or correct ${key}`,
+  )
 }
 
 /** What belongs to the project or to tcd, and so stays out of the WAR even with `webapp=.`. */
@@ -129,7 +133,7 @@ class Walker {
 }
 
 const linkLoop = (name: string): Error =>
-  applicationError(
+  new TcdError(
     'link-loop',
     `the symbolic link ${name.replace(/\/$/, '')} makes a loop`,
     'remove the link, or name it in exclude',
@@ -140,7 +144,7 @@ function follow(link: string, name: string): string {
     return fs.realpathSync.native(link)
   } catch (error) {
     if (errorCode(error) === 'ELOOP') throw linkLoop(name)
-    throw applicationError(
+    throw new TcdError(
       'broken-link',
       `the symbolic link ${name} points to nothing`,
       'mend or remove the link, or name it in exclude',
@@ -151,5 +155,5 @@ function follow(link: string, name: string): string {
 function assertPackable(name: string): void {
   if (!/\\|^\w+:|\ufffd/.test(name)) return
   const message = `the name ${name} cannot stand in a WAR: it has a backslash, a drive-like colon or bytes that are not UTF-8`
-  throw applicationError('bad-file-name', message, 'rename the file, or name it in exclude')
+  throw new TcdError('bad-file-name', message, 'rename the file, or name it in exclude')
 }

@@ -2,7 +2,7 @@ import { Flags } from '@oclif/core'
 import { type Shown, TcdCommand } from '../../cli/command.js'
 import { applicationFlags, healthFlags } from '../../cli/flags.js'
 import { perServer, proofNote } from '../../report/servers.js'
-import type { Context } from '../../tasks/context.js'
+import type { Run } from '../../settings/run.js'
 
 export default class DeployOnServer extends TcdCommand<typeof DeployOnServer> {
   static override summary = 'Deploy a WAR, folder or context descriptor that is on the server already.'
@@ -18,10 +18,8 @@ export default class DeployOnServer extends TcdCommand<typeof DeployOnServer> {
     ...healthFlags,
   }
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { deployOnServer } = await import('../../tasks/manager/deploy.js')
-    return perServer(await deployOnServer(context, this.flags), (server) => [
-      `Deployed ${server.path}${proofNote(server)}`,
-    ])
+    return perServer(await deployOnServer(run, this.flags), (server) => [`Deployed ${server.path}${proofNote(server)}`])
   }
 }

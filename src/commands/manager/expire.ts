@@ -3,7 +3,7 @@ import { type Shown, TcdCommand } from '../../cli/command.js'
 import { applicationFlags } from '../../cli/flags.js'
 import { count } from '../../support/text.js'
 import { perServer } from '../../report/servers.js'
-import type { Context } from '../../tasks/context.js'
+import type { Run } from '../../settings/run.js'
 
 export default class Expire extends TcdCommand<typeof Expire> {
   static override summary = 'End the sessions that have been idle for some time.'
@@ -19,9 +19,9 @@ export default class Expire extends TcdCommand<typeof Expire> {
   }
   static override hiddenAliases = ['expire']
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { sessions } = await import('../../tasks/manager/sessions.js')
-    return perServer(await sessions(context, this.flags.idle), ({ expired = 0, path }) => [
+    return perServer(await sessions(run, this.flags.idle), ({ expired = 0, path }) => [
       `Expired ${count(expired, 'session')} of ${path}`,
     ])
   }

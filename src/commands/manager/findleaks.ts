@@ -2,7 +2,7 @@ import { type Shown, TcdCommand } from '../../cli/command.js'
 import { serverFlags } from '../../cli/flags.js'
 import { table } from '../../report/format.js'
 import { perServer } from '../../report/servers.js'
-import type { Context } from '../../tasks/context.js'
+import type { Run } from '../../settings/run.js'
 
 export default class FindLeaks extends TcdCommand<typeof FindLeaks> {
   static override summary = 'Name stopped applications that are still in memory. Runs a full garbage collection.'
@@ -10,9 +10,9 @@ export default class FindLeaks extends TcdCommand<typeof FindLeaks> {
   static override flags = serverFlags
   static override hiddenAliases = ['findleaks']
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { findLeaks } = await import('../../tasks/manager/find-leaks.js')
-    return perServer(await findLeaks(context), ({ leaks }) =>
+    return perServer(await findLeaks(run), ({ leaks }) =>
       leaks.length === 0
         ? ['No leaks found']
         : table(

@@ -3,7 +3,7 @@ import { type Shown, TcdCommand } from '../../cli/command.js'
 import { serverFlags } from '../../cli/flags.js'
 import { table } from '../../report/format.js'
 import { perServer } from '../../report/servers.js'
-import type { Context } from '../../tasks/context.js'
+import type { Run } from '../../settings/run.js'
 
 export default class Resources extends TcdCommand<typeof Resources> {
   static override summary = "List the server's global JNDI resources."
@@ -14,9 +14,9 @@ export default class Resources extends TcdCommand<typeof Resources> {
   }
   static override hiddenAliases = ['resources']
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { resources } = await import('../../tasks/manager/resources.js')
-    return perServer(await resources(context, this.flags.type), (server) =>
+    return perServer(await resources(run, this.flags.type), (server) =>
       table(
         ['NAME', 'TYPE'],
         server.resources.map(({ name, type }) => [name, type]),

@@ -2,7 +2,7 @@ import { Flags } from '@oclif/core'
 import { type Shown, TcdCommand } from '../../cli/command.js'
 import { serverFlags } from '../../cli/flags.js'
 import { perServer } from '../../report/servers.js'
-import type { Context } from '../../tasks/context.js'
+import type { Run } from '../../settings/run.js'
 
 export default class Save extends TcdCommand<typeof Save> {
   static override summary = 'Have the server write its configuration to its files.'
@@ -13,11 +13,8 @@ export default class Save extends TcdCommand<typeof Save> {
   }
   static override hiddenAliases = ['save']
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { save } = await import('../../tasks/manager/save.js')
-    return perServer(
-      await save(context, this.flags.path && context.settings.get('path').path),
-      ({ message }) => [message],
-    )
+    return perServer(await save(run, this.flags.path && run.settings.get('path').path), ({ message }) => [message])
   }
 }

@@ -3,7 +3,7 @@ import { applicationFlags } from '../../cli/flags.js'
 import { count } from '../../support/text.js'
 import { table } from '../../report/format.js'
 import { perServer } from '../../report/servers.js'
-import type { Context } from '../../tasks/context.js'
+import type { Run } from '../../settings/run.js'
 
 export default class Sessions extends TcdCommand<typeof Sessions> {
   static override summary = "Count the application's sessions by idle time."
@@ -11,9 +11,9 @@ export default class Sessions extends TcdCommand<typeof Sessions> {
   static override flags = applicationFlags
   static override hiddenAliases = ['sessions']
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { sessions } = await import('../../tasks/manager/sessions.js')
-    return perServer(await sessions(context), ({ sessions: total, timeoutMinutes, idle }) => [
+    return perServer(await sessions(run), ({ sessions: total, timeoutMinutes, idle }) => [
       `${count(total, 'session')}, ending after ${timeoutMinutes} idle minutes`,
       ...table(
         ['IDLE MINUTES', 'SESSIONS'],

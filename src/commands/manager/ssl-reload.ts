@@ -2,7 +2,7 @@ import { Flags } from '@oclif/core'
 import { type Shown, TcdCommand } from '../../cli/command.js'
 import { serverFlags } from '../../cli/flags.js'
 import { perServer } from '../../report/servers.js'
-import type { Context } from '../../tasks/context.js'
+import type { Run } from '../../settings/run.js'
 
 export default class SslReload extends TcdCommand<typeof SslReload> {
   static override summary = 'Have the server read its certificates and keys again.'
@@ -12,8 +12,8 @@ export default class SslReload extends TcdCommand<typeof SslReload> {
     ...serverFlags,
   }
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { reloadTls } = await import('../../tasks/manager/tls.js')
-    return perServer(await reloadTls(context, this.flags.host), ({ message }) => [message])
+    return perServer(await reloadTls(run, this.flags.host), ({ message }) => [message])
   }
 }

@@ -1,7 +1,7 @@
 import { type Shown, TcdCommand } from '../../cli/command.js'
 import { serverFlags } from '../../cli/flags.js'
 import { perServer } from '../../report/servers.js'
-import type { Context } from '../../tasks/context.js'
+import type { Run } from '../../settings/run.js'
 
 export default class ThreadDump extends TcdCommand<typeof ThreadDump> {
   static override summary = "Print the stacks of the server's threads."
@@ -9,8 +9,8 @@ export default class ThreadDump extends TcdCommand<typeof ThreadDump> {
   static override flags = serverFlags
   static override hiddenAliases = ['threaddump']
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { threadDump } = await import('../../tasks/manager/dumps.js')
-    return perServer(await threadDump(context), ({ text }) => [text])
+    return perServer(await threadDump(run), ({ text }) => [text])
   }
 }

@@ -1,7 +1,7 @@
 import { type Shown, TcdCommand } from '../../cli/command.js'
 import { serverFlags } from '../../cli/flags.js'
 import { perServer } from '../../report/servers.js'
-import type { Context } from '../../tasks/context.js'
+import type { Run } from '../../settings/run.js'
 
 export default class VmInfo extends TcdCommand<typeof VmInfo> {
   static override summary = "Print the JVM's memory, arguments and properties."
@@ -9,8 +9,8 @@ export default class VmInfo extends TcdCommand<typeof VmInfo> {
   static override flags = serverFlags
   static override hiddenAliases = ['vminfo']
 
-  protected async execute(context: Context): Promise<Shown> {
+  protected async execute(run: Run): Promise<Shown> {
     const { vmInfo } = await import('../../tasks/manager/dumps.js')
-    return perServer(await vmInfo(context), ({ text }) => [text])
+    return perServer(await vmInfo(run), ({ text }) => [text])
   }
 }

@@ -1,13 +1,13 @@
 import type { Call, Reply } from '../../manager/connection.js'
 import { onEach, withFleet } from '../../manager/fleet.js'
 import type { Manager } from '../../manager/manager.js'
-import type { Context } from '../context.js'
+import type { Run } from '../../settings/run.js'
 
 export type Answers<T> = Promise<{ servers: ({ url: string; ok: true } & T)[] }>
 
 /** Puts one request to every server. */
 export async function ask<T extends object>(
-  { settings, events }: Context,
+  { settings, events }: Run,
   request: (manager: Manager) => Promise<T>,
 ): Answers<T> {
   const answer = async (manager: Manager): Promise<{ url: string; ok: true } & T> => ({
@@ -20,7 +20,7 @@ export async function ask<T extends object>(
 
 /** Makes one call on every server, and parses its reply. */
 export const askFor = <T extends object>(
-  context: Context,
+  run: Run,
   call: Omit<Call, 'signal'>,
   parse: (reply: Reply, manager: Manager) => T,
-): Answers<T> => ask(context, async (manager) => parse(await manager.call({ ...call, signal: context.signal }), manager))
+): Answers<T> => ask(run, async (manager) => parse(await manager.call({ ...call, signal: run.signal }), manager))

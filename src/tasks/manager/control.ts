@@ -4,8 +4,8 @@ import { onEach, withFleet } from '../../manager/fleet.js'
 import { didNotStart } from '../../release/failures.js'
 import { readState } from '../../release/state.js'
 import { findVersion, liveVersion } from '../../release/versions.js'
-import { hasCode, serverError, TcdError } from '../../support/errors.js'
-import type { Context } from '../context.js'
+import { hasCode, TcdError } from '../../support/errors.js'
+import type { Run } from '../../settings/run.js'
 
 export type Action = 'start' | 'stop' | 'reload' | 'undeploy'
 
@@ -20,15 +20,15 @@ export interface Controlled {
 }
 
 /** Starts, stops, reloads or undeploys the application on every server. */
-export async function control(context: Context, action: Action): Promise<{ servers: Controlled[] }> {
-  const { settings, events } = context
+export async function control(run: Run, action: Action): Promise<{ servers: Controlled[] }> {
+  const { settings, events } = run
   const { path } = settings.get('path')
   const servers = await withFleet(settings, events, ({ managers }) =>
     onEach(managers, async (manager): Promise<Controlled> => {
-      const { all, named, newest } = await findVersions(manager, context)
+      const { all, named, newest } = await findVersions(manager, run)
       const chosen = action === 'undeploy' ? named : [(action === 'reload' && liveVersion(named)) || newest]
       // Lowest first, so that no older version takes over on the way.
-      for (const deployment of chosen) await act(manager, action, deployment, context)
+      for (const deployment of chosen) await act(manager, action, deployment, run)
       const others = all.filter(
         (each) =>
           !chosen.includes(each) &&
@@ -49,7 +49,7 @@ export async function control(context: Context, action: Action): Promise<{ serve
 /** The application's versions on the server, and those of them that `app.version` names: at least one. */
 export async function findVersions(
   manager: Manager,
-  { settings, signal }: Context,
+  { settings, signal }: Run,
 ): Promise<{ all: Deployment[]; named: Deployment[]; newest: Deployment }> {
   const { path } = settings.get('path')
   const version = settings.get('app.version')
@@ -61,22 +61,17 @@ export async function findVersions(
     all.length > 0
       ? `the server holds ${all.map(displayName).join(', ')}`
       : 'run "tcd deploy" first, or check path; "tcd list" shows what is there'
-  throw serverError(
+  throw new TcdError(
     'not-deployed',
     `${displayName({ path, version: version ?? '' })} is not deployed on ${new URL(manager.url).host}`,
     hint,
   )
 }
 
-async function act(
-  manager: Manager,
-  action: Action,
-  deployment: Deployment,
-  { settings, signal }: Context,
-): Promise<void> {
+async function act(manager: Manager, action: Action, deployment: Deployment, { settings, signal }: Run): Promise<void> {
   const name = displayName(deployment)
   if (action === 'reload' && !deployment.running)
-    throw serverError('not-running', `${name} is stopped, so it cannot be reloaded`, 'run "tcd start"')
+    throw new TcdError('not-running', `${name} is stopped, so it cannot be reloaded`, 'run "tcd start"')
   const failure = async (what: string, reason?: string): Promise<TcdError> => {
     const { versions } = await readState(manager, settings.get('path'))
     return didNotStart(what, findVersion(versions, deployment.version)?.witness, reason)

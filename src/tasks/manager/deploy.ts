@@ -3,13 +3,13 @@ import { onEach, withFleet } from '../../manager/fleet.js'
 import { unhealthy } from '../../release/failures.js'
 import { connect } from '../../release/server.js'
 import type { Proof } from '../../release/verdict.js'
-import { serverError } from '../../support/errors.js'
+import { TcdError } from '../../support/errors.js'
 import type { Answers } from './ask.js'
-import type { Context } from '../context.js'
+import type { Run } from '../../settings/run.js'
 
 /** Deploys a WAR, folder or context descriptor that is on the server already. Nothing can be restored if it fails. */
 export async function deployOnServer(
-  { settings, events, signal }: Context,
+  { settings, events, signal }: Run,
   files: { war?: string; config?: string; update?: boolean },
 ): Answers<{ path: string; version: string } & Proof> {
   settings.require('application', 'release')
@@ -19,7 +19,7 @@ export async function deployOnServer(
       const { manager } = server
       const higher = (await server.versions()).findLast(({ version }) => version > name.version)
       if (higher)
-        throw serverError(
+        throw new TcdError(
           'versioned-deployment',
           `${displayName(higher)} is on the server, and would go on serving`,
           'give a higher --app-version, or run "tcd undeploy" first',

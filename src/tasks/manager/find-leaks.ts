@@ -1,8 +1,7 @@
-import type { Context } from '../context.js'
+import type { Run } from '../../settings/run.js'
 import { type Answers, askFor } from './ask.js'
 
-export const findLeaks = (context: Context): Answers<{ leaks: string[] }> =>
-  askFor(context, { command: 'findleaks', kind: 'write', query: { statusLine: 'true' } }, ({ lines }) => ({
+export const findLeaks = (run: Run): Answers<{ leaks: string[] }> =>
+  askFor(run, { command: 'findleaks', kind: 'write', query: { statusLine: 'true' } }, ({ lines }) => ({
     leaks: lines.filter(Boolean),
   }))
-

@@ -1,7 +1,6 @@
 import type * as replies from '../../manager/replies.js'
-import type { Context } from '../context.js'
+import type { Run } from '../../settings/run.js'
 import { type Answers, ask } from './ask.js'
 
-export const list = (context: Context): Answers<{ applications: replies.Deployment[] }> =>
-  ask(context, async (manager) => ({ applications: await manager.list(context.signal) }))
-
+export const list = (run: Run): Answers<{ applications: replies.Deployment[] }> =>
+  ask(run, async (manager) => ({ applications: await manager.list(run.signal) }))

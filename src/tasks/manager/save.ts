@@ -1,5 +1,5 @@
-import type { Context } from '../context.js'
+import type { Run } from '../../settings/run.js'
 import { type Answers, askFor } from './ask.js'
 
-export const save = (context: Context, path?: string): Answers<{ message: string }> =>
-  askFor(context, { command: 'save', kind: 'write', query: { path } }, ({ message }) => ({ message }))
+export const save = (run: Run, path?: string): Answers<{ message: string }> =>
+  askFor(run, { command: 'save', kind: 'write', query: { path } }, ({ message }) => ({ message }))

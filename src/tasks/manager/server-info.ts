@@ -1,7 +1,6 @@
 import type * as replies from '../../manager/replies.js'
-import type { Context } from '../context.js'
+import type { Run } from '../../settings/run.js'
 import { type Answers, ask } from './ask.js'
 
-export const serverInfo = (context: Context): Answers<replies.ServerInfo> =>
-  ask(context, (manager) => manager.serverInfo(context.signal))
-
+export const serverInfo = (run: Run): Answers<replies.ServerInfo> =>
+  ask(run, (manager) => manager.serverInfo(run.signal))

@@ -1,8 +1,8 @@
-import type { Settings } from '../settings/settings.js'
+import type { Settings } from './settings.js'
 import type { Events } from '../support/events.js'
 
-/** What every task is given. */
-export interface Context {
+/** One run of a command: what every task is given. */
+export interface Run {
   settings: Settings
   events: Events
   /** Aborted by the first Ctrl-C. */
