@@ -1,7 +1,7 @@
 // Ten times the pages or the jars, a very large WAR and a very large fleet; one run of each.
 import path from 'node:path'
 import { remove, writeFile } from '../lib/support/files.js'
-import { writeArchive } from '../lib/war/write.js'
+import { writeArchive } from '../lib/formats/zip-writer.js'
 import { noiseSource } from './make-app.js'
 import { startManagers } from './managers.js'
 import { Runs } from './measure.js'

@@ -1,6 +1,6 @@
 // Boils the schemas and DTDs in Tomcat's servlet-api.jar down to one rule for each element.
 import path from 'node:path'
-import { withZip } from '../lib/support/zip.js'
+import { withZip } from '../lib/formats/zip.js'
 import { readXml } from '../lib/webapp/xml.js'
 
 const FILE_NAMES = { 'web-app': 'web-app', 'web-fragment': 'web-fragment', taglib: 'web-jsptaglibrary' }

@@ -5,7 +5,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { contentsBelow, PACKAGE_ROOT, withTemporaryFolder, writeFile } from '../lib/support/files.js'
 import { jdkProgram } from '../lib/toolchain/jdk.js'
-import { writeArchive } from '../lib/war/write.js'
+import { writeArchive } from '../lib/formats/zip-writer.js'
 import { SOURCES_DIGEST, sourcesDigestOf } from './runtime-sources.js'
 import { getTomcat, jdk } from './tomcats.js'
 

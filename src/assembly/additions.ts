@@ -1,9 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { PACKAGE_ROOT } from '../support/files.js'
-import { withZip } from '../support/zip.js'
+import { withZip } from '../formats/zip.js'
 import type { Api } from '../toolchain/lines.js'
-import type { Entry } from '../war/write.js'
+import type { Entry } from '../formats/zip-writer.js'
 import { initializerList } from '../webapp/generation.js'
 import { CLASSES, type Tree } from '../webapp/tree.js'
 

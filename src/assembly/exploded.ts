@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { isFolder, remove } from '../support/files.js'
 import { hashOf, keyOf } from '../support/hash.js'
-import type { Entry } from '../war/write.js'
+import type { Entry } from '../formats/zip-writer.js'
 import type { Fingerprints } from './fingerprints.js'
 
 // Folders are left out: some CI caches drop empty ones.

@@ -3,7 +3,7 @@ import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
 import { contains, isFile, isFolder, namesIn, realPath } from '../support/files.js'
-import { RECORD } from '../war/record.js'
+import { RECORD } from '../webapp/record.js'
 
 /** Where one application's build goes. The first two are where Ant puts them. */
 export interface Layout {

@@ -1,7 +1,7 @@
 import type { Settings } from '../settings/settings.js'
 import type { Events } from '../support/events.js'
 import type { Tomcat } from '../toolchain/tomcat.js'
-import type { Entry } from '../war/write.js'
+import type { Entry } from '../formats/zip-writer.js'
 import type { Inputs } from './inputs.js'
 import type { Times } from './times.js'
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { remove } from '../support/files.js'
-import { Zip } from '../support/zip.js'
-import type { Entry, PackedEntry } from '../war/write.js'
+import { Zip } from '../formats/zip.js'
+import type { Entry, PackedEntry } from '../formats/zip-writer.js'
 import { Exploded } from './exploded.js'
 import type { Fingerprints } from './fingerprints.js'
 import type { Layout } from './layout.js'
@@ -42,7 +42,7 @@ export class Outputs {
 
   /** Writes the exploded application and a draft of the WAR. Gives the draft's SHA-256. */
   async write(entries: AsyncIterable<Entry>, signal: AbortSignal): Promise<string> {
-    const { writeArchive, STREAM_ABOVE } = await import('../war/write.js')
+    const { writeArchive, STREAM_ABOVE } = await import('../formats/zip-writer.js')
     const exploded = this.#exploded
     // While both are intact, a file that the folder has already is in the old WAR too, and need not be packed again.
     const previous = this.areIntact() ? new Zip(this.#previous) : undefined

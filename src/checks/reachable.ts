@@ -1,5 +1,5 @@
 import fs from 'node:fs'
-import { withZip } from '../support/zip.js'
+import { withZip } from '../formats/zip.js'
 import { type Application, textOfResource } from '../webapp/application.js'
 import { namesIn, readClassFile, slashed } from '../webapp/class-file.js'
 import { type Library, packageOf } from '../webapp/library.js'

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import { hashOf, keyOf } from '../support/hash.js'
-import { withZip } from '../support/zip.js'
+import { withZip } from '../formats/zip.js'
 import type { Application } from '../webapp/application.js'
 import { dotted } from '../webapp/class-file.js'
 import { type Library, packageOf } from '../webapp/library.js'

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { writeFile } from '../support/files.js'
-import { withZip } from '../support/zip.js'
+import { withZip } from '../formats/zip.js'
 import type { Library } from '../webapp/library.js'
 
 const ODD_NAME = /(^|\/)\.\.?(\/|$)/

@@ -1,6 +1,6 @@
 import { compareText } from '../support/text.js'
-import { smallZipOf } from '../war/small-zip.js'
-import type { Entry } from '../war/write.js'
+import { smallZipOf } from '../formats/small-zip.js'
+import type { Entry } from '../formats/zip-writer.js'
 import type { PageCache } from './page-cache.js'
 import { type Unit, type Units, withTags } from './units.js'
 

@@ -15,13 +15,13 @@ import {
 } from '../support/files.js'
 import { hashFile, keyOf } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
-import { withZip } from '../support/zip.js'
+import { withZip } from '../formats/zip.js'
 import { fetchTomcat } from '../toolchain/fetch.js'
 import { assertRuns, type Jdk, jdkProgram, jvmEnvironment, reasonIn } from '../toolchain/jdk.js'
 import { LINES } from '../toolchain/lines.js'
 import { run } from '../toolchain/programs.js'
 import { cacheFolder, type Tomcat, tomcatJars } from '../toolchain/tomcat.js'
-import type { Entry } from '../war/write.js'
+import type { Entry } from '../formats/zip-writer.js'
 import { runWorker, type WireRecord, type Worker } from './worker.js'
 
 const JVM_SOURCES = path.join(PACKAGE_ROOT, 'jvm')
@@ -126,7 +126,7 @@ async function buildJar(jar: string, scratch: string, jdk: Jdk, tomcat: Tomcat):
       .map((entry): Entry => ({ name: entry.name, content: zip.read(entry) })),
   )
   const own = [...contentsBelow(classes)].map(([name, content]): Entry => ({ name, content }))
-  const { writeArchive } = await import('../war/write.js')
+  const { writeArchive } = await import('../formats/zip-writer.js')
   await writeArchive(jar, [...own, ...compiler], { compress: false })
 }
 

@@ -1,4 +1,4 @@
-import { pack } from '../war/pack.js'
+import { pack } from '../formats/pack.js'
 import { javaReleaseOf, tagFilesIn } from '../webapp/class-file.js'
 import type { Unit } from './units.js'
 import type { WireRecord } from './worker.js'

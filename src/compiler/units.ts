@@ -1,4 +1,4 @@
-import type { Packed } from '../support/zip.js'
+import type { Packed } from '../formats/zip.js'
 
 export interface Problem {
   /** A path in the application, and a line in it or -1. */

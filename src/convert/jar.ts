@@ -1,5 +1,5 @@
-import { withZip, type Zip, type ZipEntry, ZipError } from '../support/zip.js'
-import type { Entry, PackedEntry } from '../war/write.js'
+import { withZip, type Zip, type ZipEntry, ZipError } from '../formats/zip.js'
+import type { Entry, PackedEntry } from '../formats/zip-writer.js'
 import { batchesOf } from '../webapp/class-scan.js'
 import { mayChange, type Piece } from './migration.js'
 import { asTranslated, type Kind, kindOnClassPath } from './selection.js'
@@ -57,7 +57,7 @@ export class JarConversion {
   }
 
   async write(output: string): Promise<void> {
-    const { writeArchive } = await import('../war/write.js')
+    const { writeArchive } = await import('../formats/zip-writer.js')
     const entries = withZip(this.file, (jar) => jar.entries.flatMap((entry) => this.#converted(entry, jar)))
     await writeArchive(output, entries)
   }

@@ -10,7 +10,7 @@ import { asTcdError, type TcdError } from '../support/errors.js'
 import { contains, isFile, relativePath, remove, writeFile } from '../support/files.js'
 import type { Finding } from '../support/finding.js'
 import { hashOf, keyOf } from '../support/hash.js'
-import { withZip } from '../support/zip.js'
+import { withZip } from '../formats/zip.js'
 import type { Run } from '../settings/run.js'
 
 const PLACEHOLDER = /\$\{|@[\w.-]+@/

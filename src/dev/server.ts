@@ -12,7 +12,7 @@ import { fetchTomcat } from '../toolchain/fetch.js'
 import { assertRuns, type Jdk } from '../toolchain/jdk.js'
 import { MANAGER_USER, prepareBase, type RunningTomcat, startTomcat } from '../toolchain/server.js'
 import { classPathOf, type Tomcat } from '../toolchain/tomcat.js'
-import type { Entry } from '../war/write.js'
+import type { Entry } from '../formats/zip-writer.js'
 import { JASPER_SERVLET } from '../webapp/pages.js'
 
 export interface Ports {

@@ -1,5 +1,5 @@
 import { isFile } from '../support/files.js'
-import { withZip, Zip, type ZipEntry, ZipError } from '../support/zip.js'
+import { withZip, Zip, type ZipEntry, ZipError } from '../formats/zip.js'
 
 const LARGEST_COMPARED = 256 << 20
 const MAVEN_PROPERTIES = /^META-INF\/maven\/.*\/pom\.properties$/

@@ -2,7 +2,7 @@ import { type Builder, howToBuildFor } from '../checks/builder.js'
 import type { ServerInfo } from '../manager/replies.js'
 import { TcdError } from '../support/errors.js'
 import { apiOf, lineOf, minorOf } from '../toolchain/lines.js'
-import type { WarRecord } from '../war/record.js'
+import type { WarRecord } from '../webapp/record.js'
 
 /** Throws if the server cannot run what was built; gives a warning if it only might not. */
 export function checkFit(

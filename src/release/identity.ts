@@ -1,7 +1,7 @@
 import zlib from 'node:zlib'
-import { withZip, Zip, ZipError } from '../support/zip.js'
+import { withZip, Zip, ZipError } from '../formats/zip.js'
 import type { Api } from '../toolchain/lines.js'
-import { type Needs, readRecord } from '../war/record.js'
+import { type Needs, readRecord } from '../webapp/record.js'
 import type { Report } from './report.js'
 
 /** How a release is known again on a server. */

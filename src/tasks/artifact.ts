@@ -8,7 +8,7 @@ import { isFile, relativePath } from '../support/files.js'
 import { hashFile } from '../support/hash.js'
 import { lineOf, LINES } from '../toolchain/lines.js'
 import { namedTomcat } from '../toolchain/tomcat.js'
-import { readRecord } from '../war/record.js'
+import { readRecord } from '../webapp/record.js'
 import { compile } from './compile.js'
 import type { Run } from '../settings/run.js'
 

@@ -4,7 +4,7 @@ import { assertSafe, layoutOf, workRoot } from '../assembly/layout.js'
 import { toolFolder } from '../project/tools.js'
 import { contains, isFile, namesIn, remove } from '../support/files.js'
 import { withLock } from '../support/lock.js'
-import { RECORD } from '../war/record.js'
+import { RECORD } from '../webapp/record.js'
 import type { Run } from '../settings/run.js'
 
 /** Removes every application that tcd built into the build folder, and the folder too if nothing else is in it. */

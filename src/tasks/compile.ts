@@ -8,7 +8,7 @@ import { usesTool } from '../project/tools.js'
 import { remove } from '../support/files.js'
 import { withLock } from '../support/lock.js'
 import { namedTomcat } from '../toolchain/tomcat.js'
-import type { Needs } from '../war/record.js'
+import type { Needs } from '../webapp/record.js'
 import type { Run } from '../settings/run.js'
 
 export interface Build {

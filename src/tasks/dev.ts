@@ -13,7 +13,7 @@ import { asTcdError, TcdError } from '../support/errors.js'
 import { remove, withTemporaryFolder } from '../support/files.js'
 import { findJdk } from '../toolchain/jdk.js'
 import { namedTomcat } from '../toolchain/tomcat.js'
-import type { Entry } from '../war/write.js'
+import type { Entry } from '../formats/zip-writer.js'
 import type { Run } from '../settings/run.js'
 
 // An editor's save is several events in a row.

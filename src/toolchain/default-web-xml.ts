@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { escapeXml } from '../support/text.js'
-import { withZip } from '../support/zip.js'
+import { withZip } from '../formats/zip.js'
 import type { Tomcat } from './tomcat.js'
 
 /** Tomcat's conf/web.xml. Debian keeps it in another package than the program, and closed to other users. */

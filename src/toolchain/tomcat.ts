@@ -3,7 +3,7 @@ import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
 import { isFile, isFolder, isWritable, namesIn } from '../support/files.js'
-import { withZip } from '../support/zip.js'
+import { withZip } from '../formats/zip.js'
 import { type Line, lineOf, LINES, releaseIn } from './lines.js'
 
 export interface Tomcat {

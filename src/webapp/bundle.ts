@@ -1,4 +1,4 @@
-import type { Zip } from '../support/zip.js'
+import type { Zip } from '../formats/zip.js'
 import { SOUGHT } from './packages.js'
 
 /** What the OSGi headers of a jar's manifest say of its classes. Packages have slashes. */

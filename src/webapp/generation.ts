@@ -1,5 +1,5 @@
 import { type Api, apiOf, type Line, LINES } from '../toolchain/lines.js'
-import { type Needs, RECORD } from '../war/record.js'
+import { type Needs, RECORD } from './record.js'
 import { type Application, type OwnClass, textOfResource } from './application.js'
 import { child, descendants } from './elements.js'
 import { API_USE } from './java-source.js'

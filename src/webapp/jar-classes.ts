@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { filesBelow } from '../support/files.js'
-import { type Zip, ZipError } from '../support/zip.js'
+import { type Zip, ZipError } from '../formats/zip.js'
 import { bundleOf } from './bundle.js'
 import { batchesOf, holding } from './class-scan.js'
 import { soughtIn } from './packages.js'

@@ -1,5 +1,5 @@
 import { isFolder } from '../support/files.js'
-import { Zip, ZipError } from '../support/zip.js'
+import { Zip, ZipError } from '../formats/zip.js'
 import type { Api } from '../toolchain/lines.js'
 import { dotted, type JavaClass, type Links, readClassFile, slashed } from './class-file.js'
 import { type ClassFiles, classesInFolder, classesInJar, type Scan } from './jar-classes.js'

@@ -1,6 +1,6 @@
 import type { Settings } from '../settings/settings.js'
 import { isFile } from '../support/files.js'
-import { unzip } from '../support/unzip.js'
+import { unzip } from '../formats/unzip.js'
 import { readTree, type Tree } from './tree.js'
 
 /** The files of a folder or a WAR. A WAR is unpacked into `scratch`, which must last as long as the tree is used. */

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import zlib from 'node:zlib'
 import { expect, test } from 'vitest'
-import { Zip } from '../../src/support/zip.js'
+import { Zip } from '../../src/formats/zip.js'
 import { javaTool, zipOf } from '../support/java.js'
 import { temporaryFolder, writeFiles } from '../support/project.js'
 

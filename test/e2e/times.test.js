@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process'
 import fs from 'node:fs'
 import { expect, test } from 'vitest'
-import { withZip } from '../../src/support/zip.js'
-import { readRecord } from '../../src/war/record.js'
-import { writeArchive } from '../../src/war/write.js'
+import { withZip } from '../../src/formats/zip.js'
+import { readRecord } from '../../src/webapp/record.js'
+import { writeArchive } from '../../src/formats/zip-writer.js'
 import { servers } from '../support/java.js'
 import { project, temporaryFolder, withoutJava, writeFiles } from '../support/project.js'
 

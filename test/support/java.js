@@ -5,7 +5,7 @@ import { inject } from 'vitest'
 import { jdk } from '../../scripts/tomcats.js'
 import { contentsBelow, filesBelow, withTemporaryFolder } from '../../src/support/files.js'
 import { withLock } from '../../src/support/lock.js'
-import { writeArchive } from '../../src/war/write.js'
+import { writeArchive } from '../../src/formats/zip-writer.js'
 import { ROOT, writeFiles } from './project.js'
 
 export const servers = inject('servers')

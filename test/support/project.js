@@ -6,7 +6,7 @@ import os from 'node:os'
 import path from 'node:path'
 import { expect, onTestFinished } from 'vitest'
 import { Settings } from '../../src/settings/settings.js'
-import { withZip } from '../../src/support/zip.js'
+import { withZip } from '../../src/formats/zip.js'
 
 export const ROOT = path.resolve(import.meta.dirname, '../..')
 export const BIN = path.join(ROOT, 'bin/run.js')

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream'
 import type { ZipArchive } from 'archiver'
-import type { Packed } from '../support/zip.js'
+import type { Packed } from './zip.js'
 
 /** The parts of archiver's zip engine (compress-commons) that its own subclasses work with. */
 interface Engine {

@@ -32,8 +32,10 @@ const NOT_ASCII = /[\x80-\xff]/
 export class Zip {
   /** Far cheaper than `entries`, and in the same order. */
   readonly names: string[] = []
+  /** The archive's size in bytes. */
+  readonly length: number
   #descriptor?: number
-  readonly #length: number
+  #directoryStart = 0
   /** Where each name's record is in the directory. */
   readonly #records: number[] = []
   #directory = new DataView<ArrayBufferLike>(new ArrayBuffer(0))
@@ -46,13 +48,18 @@ export class Zip {
     readonly file: string,
     private readonly content?: Buffer,
   ) {
-    this.#length = content?.length ?? fs.fstatSync((this.#descriptor = fs.openSync(file, 'r'))).size
+    this.length = content?.length ?? fs.fstatSync((this.#descriptor = fs.openSync(file, 'r'))).size
     try {
       this.#readDirectory()
     } catch (error) {
       this.close()
       throw error instanceof RangeError ? new ZipError('its list of entries is damaged') : error
     }
+  }
+
+  /** The position of the central directory in the file. */
+  get directoryStart(): number {
+    return this.#directoryStart
   }
 
   get entries(): ZipEntry[] {
@@ -105,7 +112,7 @@ export class Zip {
 
   readPacked(entry: ZipEntry): Packed {
     const { deflated, size, crc } = entry
-    return { bytes: this.#bytes(this.#dataOffset(entry), entry.packedSize), deflated, size, crc }
+    return { bytes: this.bytesAt(this.dataOffset(entry), entry.packedSize), deflated, size, crc }
   }
 
   readNamed(name: string): Buffer | undefined {
@@ -115,7 +122,7 @@ export class Zip {
 
   /** The entry's content in pieces, never more than its declared size. */
   async *stream(entry: ZipEntry): AsyncGenerator<Buffer> {
-    const start = this.#dataOffset(entry)
+    const start = this.dataOffset(entry)
     const packed = this.content
       ? Readable.from([this.content.subarray(start, start + entry.packedSize)])
       : fs.createReadStream(this.file, { start, end: start + Math.max(entry.packedSize - 1, 0) })
@@ -141,8 +148,8 @@ export class Zip {
     this.#descriptor = undefined
   }
 
-  #bytes(position: number, length: number): Buffer {
-    if (position < 0 || position + length > this.#length || length > LARGEST_IN_MEMORY) {
+  bytesAt(position: number, length: number): Buffer {
+    if (position < 0 || position + length > this.length || length > LARGEST_IN_MEMORY) {
       throw new ZipError('it is cut short or damaged')
     }
     if (this.content) return this.content.subarray(position, position + length)
@@ -151,23 +158,32 @@ export class Zip {
     return bytes
   }
 
-  #dataOffset({ offset }: ZipEntry): number {
-    const header = this.#bytes(offset, 30)
+  /** The position of the entry's packed bytes in the file, after its local header. */
+  dataOffset({ offset }: ZipEntry): number {
+    const header = this.bytesAt(offset, 30)
     return offset + 30 + header.readUInt16LE(26) + header.readUInt16LE(28)
   }
 
+  /** Where the entry's record of the central directory stands in the file. */
+  recordOf({ index }: Pick<ZipEntry, 'index'>): { position: number; length: number } {
+    const start = this.#records[index] as number
+    const end = this.#records[index + 1] ?? this.#directory.byteLength
+    return { position: this.#directoryStart + start, length: end - start }
+  }
+
   #readDirectory(): void {
-    const tailStart = Math.max(0, this.#length - 66_000)
-    const tail = this.#bytes(tailStart, this.#length - tailStart)
+    const tailStart = Math.max(0, this.length - 66_000)
+    const tail = this.bytesAt(tailStart, this.length - tailStart)
     const end = tail.lastIndexOf('PK\x05\x06')
     if (end < 0) throw new ZipError('it is not a zip archive, or is cut short')
     const end64 = end >= 76 && tail.readUInt32LE(end - 76) === 0x06064b50 ? end - 76 : undefined
     const size = end64 === undefined ? tail.readUInt32LE(end + 12) : Number(tail.readBigUInt64LE(end64 + 40))
     const stated = end64 === undefined ? tail.readUInt32LE(end + 16) : Number(tail.readBigUInt64LE(end64 + 48))
     const start = tailStart + (end64 ?? end) - size
-    const bytes = this.#bytes(start, size)
+    const bytes = this.bytesAt(start, size)
     const text = bytes.toString('latin1')
     const directory = (this.#directory = new DataView(bytes.buffer, bytes.byteOffset, size))
+    this.#directoryStart = start
     this.#preamble = start - stated
     for (let at = 0; at < size;) {
       if (directory.getUint32(at, true) !== 0x02014b50) throw new ZipError('its list of entries is damaged')

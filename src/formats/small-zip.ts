@@ -1,6 +1,11 @@
-import type { PackedEntry } from './write.js'
+import { pack } from './pack.js'
+import type { PackedEntry } from './zip-writer.js'
 
 const [VERSION, UTF_8_NAMES, DEFLATED, FIRST_OF_1980] = [20, 0x800, 8, 0x21]
+
+/** A zip in memory of the given files, deflated, with no times. */
+export const zipOf = (files: Record<string, Buffer>): Buffer =>
+  smallZipOf(Object.entries(files).map(([name, content]) => ({ name, packed: pack(content, true) })))
 
 /**
  * A zip of entries that are packed already, with no times. archiver would take a tenth of a second over a thousand,

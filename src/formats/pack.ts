@@ -1,5 +1,5 @@
 import zlib from 'node:zlib'
-import type { Packed } from '../support/zip.js'
+import type { Packed } from './zip.js'
 
 export function pack(content: Buffer, compress: boolean): Packed {
   const squeezed = compress ? zlib.deflateRawSync(content, { level: 1 }) : content

@@ -1,6 +1,6 @@
 import { Properties } from 'properties-file/parser'
-import { damagedArchive } from '../support/unzip.js'
-import { withZip, ZipError } from '../support/zip.js'
+import { damagedArchive } from '../formats/unzip.js'
+import { withZip, ZipError } from '../formats/zip.js'
 import type { Api } from '../toolchain/lines.js'
 
 export const RECORD = 'META-INF/tcd.properties'

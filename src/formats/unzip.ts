@@ -1,9 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { pipeline } from 'node:stream/promises'
-import type { ErrorCode } from './error-codes.js'
-import { TcdError } from './errors.js'
-import { writeFile } from './files.js'
+import type { ErrorCode } from '../support/error-codes.js'
+import { TcdError } from '../support/errors.js'
+import { writeFile } from '../support/files.js'
 import { Zip, ZipError } from './zip.js'
 
 const MAX_ENTRIES = 200_000
