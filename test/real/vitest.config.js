@@ -1,3 +1,3 @@
-import base from '../../vitest.config.js'
+import { withTomcats } from '../../vitest.config.js'
 
-export default { test: { ...base.test, include: ['test/real/*.test.js'], exclude: [], testTimeout: 900_000 } }
+export default { test: { ...withTomcats, include: ['test/real/*.test.js'], testTimeout: 900_000 } }

@@ -2,9 +2,9 @@ import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { init } from '../../lib/tasks/init.js'
-import { readTree } from '../../lib/webapp/tree.js'
-import { NOWHERE, settingsIn, temporaryFolder, writeFiles } from '../support/project.js'
+import { init } from '../../../src/tasks/init.js'
+import { readTree } from '../../../src/webapp/tree.js'
+import { NOWHERE, settingsIn, temporaryFolder, writeFiles } from '../../support/project.js'
 
 /** Runs init on `files`, and gives its settings, its warnings and what a WAR would be made of. */
 async function initialise(files, { given = {}, from = '.', choose } = {}) {

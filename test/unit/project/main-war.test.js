@@ -1,9 +1,9 @@
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
-import { mainWar } from '../../src/project/main-war.js'
-import { planOf } from '../../src/project/plan.js'
-import { settingsIn, temporaryFolder, writeFiles } from '../support/project.js'
+import { mainWar } from '../../../src/project/main-war.js'
+import { planOf } from '../../../src/project/plan.js'
+import { settingsIn, temporaryFolder, writeFiles } from '../../support/project.js'
 
 const MAVEN = { 'build.tool': 'maven' }
 const GRADLE = { 'build.tool': 'gradle' }

@@ -2,12 +2,12 @@ import fs from 'node:fs'
 import path from 'node:path'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { networkFailure } from '../../src/manager/failures.js'
-import { History } from '../../src/release/history.js'
-import { batchesOf } from '../../src/strategies/rollout.js'
-import { nextVersion } from '../../src/release/versions.js'
-import { hashOf } from '../../src/support/hash.js'
-import { temporaryFolder, writeFiles } from '../support/project.js'
+import { networkFailure } from '../../../src/manager/failures.js'
+import { History } from '../../../src/release/history.js'
+import { batchesOf } from '../../../src/strategies/rollout.js'
+import { nextVersion } from '../../../src/release/versions.js'
+import { hashOf } from '../../../src/support/hash.js'
+import { temporaryFolder, writeFiles } from '../../support/project.js'
 
 test('a new version sorts above all others, whatever the clock says', () => {
   const version = fc.oneof(fc.string(), fc.constantFrom('9', 'v.9999', 'v.0099', '29990101-000000'))
@@ -49,7 +49,7 @@ describe('the history', () => {
   const contentOf = (history, release) => fs.readFileSync(history.warOf(release), 'utf8')
 
   test('of format 1 opens whole', () => {
-    const history = open(path.join(import.meta.dirname, 'history-format-1'))
+    const history = open(path.join(import.meta.dirname, '../../release/history-format-1'))
     expect([
       contentOf(history, history.lastGood()),
       contentOf(history, history.previous()),

@@ -1,10 +1,10 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
-import { references } from '../scripts/reference.js'
-import { KEYS } from '../src/settings/table.js'
-import { FINDING_IDS } from '../src/support/finding.js'
-import { ROOT, settingsIn, temporaryFolder, writeFiles } from './support/project.js'
+import { references } from '../../scripts/reference.js'
+import { KEYS } from '../../src/settings/table.js'
+import { FINDING_IDS } from '../../src/support/finding.js'
+import { ROOT, settingsIn, temporaryFolder, writeFiles } from '../support/project.js'
 
 const read = (file) => fs.readFileSync(path.join(ROOT, file), 'utf8')
 const PAGES = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)]
