@@ -2,7 +2,7 @@
 import path from 'node:path'
 import { tomcatJars } from '../lib/toolchain/tomcat.js'
 import { neutral } from '../lib/webapp/api.js'
-import { membersOf, readClassFile, slashed } from '../lib/webapp/class-file.js'
+import { membersOf, readClassFile, slashed } from '../lib/formats/class-file.js'
 import { changesByLine, classFilesOf } from './derive-classes.js'
 
 const API_JAR = /^(servlet|jsp|el|websocket(-client)?)-api\.jar$/

@@ -4,7 +4,7 @@ import { PACKAGE_ROOT } from '../support/files.js'
 import { withZip } from '../formats/zip.js'
 import type { Api } from '../toolchain/lines.js'
 import type { Entry } from '../formats/zip-writer.js'
-import { initializerList } from '../webapp/generation.js'
+import { initializerList } from '../webapp/servlet-api.js'
 import { CLASSES, type Tree } from '../webapp/tree.js'
 
 /** What tcd can put into a WAR, each from a jar in data/runtime. */

@@ -56,7 +56,7 @@ export async function assemble(order: Order): Promise<Assembled> {
 async function check(plan: Plan, { built }: Compiling, settings: Settings): Promise<Finding[]> {
   const { tomcat, jdk } = plan.toolchain
   const { builderOf, checkApplication } = await import('../checks/index.js')
-  for (const library of plan.application.libraries) await nextTurn(library.survey())
+  for (const library of plan.application.libraries) await nextTurn(library.summary())
   const release = settings.get('compile.release')
   const target = {
     line: tomcat.line,

@@ -1,7 +1,7 @@
 import { builderOf, howToSupply } from '../checks/builder.js'
 import { count } from '../support/text.js'
 import { mergeBy, standingFor } from '../support/group.js'
-import type { Effect, Scene } from './scene.js'
+import type { Effect, Scene } from './failed-build.js'
 
 const UNKNOWN_CLASS = /^cannot find symbol, symbol: class ([\w$]+)|^package ([A-Z][\w$]*)[\w.]* does not exist/
 const UNKNOWN_QUALIFIER = /^cannot find symbol, symbol: variable ([A-Z][\w$]*[a-z][\w$]*)$/

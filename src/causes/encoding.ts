@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import { count } from '../support/text.js'
 import { mergeBy, simpleName, standingFor, wordsIn } from '../support/group.js'
 import { decoded, guessEncoding } from './guess-encoding.js'
-import type { Effect, Scene } from './scene.js'
+import type { Effect, Scene } from './failed-build.js'
 
 const isUnmappable = ({ id, message }: Effect): boolean => id === 'java-error' && message.includes('unmappable')
 

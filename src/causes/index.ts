@@ -8,7 +8,7 @@ import { ownProblemsOfPages } from './failed-sources.js'
 import { byDamagedJar, byJarThatJavacRefuses } from './jars.js'
 import { byOtherApi } from './other-api.js'
 import { byMissingPackage } from './packages.js'
-import { type Effect, Scene } from './scene.js'
+import { type Effect, Scene } from './failed-build.js'
 import { byFirstSyntaxError, bySharedFile, isUnreadableTld, withPagesOfUnreadableTlds } from './shared-files.js'
 
 /** What the compilers said. */

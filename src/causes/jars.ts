@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { finding } from '../support/finding.js'
 import { mergeBy, standingFor } from '../support/group.js'
-import type { Effect, Scene } from './scene.js'
+import type { Effect, Scene } from './failed-build.js'
 
 /** When javac cannot open a jar it finds no package at all, so none of its errors means anything. */
 export function byJarThatJavacRefuses(findings: Effect[], { subject: { application, provided } }: Scene): Effect[] {

@@ -3,7 +3,7 @@ import { ClassPath } from '../checks/class-path.js'
 import { asOneFinding, followsFromWrongApi, isWrongApi } from '../checks/other-api.js'
 import { otherApiHint } from '../compiler/findings.js'
 import { isError } from '../support/finding.js'
-import type { Effect, Scene } from './scene.js'
+import type { Effect, Scene } from './failed-build.js'
 
 const CLASS_IN_BRACKETS = /\[((?:\w+\.)+[A-Z][\w$]*)\]/g
 

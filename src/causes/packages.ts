@@ -4,7 +4,7 @@ import { count } from '../support/text.js'
 import { packageOf } from '../webapp/library.js'
 import { mergeBy, simpleName, some, standingFor, wordsIn } from '../support/group.js'
 import { departureNamed, removedClassIn } from './removed-classes.js'
-import type { Effect, Scene } from './scene.js'
+import type { Effect, Scene } from './failed-build.js'
 
 const NAMES_PACKAGE = /^package ([a-z][\w.]*) does not exist/
 const NAMES_CLASS =

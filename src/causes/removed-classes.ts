@@ -1,6 +1,6 @@
-import { slashed } from '../webapp/class-file.js'
-import { type Departure, departureOf } from '../webapp/packages.js'
-import type { Effect, Scene } from './scene.js'
+import { slashed } from '../formats/class-file.js'
+import { type Departure, departureOf } from '../webapp/removed-from-jdk.js'
+import type { Effect, Scene } from './failed-build.js'
 
 /** CORBA's packages start with a capital, as other names of classes do. */
 const QUALIFIED = /\b(?:org\.omg\.\w+\.|javax\.rmi\.CORBA\.|(?:[a-z]\w*\.)+)(?:[A-Z]\w*|\*)/g

@@ -1,12 +1,12 @@
 import type { Finding } from '../support/finding.js'
 import path from 'node:path'
 import { count } from '../support/text.js'
-import { descendants, placeOf } from '../webapp/elements.js'
+import { descendants, placeOf } from '../formats/xml-elements.js'
 import { codeOf } from '../webapp/java-source.js'
 import { tldsIn } from '../webapp/jar-tlds.js'
-import type { Element } from '../webapp/xml.js'
+import type { Element } from '../formats/xml.js'
 import { mergeBy, standingFor } from '../support/group.js'
-import { type Effect, resolve, type Scene } from './scene.js'
+import { type Effect, resolve, type Scene } from './failed-build.js'
 
 const SYNTAX = /^Syntax error/
 const NOT_FOUND = /^(?:JSP file|File|Unable to get JAR resource) \[([^\]]+)\]/

@@ -1,6 +1,6 @@
 import type { Settings } from '../settings/settings.js'
 import { isFile } from '../support/files.js'
-import type { Departure } from '../webapp/packages.js'
+import type { Departure } from '../webapp/removed-from-jdk.js'
 
 /** Who puts the application together, and so where a fault is mended. `other` stands for any ready WAR. */
 export type Builder = 'tcd' | 'maven' | 'gradle' | 'other'

@@ -1,10 +1,10 @@
 import { type Api, LINES, otherApiOf } from '../toolchain/lines.js'
 import type { Application } from '../webapp/application.js'
-import { dotted, type JavaClass, membersOf, slashed } from '../webapp/class-file.js'
-import { converterOf } from '../webapp/generation.js'
+import { dotted, type JavaClass, membersOf, slashed } from '../formats/class-file.js'
+import { converterOf } from '../webapp/servlet-api.js'
 import { findClass, type Library, packageOf } from '../webapp/library.js'
-import { type TomcatClass, tomcatClasses } from './facts.js'
-import type { Target } from './target.js'
+import { type TomcatClass, tomcatClasses } from './tomcat-data.js'
+import type { CheckOptions } from './options.js'
 
 const PLATFORM =
   /^(java|javax|jakarta|jdk|sun|com\.sun|org\.w3c|org\.xml|org\.ietf|org\.apache\.(catalina|tomcat|jasper|juli|coyote|naming|el))\./
@@ -23,7 +23,7 @@ export class ClassPath {
 
   constructor(
     application: Pick<Application, 'classes' | 'libraries' | 'contextXml'>,
-    private readonly target: Target,
+    private readonly target: CheckOptions,
   ) {
     this.tomcat = tomcatClasses(target.line)
     this.otherApi = otherApiOf(target.line)
@@ -47,7 +47,7 @@ export class ClassPath {
     const library = this.libraryOf(name)
     const read = (classFile?: Buffer): string[] | undefined => classFile && membersOf(classFile)
     return library
-      ? library.study(`members of ${name}`, () => read(library.classFiles.read(`${slashed(name)}.class`)))
+      ? library.cached(`members of ${name}`, () => read(library.classFiles.read(`${slashed(name)}.class`)))
       : read(this.#own.get(name)?.classFile)
   }
 

@@ -2,13 +2,13 @@ import path from 'node:path'
 import { type Finding, finding } from '../support/finding.js'
 import { type Line, LINES } from '../toolchain/lines.js'
 import { type Application, pluggedIn } from '../webapp/application.js'
-import { apisOffered, authored } from '../webapp/generation.js'
+import { apisOffered, authored } from '../webapp/servlet-api.js'
 import { findClass, type Library } from '../webapp/library.js'
 import { howToBuildFor, howToLeaveOutJar } from './builder.js'
 import type { ClassPath } from './class-path.js'
 import { placeOfClass } from './declarations.js'
 import { wrongApi } from './other-api.js'
-import type { Target } from './target.js'
+import type { CheckOptions } from './options.js'
 
 /** Many libraries have a class or two for a Servlet API that they can do without. */
 const SHARE_THAT_MATTERS = 0.2
@@ -16,7 +16,7 @@ const SHARE_THAT_MATTERS = 0.2
 export function* checkCompatibility(
   application: Application,
   classPath: ClassPath,
-  target: Target,
+  target: CheckOptions,
 ): Generator<Finding, void, void> {
   for (const { name, damage } of application.libraries) {
     if (damage)
@@ -35,7 +35,7 @@ export function* checkCompatibility(
 
 const API_CLASSES = ['Servlet', 'jsp.JspPage'].flatMap((name) => [`javax.servlet.${name}`, `jakarta.servlet.${name}`])
 
-const releaseOf = (library: Library): number => library.survey().release
+const releaseOf = (library: Library): number => library.summary().release
 
 function* ownApi(application: Application, classPath: ClassPath, line: Line): Generator<Finding, void, void> {
   const { otherApi, isConverted } = classPath
@@ -69,7 +69,7 @@ function* ownApi(application: Application, classPath: ClassPath, line: Line): Ge
 function* librariesApi(
   application: Application,
   { otherApi, isConverted }: ClassPath,
-  { line, awaitsConversion, builder }: Target,
+  { line, awaitsConversion, builder }: CheckOptions,
 ): Generator<Finding, void, void> {
   const scanned = pluggedIn(application)
   for (const library of application.libraries) {
@@ -84,7 +84,7 @@ function* librariesApi(
       )
       continue
     }
-    const { apis, annotated, share } = library.survey()
+    const { apis, annotated, share } = library.summary()
     if (awaitsConversion || apis.length === 0 || apis.includes(LINES[line].api)) continue
     if (scanned.includes(library) && annotated.length > 0) yield wrongApi(place, 'the jar', line, 'error')
     else if (!isConverted && (apisOffered(library).includes(otherApi) || share >= SHARE_THAT_MATTERS))
@@ -92,7 +92,7 @@ function* librariesApi(
   }
 }
 
-function* tooNew({ classes, libraries }: Application, target: Target): Generator<Finding, void, void> {
+function* tooNew({ classes, libraries }: Application, target: CheckOptions): Generator<Finding, void, void> {
   const { java = Infinity, isJavaOfJdk, builder } = target
   const raise = isJavaOfJdk ? 'choose a JDK that new with java.home' : 'raise compile.release and use a JDK that new'
   const otherwise = `or, if the server runs a newer Java, ${raise}`

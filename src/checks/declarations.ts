@@ -3,12 +3,12 @@ import type { Place } from '../support/finding.js'
 import { decodeText, lineAt } from '../support/text.js'
 import type { Api } from '../toolchain/lines.js'
 import { type Application, descriptorsOf, isMetadataComplete, type OwnClass, pluggedIn } from '../webapp/application.js'
-import type { JavaClass } from '../webapp/class-file.js'
-import { child, placeOf, select, textOf } from '../webapp/elements.js'
+import type { JavaClass } from '../formats/class-file.js'
+import { child, placeOf, select, textOf } from '../formats/xml-elements.js'
 import { codeOf } from '../webapp/java-source.js'
 import { FRAGMENT } from '../webapp/library.js'
 import { sourceLine } from '../webapp/source-line.js'
-import type { Element } from '../webapp/xml.js'
+import type { Element } from '../formats/xml.js'
 
 interface Origin {
   /** Empty for web.xml and WEB-INF/classes, which Tomcat treats as one; else the jar. */
@@ -88,7 +88,7 @@ export function declarationsOf(
     for (const library of pluggedIn(application).filter(
       (each) => !isMetadataComplete(application.fragments.get(each)),
     )) {
-      for (const type of library.survey().annotated)
+      for (const type of library.summary().annotated)
         addAnnotations(type, {
           jar: library.name,
           place: () => ({ file: `${library.name}!/${type.name.replaceAll('.', '/')}.class` }),

@@ -1,5 +1,5 @@
 import { type Finding, finding } from '../support/finding.js'
-import { placeAt, type XmlFile } from '../webapp/xml.js'
+import { placeAt, type XmlFile } from '../formats/xml.js'
 
 const KNOWN_DTDS = /^-\/\/Sun Microsystems, Inc\.\/\/DTD (Web Application 2\.[23]|JSP Tag Library 1\.[12])\/\/EN$/
 

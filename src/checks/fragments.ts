@@ -1,6 +1,6 @@
 import { type Finding, finding } from '../support/finding.js'
-import { child, placeOf, select, textOf } from '../webapp/elements.js'
-import type { Element } from '../webapp/xml.js'
+import { child, placeOf, select, textOf } from '../formats/xml-elements.js'
+import type { Element } from '../formats/xml.js'
 import type { Declarations } from './declarations.js'
 
 /** What Tomcat cannot merge. */

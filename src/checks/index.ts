@@ -1,8 +1,8 @@
 import { type Finding, isError } from '../support/finding.js'
 import { type Api, LINES } from '../toolchain/lines.js'
 import { type Application, pluggedIn } from '../webapp/application.js'
-import { child } from '../webapp/elements.js'
-import type { XmlFile } from '../webapp/xml.js'
+import { child } from '../formats/xml-elements.js'
+import type { XmlFile } from '../formats/xml.js'
 import { ClassPath } from './class-path.js'
 import { checkDeclaredClasses, checkInitializers, checkTldClasses } from './classes.js'
 import { checkCompatibility } from './compatibility.js'
@@ -19,14 +19,14 @@ import { checkPublished } from './published.js'
 import { checkRefusals } from './refusals.js'
 import { checkSchema } from './schema.js'
 import { checkSpringBoot } from './spring-boot.js'
-import type { Target } from './target.js'
+import type { CheckOptions } from './options.js'
 import { checkTldsOf } from './tlds.js'
 
 export { builderOf } from './builder.js'
-export type { Target }
+export type { CheckOptions }
 
 /** An error is what Tomcat would refuse or break on; what it tolerates is at most a warning. */
-export function checkApplication(application: Application, target: Target): Finding[] {
+export function checkApplication(application: Application, target: CheckOptions): Finding[] {
   const { webXml, contextXml, tlds, unreadable } = application
   const { line } = target
   const classPath = new ClassPath(application, target)
@@ -78,7 +78,7 @@ export function checkApplication(application: Application, target: Target): Find
 }
 
 /** Checks one file alone, so nothing that depends on the application's other files. */
-export function checkDescriptor(descriptor: XmlFile, target: Target, isPacked: boolean): Finding[] {
+export function checkDescriptor(descriptor: XmlFile, target: CheckOptions, isPacked: boolean): Finding[] {
   const { root, file } = descriptor
   const byName = /\.tld$/.test(file)
     ? 'taglib'
@@ -97,7 +97,7 @@ export function checkDescriptor(descriptor: XmlFile, target: Target, isPacked: b
 function checkForm(
   descriptor: XmlFile,
   kind: string,
-  { line }: Target,
+  { line }: CheckOptions,
   context: { validates: boolean; hasValve: boolean },
 ): Finding[] {
   const refusals =

@@ -3,7 +3,7 @@ import type { Place } from '../support/finding.js'
 import { splitLines } from '../support/text.js'
 import type { Api } from '../toolchain/lines.js'
 import type { Application } from '../webapp/application.js'
-import { initializerList, isAddedByTcd } from '../webapp/generation.js'
+import { initializerList, isAddedByTcd } from '../webapp/servlet-api.js'
 import { CLASSES } from '../webapp/tree.js'
 
 export interface Initializer {

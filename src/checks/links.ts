@@ -2,19 +2,19 @@ import { type Finding, finding, type Place } from '../support/finding.js'
 import { LINES } from '../toolchain/lines.js'
 import { isApiClass } from '../webapp/api.js'
 import type { Application, OwnClass } from '../webapp/application.js'
-import { dotted, type Links, nameOfMember, type Reference } from '../webapp/class-file.js'
-import { authored } from '../webapp/generation.js'
+import { dotted, type Links, nameOfMember, type Reference } from '../formats/class-file.js'
+import { authored } from '../webapp/servlet-api.js'
 import { type Library, packageOf } from '../webapp/library.js'
 import { ownLinksOf } from '../webapp/links.js'
 import { sourceLinksOf } from '../webapp/source-links.js'
-import { departureOf } from '../webapp/packages.js'
+import { departureOf } from '../webapp/removed-from-jdk.js'
 import { howToReplace } from './builder.js'
 import type { ClassPath } from './class-path.js'
 import { placeOfClass } from './declarations.js'
 import { ApiLinker, type Gap } from './missing-api.js'
 import { expectsAbsenceOf, isFallback } from './optional.js'
 import { reachableClasses } from './reachable.js'
-import type { Target } from './target.js'
+import type { CheckOptions } from './options.js'
 
 /** Something that a class needs and would not find. */
 interface Lack {
@@ -28,7 +28,7 @@ interface Lack {
 }
 
 /** Names what would end in NoSuchMethodError, NoSuchFieldError or NoClassDefFoundError. */
-export function checkLinks(application: Application, classPath: ClassPath, target: Target): Finding[] {
+export function checkLinks(application: Application, classPath: ClassPath, target: CheckOptions): Finding[] {
   const { line } = target
   const linker = new ApiLinker(classPath, line)
 
@@ -72,7 +72,7 @@ export function checkLinks(application: Application, classPath: ClassPath, targe
   const isReached = (name: string): boolean => (reachable ??= reachableClasses(application)).has(dotted(name))
 
   const ofLibrary = (library: Library): Finding[] => {
-    const lacks = library.survey().doubts.flatMap((links) =>
+    const lacks = library.summary().doubts.flatMap((links) =>
       lacksOf(links)
         .filter((lack) => !isOtherApi(lack) && !isHarmless(lack, links, library) && isReached(links.name))
         .map((lack) => ({ ...lack, user: links.name })),

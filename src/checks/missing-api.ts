@@ -1,6 +1,6 @@
 import { type Line, LINES } from '../toolchain/lines.js'
 import { ALL_LINES, apiSupertypes, isApiClass, isInApi, neutral } from '../webapp/api.js'
-import { dotted, nameOfMember, parametersOf, type Reference, slashed } from '../webapp/class-file.js'
+import { dotted, nameOfMember, parametersOf, type Reference, slashed } from '../formats/class-file.js'
 import type { ClassPath } from './class-path.js'
 import { replacementOf } from './replacements.js'
 

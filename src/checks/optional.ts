@@ -1,6 +1,6 @@
-import { dotted } from '../webapp/class-file.js'
+import { dotted } from '../formats/class-file.js'
 import type { Library } from '../webapp/library.js'
-import { departureOf } from '../webapp/packages.js'
+import { departureOf } from '../webapp/removed-from-jdk.js'
 
 const CLASS_NAME = /^([a-z]+\.)+[A-Z]/
 const BASE64_BEFORE_JAVA_8 = /^(javax\/xml\/bind\/DatatypeConverter|sun\/misc\/BASE64)/
@@ -11,8 +11,8 @@ const rootOf = (name: string): string => /^(javax\/xml\/\w+|\w+\/\w+)\//.exec(na
 
 /** Of the packages that a library uses and that left the JDK, those that it looks up by name. */
 function lookedUpBy(library: Library): string[] {
-  return library.study('looked up', () => {
-    const owners = library.survey().doubts.flatMap(({ references }) => references.map(({ owner }) => owner))
+  return library.cached('looked up', () => {
+    const owners = library.summary().doubts.flatMap(({ references }) => references.map(({ owner }) => owner))
     const roots = [...new Set(owners.filter(departureOf).map(rootOf))]
     const holders = library.classFiles.search((bytes) => roots.flatMap((root) => positionsOf(dotted(root), bytes)))
     const looksUp = (bytes: Buffer, root: string): boolean =>
@@ -29,7 +29,7 @@ export function positionsOf(text: string, bytes: Buffer): number[] {
 
 /** True when the library's manifest calls the class's package optional, or its code asks for such a class by name. */
 export const expectsAbsenceOf = (library: Library, name: string): boolean =>
-  library.survey().optional.includes(folderOf(name)) || lookedUpBy(library).includes(rootOf(name))
+  library.summary().optional.includes(folderOf(name)) || lookedUpBy(library).includes(rootOf(name))
 
 /** True for a class that looks for java.util.Base64 first, and so uses an older encoder only before Java 8. */
 export const isFallback = (library: Library, user: string, name: string): boolean =>

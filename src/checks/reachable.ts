@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import { withZip } from '../formats/zip.js'
 import { type Application, textOfResource } from '../webapp/application.js'
-import { namesIn, readClassFile, slashed } from '../webapp/class-file.js'
+import { namesIn, readClassFile, slashed } from '../formats/class-file.js'
 import { type Library, packageOf } from '../webapp/library.js'
 import { positionsOf } from './optional.js'
 
@@ -35,7 +35,7 @@ export function reachableClasses(application: Application): Set<string> {
   const names = new Set([
     ...own,
     ...configurations.flatMap((each) => each.names),
-    ...libraries.flatMap((library) => library.survey().annotated.map(({ name }) => name)),
+    ...libraries.flatMap((library) => library.summary().annotated.map(({ name }) => name)),
     ...scannedComponents(application, libraries, own),
     ...services.map(({ service }) => service).filter((service) => LOADED_UNASKED.test(service)),
   ])
@@ -56,7 +56,7 @@ function groupByPackage(libraries: Library[]): Map<string, Library[]> {
 }
 
 const namesInClass = (library: Library, name: string): string[] =>
-  library.study(`names in ${name}`, () => {
+  library.cached(`names in ${name}`, () => {
     const classFile = library.classFiles.read(`${slashed(name)}.class`)
     return classFile ? namesIn(classFile).filter((each) => !each.startsWith('java.')) : []
   })
@@ -96,7 +96,7 @@ function configurationOf(library: Library): Configuration {
     const text = String(library.classFiles.read(entry) ?? '').replace(/^\s*#.*/gm, '')
     return namesInText(text).filter((name) => /^[a-z].*\.[A-Z]/.test(name))
   }
-  return library.study('configuration', () => {
+  return library.cached('configuration', () => {
     const descriptors = withZip(library.path, (jar) => jar.names.filter((name) => CONFIGURES_JAR.test(name)))
     const lists = library.metadata.filter((name) => name.startsWith(SERVICES))
     return {
@@ -118,7 +118,7 @@ function scannedComponents({ classes }: Application, libraries: Library[], named
 }
 
 const componentsOf = (library: Library): string[] =>
-  library.study('components', () =>
+  library.cached('components', () =>
     library.classFiles
       .search((bytes) => COMPONENT_MARKS.flatMap((mark) => positionsOf(mark, bytes)))
       .flatMap((bytes) => readClassFile(bytes)?.name ?? []),

@@ -1,8 +1,8 @@
 import { posix } from 'node:path'
 import { type Finding, finding } from '../support/finding.js'
-import { child, literal, placeOf, select, textOf } from '../webapp/elements.js'
-import { declaredVersion } from '../webapp/generation.js'
-import type { Element } from '../webapp/xml.js'
+import { child, literal, placeOf, select, textOf } from '../formats/xml-elements.js'
+import { declaredVersion } from '../webapp/servlet-api.js'
+import type { Element } from '../formats/xml.js'
 import { checkValues } from './values.js'
 
 const ONLY_ONCE = ['session-config', 'login-config', 'jsp-config']

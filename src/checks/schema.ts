@@ -1,11 +1,11 @@
 import { type Finding, finding } from '../support/finding.js'
 import { didYouMean, nearest } from '../support/text.js'
 import { type Line, LINES } from '../toolchain/lines.js'
-import { hasPlaceholder, placeOf } from '../webapp/elements.js'
-import { declaredVersion } from '../webapp/generation.js'
-import type { Element, XmlFile } from '../webapp/xml.js'
+import { hasPlaceholder, placeOf } from '../formats/xml-elements.js'
+import { declaredVersion } from '../webapp/servlet-api.js'
+import type { Element, XmlFile } from '../formats/xml.js'
 import { ContentModel } from './content-model.js'
-import { grammarOf, versionsOf } from './facts.js'
+import { grammarOf, versionsOf } from './tomcat-data.js'
 
 const ALWAYS_ALLOWED = /^(id|xml:lang|xmlns(:.*)?|xsi:.*)$/
 const MOST_FOR_ONE_FILE = 100

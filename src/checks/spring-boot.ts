@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import { type Finding, finding } from '../support/finding.js'
 import { decodeText } from '../support/text.js'
 import type { Application, OwnClass } from '../webapp/application.js'
-import { authored } from '../webapp/generation.js'
+import { authored } from '../webapp/servlet-api.js'
 import { codeOf } from '../webapp/java-source.js'
 import { type Library, summariesOf } from '../webapp/library.js'
 import type { ClassPath } from './class-path.js'
@@ -79,7 +79,7 @@ function hasWebInitializer({ classes, libraries }: Application, classPath: Class
 
 /** Reads all of a jar, so it is the last resort. Spring's own initializers start no application. */
 const candidatesIn = (library: Library): string[] =>
-  library.study('spring initializers', () => {
+  library.cached('spring initializers', () => {
     const positionsIn = (classFiles: Buffer): number[] =>
       Array.from(classFiles.toString('latin1').matchAll(/Initializer/g), ({ index }) => index)
     return summariesOf(library.classFiles.search(positionsIn))

@@ -1,9 +1,9 @@
 import { type Finding, isError } from '../support/finding.js'
 import type { Line } from '../toolchain/lines.js'
-import { child } from '../webapp/elements.js'
+import { child } from '../formats/xml-elements.js'
 import { descriptorIn, tldsIn } from '../webapp/jar-tlds.js'
 import type { Library } from '../webapp/library.js'
-import type { XmlFile } from '../webapp/xml.js'
+import type { XmlFile } from '../formats/xml.js'
 import type { ClassPath } from './class-path.js'
 import { checkTldClasses } from './classes.js'
 import { checkEntities } from './entities.js'
@@ -18,7 +18,7 @@ export interface TldRules {
 /** Only what Tomcat would refuse: nobody can mend the style of a library's TLD. */
 export function checkTldsOf(library: Library, rules: TldRules, classPath: ClassPath): Finding[] {
   const { name } = library
-  const { refusals, withListeners } = library.study(`tlds ${name} ${JSON.stringify(rules)}`, () => {
+  const { refusals, withListeners } = library.cached(`tlds ${name} ${JSON.stringify(rules)}`, () => {
     const tlds = tldsIn(library)
     return {
       refusals: tlds.flatMap((tld) => ('root' in tld ? refusalsOf(tld, rules) : tld)),

@@ -1,8 +1,8 @@
 import { type Finding, finding, type Severity } from '../support/finding.js'
 import { didYouMean } from '../support/text.js'
-import { literal, placeOf, select, textOf } from '../webapp/elements.js'
-import { isKnownEncoding } from '../webapp/xml-encoding.js'
-import type { Element } from '../webapp/xml.js'
+import { literal, placeOf, select, textOf } from '../formats/xml-elements.js'
+import { isKnownEncoding } from '../formats/xml-encoding.js'
+import type { Element } from '../formats/xml.js'
 
 const NUMBERS = [
   'servlet/load-on-startup',

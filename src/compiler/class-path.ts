@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import { hashOf, keyOf } from '../support/hash.js'
 import { withZip } from '../formats/zip.js'
 import type { Application } from '../webapp/application.js'
-import { dotted } from '../webapp/class-file.js'
+import { dotted } from '../formats/class-file.js'
 import { type Library, packageOf } from '../webapp/library.js'
 import { CLASSES } from '../webapp/tree.js'
 import { type Outline, outlineOf } from './shape.js'
@@ -39,7 +39,7 @@ export class ClassPath {
     const own = this.compiled.get(`${name}.class`) ?? (file && fs.readFileSync(file.path))
     if (own) return outlineOf(own)
     const [jar] = this.#jarsWith(`${name}.class`)
-    return jar?.study(`outline ${name}`, () => outlineOf(jar.classFiles.read(`${name}.class`) ?? Buffer.alloc(0)))
+    return jar?.cached(`outline ${name}`, () => outlineOf(jar.classFiles.read(`${name}.class`) ?? Buffer.alloc(0)))
   }
 
   /** Code may ask for all resources of a name, or for a folder that it then lists. */
@@ -68,13 +68,13 @@ export class ClassPath {
   #jarsWith(classFile: string): Library[] {
     this.#jarsByPackage ??= byPackage(this.application.libraries)
     const candidates = this.#jarsByPackage.get(packageOf(dotted(classFile.replace(/\.class$/, '')))) ?? []
-    return candidates.filter((jar) => jar.study(`has ${classFile}`, () => jar.classFiles.names().includes(classFile)))
+    return candidates.filter((jar) => jar.cached(`has ${classFile}`, () => jar.classFiles.names().includes(classFile)))
   }
 }
 
 /** Its files that are no classes, and the folders of those that are. */
 const resourcesIn = (jar: Library): string[] =>
-  jar.study('resources', () => {
+  jar.cached('resources', () => {
     const names = jar.damage ? [] : withZip(jar.path, (zip) => zip.names)
     return [...new Set(names.map((name) => name.replace(/[^/]+\.class$/, '')))]
   })

@@ -1,6 +1,6 @@
 import { escapeXml } from '../support/text.js'
-import { select, withDefaults } from '../webapp/elements.js'
-import type { Element } from '../webapp/xml.js'
+import { select, withDefaults } from '../formats/xml-elements.js'
+import type { Element } from '../formats/xml.js'
 
 /** The part of a descriptor that Jasper reads, without the placeholders that only the server can fill. */
 export function jspConfigOf(root: Element): string {

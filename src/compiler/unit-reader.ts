@@ -1,5 +1,5 @@
 import { pack } from '../formats/pack.js'
-import { javaReleaseOf, tagFilesIn } from '../webapp/class-file.js'
+import { javaLevelOf, tagFilesIn } from '../formats/class-file.js'
 import type { Unit } from './units.js'
 import type { WireRecord } from './worker.js'
 
@@ -40,6 +40,6 @@ function addFile(unit: Unit, name: string, content: Buffer): void {
   // zlib's result is a view of a far larger buffer.
   unit.classes.set(name, { ...packed, bytes: Buffer.from(packed.bytes) })
   if (!name.endsWith('.class')) return
-  unit.java = Math.max(unit.java, javaReleaseOf(content))
+  unit.java = Math.max(unit.java, javaLevelOf(content))
   unit.tags.push(...tagFilesIn(content))
 }

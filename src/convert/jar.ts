@@ -1,6 +1,6 @@
 import { withZip, type Zip, type ZipEntry, ZipError } from '../formats/zip.js'
 import type { Entry, PackedEntry } from '../formats/zip-writer.js'
-import { batchesOf } from '../webapp/class-scan.js'
+import { batchesOf } from '../formats/zip-batches.js'
 import { mayChange, type Piece } from './migration.js'
 import { asTranslated, type Kind, kindOnClassPath } from './selection.js'
 

@@ -6,7 +6,7 @@ import { utf16Of } from '../support/text.js'
 import type { Fetching } from '../toolchain/fetch.js'
 import { findJdk, jdkProgram, jvmEnvironment, reasonIn } from '../toolchain/jdk.js'
 import { run } from '../toolchain/programs.js'
-import { CONVERTED } from '../webapp/packages.js'
+import { CONVERTED } from '../webapp/removed-from-jdk.js'
 import { hideMessages, hideTemplateText, showProse } from './prose.js'
 import type { Kind } from './selection.js'
 

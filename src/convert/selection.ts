@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { decodeText } from '../support/text.js'
 import { type Application, effectiveDescriptorsOf, type Resource, textOfResource } from '../webapp/application.js'
-import { select, withDefaults } from '../webapp/elements.js'
+import { select, withDefaults } from '../formats/xml-elements.js'
 import { type Library, RESOURCES } from '../webapp/library.js'
 import { jspSetupOf } from '../webapp/pages.js'
 import { CLASSES } from '../webapp/tree.js'
@@ -55,7 +55,7 @@ export function translatedIn(application: Application): Set<string> {
   const includesOf = (resource: Resource): string[] => {
     const read = (): string[] => includesIn(textOfResource(resource))
     const library = libraries.find(({ name }) => resource.file.startsWith(`${name}!/`))
-    return library ? library.study(`includes of ${resource.entry}`, read) : read()
+    return library ? library.cached(`includes of ${resource.entry}`, read) : read()
   }
   for (const served of reached) {
     const resource = resources.get(served)
@@ -76,7 +76,7 @@ function tagFilesOf(library: Library): string[] {
     }
     return [...reached]
   }
-  return reached.size === 0 ? [] : library.study('tag files', follow).map((entry) => `${library.name}!/${entry}`)
+  return reached.size === 0 ? [] : library.cached('tag files', follow).map((entry) => `${library.name}!/${entry}`)
 }
 
 const includesIn = (text: string): string[] =>

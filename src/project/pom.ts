@@ -2,8 +2,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { isFile, isFolder } from '../support/files.js'
 import { decodeText } from '../support/text.js'
-import { child, select, textOf } from '../webapp/elements.js'
-import { type Element, readXml } from '../webapp/xml.js'
+import { child, select, textOf } from '../formats/xml-elements.js'
+import { type Element, readXml } from '../formats/xml.js'
 
 /** A POM with the parents that lie on this disk. */
 export class Pom {

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { judge } from '../assembly/verdict.js'
 import { webappOf } from '../assembly/webapp.js'
-import { builderOf, checkApplication, checkDescriptor, type Target } from '../checks/index.js'
+import { builderOf, checkApplication, checkDescriptor, type CheckOptions } from '../checks/index.js'
 import { applicationAtHand, type Obtained } from '../project/application.js'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
@@ -12,11 +12,11 @@ import { type Line, LINES } from '../toolchain/lines.js'
 import { namedTomcat, providedPaths, release } from '../toolchain/tomcat.js'
 import type { Needs } from '../webapp/record.js'
 import { readApplication } from '../webapp/application.js'
-import { defaultLine, lineForDescriptor, needsOf } from '../webapp/generation.js'
+import { defaultLine, lineForDescriptor, needsOf } from '../webapp/servlet-api.js'
 import { libraryOf } from '../webapp/library.js'
 import { openTree } from '../webapp/open.js'
 import type { Tree } from '../webapp/tree.js'
-import { readXml, tooLarge, XML_LIMITS } from '../webapp/xml.js'
+import { readXml, tooLarge, XML_LIMITS } from '../formats/xml.js'
 import type { Run } from '../settings/run.js'
 
 export interface Validation {
@@ -103,7 +103,7 @@ function targetOf(
   chooseLine: () => Line,
   { convert, serverRelease }: Options,
   webapp?: string,
-): Target {
+): CheckOptions {
   const tomcat = serverRelease
     ? release(settings, serverRelease, 'the server')
     : (namedTomcat(settings) ?? release(settings, chooseLine(), 'default'))

@@ -2,9 +2,9 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { filesBelow } from '../support/files.js'
 import { type Zip, ZipError } from '../formats/zip.js'
-import { bundleOf } from './bundle.js'
-import { batchesOf, holding } from './class-scan.js'
-import { soughtIn } from './packages.js'
+import { bundleOf } from './osgi-manifest.js'
+import { batchesOf, holding } from '../formats/zip-batches.js'
+import { soughtIn } from './removed-from-jdk.js'
 
 /** What one pass over a library's classes finds. */
 export interface Scan {

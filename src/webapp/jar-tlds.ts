@@ -1,6 +1,6 @@
 import type { Finding } from '../support/finding.js'
 import { isTldEntry, type Library } from './library.js'
-import { readXml, tooLarge, type XmlFile } from './xml.js'
+import { readXml, tooLarge, type XmlFile } from '../formats/xml.js'
 
 /** Undefined where the jar has no such descriptor. */
 export function descriptorIn({ name, descriptors }: Library, entry: string): XmlFile | Finding | undefined {
@@ -15,7 +15,7 @@ export const tldsIn = (library: Library): (XmlFile | Finding)[] =>
 
 /** The URI of each TLD, where the text shows it plainly. The others are for Jasper to parse. */
 export const urisIn = (library: Library): [entry: string, uri?: string][] =>
-  library.study('uris', () =>
+  library.cached('uris', () =>
     library.metadata.filter(isTldEntry).map((entry) => {
       const text = library.descriptors.get(entry)?.toString('latin1') ?? ''
       const uris = [...text.replace(/<!--[^]*?-->|<!\[CDATA\[[^]*?\]\]>/g, '\0').matchAll(/<uri>([^]*?)<\/uri>/g)]

@@ -1,5 +1,5 @@
 import type { Api } from '../toolchain/lines.js'
-import type { Component, JavaClass } from './class-file.js'
+import type { Component, JavaClass } from '../formats/class-file.js'
 
 const COMMENT_OR_LITERAL = /\/\/.*|\/\*[^]*?\*\/|"""[^]*?"""|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'/g
 export const API_USE = /\b(javax|jakarta)\.(?:servlet|websocket|el)\b/g

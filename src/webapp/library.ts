@@ -1,10 +1,10 @@
 import { isFolder } from '../support/files.js'
 import { Zip, ZipError } from '../formats/zip.js'
 import type { Api } from '../toolchain/lines.js'
-import { dotted, type JavaClass, type Links, readClassFile, slashed } from './class-file.js'
+import { dotted, type JavaClass, type Links, readClassFile, slashed } from '../formats/class-file.js'
 import { type ClassFiles, classesInFolder, classesInJar, type Scan } from './jar-classes.js'
 import { doubtsIn } from './links.js'
-import { XML_LIMITS } from './xml.js'
+import { XML_LIMITS } from '../formats/xml.js'
 
 export const FRAGMENT = 'META-INF/web-fragment.xml'
 export const RESOURCES = 'META-INF/resources/'
@@ -53,9 +53,9 @@ export interface Library extends Listing {
   packages(): Set<string>
   classNamed(name: string): JavaClass | undefined
   /** The dear one: a build puts it off until the JVM is busy. */
-  survey(): Survey
+  summary(): Survey
   /** Keeps a small result for as long as the library stays the same. `scan` is shared by all topics. */
-  study<T>(topic: string, work: (scan: () => Scan) => T): T
+  cached<T>(topic: string, work: (scan: () => Scan) => T): T
 }
 
 const forget: JarMemo = (_jar, _topic, read) => read()
@@ -73,20 +73,20 @@ export function libraryOf(name: string, file: string, memo = forget): Library {
   const classFiles = isJar ? classesInJar(open) : classesInFolder(file)
   const studied = new Map<string, unknown>()
   let scan: Scan | undefined
-  const study: Library['study'] = <T>(topic: string, work: (scan: () => Scan) => T): T => {
+  const cached: Library['cached'] = <T>(topic: string, work: (scan: () => Scan) => T): T => {
     const read = (): T => work(() => (scan ??= classFiles.scan()))
     if (!studied.has(topic)) studied.set(topic, isJar ? memo(file, topic, read) : read())
     return studied.get(topic) as T
   }
   return {
-    ...(isJar ? study('listing', () => listingOf(open)) : { metadata: [], descriptors: new Map() }),
+    ...(isJar ? cached('listing', () => listingOf(open)) : { metadata: [], descriptors: new Map() }),
     name,
     path: file,
     classFiles,
-    study,
-    packages: () => study('packages', () => packagesOf(classFiles.names())),
-    classNamed: (type) => study(`class ${type}`, () => summariesOf([classFiles.read(`${slashed(type)}.class`)]))[0],
-    survey: () => study('survey', (scan) => surveyOf(scan())),
+    cached,
+    packages: () => cached('packages', () => packagesOf(classFiles.names())),
+    classNamed: (type) => cached(`class ${type}`, () => summariesOf([classFiles.read(`${slashed(type)}.class`)]))[0],
+    summary: () => cached('summary', (scan) => surveyOf(scan())),
   }
 }
 

@@ -1,6 +1,6 @@
 import { isApiClass, neutral, type Unsteady, unsteadyParts } from './api.js'
-import { type Links, linksOf, nameOfMember, type Reference } from './class-file.js'
-import { departureOf, DEPARTURES } from './packages.js'
+import { type Links, linksOf, nameOfMember, type Reference } from '../formats/class-file.js'
+import { departureOf, DEPARTURES } from './removed-from-jdk.js'
 
 interface Suspects {
   /** Neutral names of classes and members. */

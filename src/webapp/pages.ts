@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { type Application, effectiveDescriptorsOf, textOfResource } from './application.js'
-import { parametersOf, select, textOf, withDefaults } from './elements.js'
-import type { Element } from './xml.js'
+import { parametersOf, select, textOf, withDefaults } from '../formats/xml-elements.js'
+import type { Element } from '../formats/xml.js'
 
 export const JASPER_SERVLET = 'org.apache.jasper.servlet.JspServlet'
 

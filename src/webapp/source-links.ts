@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import { decodeText } from '../support/text.js'
 import { ALL_LINES, apiMethods, isApiClass, isInApi } from './api.js'
 import type { OwnClass } from './application.js'
-import { type Links, parametersOf, type Reference, slashed } from './class-file.js'
+import { type Links, parametersOf, type Reference, slashed } from '../formats/class-file.js'
 import { codeOf } from './java-source.js'
 
 const QUALIFIED = /\b((?:[a-z]\w*\.){2,})([A-Z]\w*|\*)/g

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
-import { javaReleaseOf } from '../../src/webapp/class-file.js'
+import { javaLevelOf } from '../../src/formats/class-file.js'
 import { fromDebian } from '../support/debian.js'
 import { initParam, javac, javaTool, servers, servlet, servletSource, under, webXml, zipOf } from '../support/java.js'
 import { entriesOf, project, ROOT, temporaryFolder, withoutJava, writeFiles } from '../support/project.js'
@@ -181,7 +181,7 @@ test('sources, classpath and the compile settings do what they say', async () =>
   const entries = entriesOf(app.war)
   const price = entries['WEB-INF/classes/demo/Price.class']
   expect([
-    javaReleaseOf(price),
+    javaLevelOf(price),
     price.includes('é'),
     price.includes('amount'),
     price.includes('LineNumberTable'),

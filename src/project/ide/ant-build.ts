@@ -2,8 +2,8 @@ import os from 'node:os'
 import path from 'node:path'
 import picomatch from 'picomatch'
 import { contains, relativePath } from '../../support/files.js'
-import { descendants, select } from '../../webapp/elements.js'
-import type { Element } from '../../webapp/xml.js'
+import { descendants, select } from '../../formats/xml-elements.js'
+import type { Element } from '../../formats/xml.js'
 import { type Layout, propertiesIn } from './layout.js'
 
 export interface FileSet {

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { isFile } from '../../support/files.js'
-import { select, textOf } from '../../webapp/elements.js'
-import type { Element } from '../../webapp/xml.js'
+import { select, textOf } from '../../formats/xml-elements.js'
+import type { Element } from '../../formats/xml.js'
 import { type Layout, placeIn, propertiesIn } from './layout.js'
 
 const COMPONENT = '.settings/org.eclipse.wst.common.component'

@@ -1,8 +1,8 @@
 import os from 'node:os'
 import path from 'node:path'
 import { isFolder, namesIn } from '../../support/files.js'
-import { select, textOf } from '../../webapp/elements.js'
-import type { Element } from '../../webapp/xml.js'
+import { select, textOf } from '../../formats/xml-elements.js'
+import type { Element } from '../../formats/xml.js'
 import { filesOfProject, foldersBelow, foldersUp } from '../paths.js'
 import type { Layout } from './layout.js'
 

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { Properties } from 'properties-file/parser'
 import { contains, isFile, isFolder, namesIn, relativePath } from '../../support/files.js'
-import type { Element } from '../../webapp/xml.js'
+import type { Element } from '../../formats/xml.js'
 import { filesOfProject, textIn } from '../paths.js'
 import { readMetadata } from './metadata.js'
 

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { splitPaths } from '../../settings/values.js'
 import { isFile, isFolder } from '../../support/files.js'
-import { descendants, select, textOf } from '../../webapp/elements.js'
+import { descendants, select, textOf } from '../../formats/xml-elements.js'
 import { type Layout, propertiesIn } from './layout.js'
 
 const PROPERTIES = 'nbproject/project.properties'

@@ -1,7 +1,7 @@
 import { parseXml, XmlDocumentType, XmlElement, XmlError, XmlText } from '@rgrove/parse-xml'
 import { type Finding, finding, type FindingId, type Place } from '../support/finding.js'
 import { lineAt } from '../support/text.js'
-import { sourceLine } from './source-line.js'
+import { sourceLine } from '../webapp/source-line.js'
 import { decodeXml, EncodingError } from './xml-encoding.js'
 
 export const XML_LIMITS = { bytes: 10_000_000, depth: 200, expansion: 10_000_000, references: 64_000 }

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import zlib from 'node:zlib'
-import { type Zip, type ZipEntry, ZipError } from '../formats/zip.js'
+import { type Zip, type ZipEntry, ZipError } from './zip.js'
 
 /** Class files end to end, as their entries list them. */
 export interface Batch {

@@ -1,5 +1,5 @@
 import type { Api } from '../toolchain/lines.js'
-import { WEB_API } from './packages.js'
+import { WEB_API } from '../webapp/removed-from-jdk.js'
 
 /** A servlet, filter or listener that an annotation declares. */
 export interface Component {
@@ -54,7 +54,7 @@ const NAME_IN_SIGNATURE = /L([\w$]+\/[\w$/]+)[;<]/g
 const NOT_ASCII = /[\x80-\xff]/
 const CONSTANT_SIZES = [0, 0, 0, 4, 4, 8, 8, 2, 2, 4, 4, 4, 4, 0, 0, 3, 2, 4, 4, 2, 2]
 
-export const javaReleaseOf = (classFile: Buffer): number => classFile.readUInt16BE(6) - 44
+export const javaLevelOf = (classFile: Buffer): number => classFile.readUInt16BE(6) - 44
 
 /** Undefined for bytes that are no class file. */
 export const readClassFile = (bytes: Buffer): JavaClass | undefined => parse(bytes, (reader) => reader.read())
@@ -119,7 +119,7 @@ class ClassReader {
     const components = this.#pool.includes('/servlet/annotation/Web')
       ? this.#classAnnotations().flatMap((annotation) => componentOf(annotation, name))
       : []
-    const release = javaReleaseOf(this.bytes)
+    const release = javaLevelOf(this.bytes)
     return { name, supertypes, release, isAbstract, isPublic, apis, components, classFile: this.bytes }
   }
 

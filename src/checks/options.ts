@@ -3,7 +3,7 @@ import type { Library } from '../webapp/library.js'
 import type { Builder } from './builder.js'
 
 /** The server that an application is checked for. */
-export interface Target {
+export interface CheckOptions {
   line: Line
   /** The newest Java that classes may need, where it is known. */
   java?: number

@@ -1,10 +1,10 @@
 import { type Api, apiOf, type Line, LINES } from '../toolchain/lines.js'
 import { type Needs, RECORD } from './record.js'
 import { type Application, type OwnClass, textOfResource } from './application.js'
-import { child, descendants } from './elements.js'
+import { child, descendants } from '../formats/xml-elements.js'
 import { API_USE } from './java-source.js'
 import { findClass, isTldEntry, type Library } from './library.js'
-import type { Element, XmlFile } from './xml.js'
+import type { Element, XmlFile } from '../formats/xml.js'
 
 const SERVLET_VERSIONS = ['2.2', '2.3', '2.4', '2.5', '3.0', '3.1', '4.0', '5.0', '6.0', '6.1']
 const FIRST_LINE_OF = { javax: '9.0', jakarta: '10.1' } as const
@@ -52,7 +52,7 @@ const apisOfTags = (library: Library): Api[] =>
 
 /** The API whose initializer, annotations or tag libraries a jar hands to the container. */
 export function apisOffered(library: Library): Api[] {
-  const { apis, annotated } = library.survey()
+  const { apis, annotated } = library.summary()
   const ofAnnotations = annotated.flatMap(({ components }) => components.map(({ api }) => api))
   return [...new Set([...apisOfInitializers(library), ...(library.metadata.some(isTldEntry) ? apis : ofAnnotations)])]
 }
@@ -110,7 +110,7 @@ export function defaultLine(application: Application, convert?: 'jakarta'): Line
 /** What the application needs of a server, given the Java and the Tomcat of its generated classes. */
 export function needsOf(application: Application, generatedJava = 0, tomcat?: string): Needs {
   const { classes, libraries } = application
-  const releases = [...classes.map(({ release = 0 }) => release), ...libraries.map((jar) => jar.survey().release)]
+  const releases = [...classes.map(({ release = 0 }) => release), ...libraries.map((jar) => jar.summary().release)]
   const apis = [...new Set(authored(application).flatMap((type) => type.apis))]
   const java = releases.reduce((newest, release) => Math.max(newest, release), generatedJava)
   const ownApi = apis.length === 1 && !converterOf(application, '10.1') ? apis[0] : undefined

@@ -1,5 +1,5 @@
 import type { Zip } from '../formats/zip.js'
-import { SOUGHT } from './packages.js'
+import { SOUGHT } from './removed-from-jdk.js'
 
 /** What the OSGi headers of a jar's manifest say of its classes. Packages have slashes. */
 export interface Bundle {
