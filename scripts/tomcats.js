@@ -6,15 +6,16 @@ import { Settings } from '../lib/settings/settings.js'
 import { fetchTomcat } from '../lib/toolchain/fetch.js'
 import { findJdk } from '../lib/toolchain/jdk.js'
 import { MANAGER_USER, prepareBase, startTomcat } from '../lib/toolchain/server.js'
-import { release } from '../lib/toolchain/tomcat.js'
+import { tomcatOfVersion } from '../lib/toolchain/tomcat.js'
 
 const settings = new Settings({ given: new Map(), cwd: import.meta.dirname, env: process.env })
 
 export const jdk = await findJdk(settings)
 
 export async function getTomcat(version) {
-  const tomcat = release(settings, version, 'a script')
-  await fetchTomcat(tomcat, settings, { step: console.error, detail: console.error, progress() {} })
+  const tomcat = tomcatOfVersion(settings, version, 'a script')
+  const events = { step: console.error, detail: console.error, progress() {} }
+  await fetchTomcat(tomcat, { settings, events, signal: new AbortController().signal })
   return tomcat
 }
 

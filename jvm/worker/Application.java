@@ -38,7 +38,7 @@ final class Application implements JarScanner {
 
     private static final int MOST_FILES_HELD = 256;
 
-    private final Wire job;
+    private final Message job;
     private final ClassLoader loader;
     private final Map<String, String[]> resources = new HashMap<>();
     private final Map<String, Set<String>> folders = new HashMap<>();
@@ -48,7 +48,7 @@ final class Application implements JarScanner {
     private final JspConfigDescriptor jspConfig;
     final ServletContext context = proxy(ServletContext.class, this::answerAsContext);
 
-    Application(Wire job, ClassLoader loader) {
+    Application(Message job, ClassLoader loader) {
         this.job = job;
         this.loader = loader;
         parameters = job.pairs("parameter");

@@ -11,7 +11,7 @@ final class ClassPath {
     /** Packages and files below META-INF, each between bars; null for a folder. */
     private final List<String> contents = new ArrayList<>();
 
-    ClassPath(Wire job) {
+    ClassPath(Message job) {
         for (String[] entry : job.records("classpath")) {
             all.add(new File(entry[0]));
             contents.add(entry.length > 1 ? entry[1] : null);

@@ -14,8 +14,8 @@ public final class Main {
             failure.printStackTrace();
             Runtime.getRuntime().halt(1);
         });
-        Wire.listen();
-        Wire job = Wire.next();
+        Message.listen();
+        Message job = Message.next();
         ClassPath classPath = new ClassPath(job);
         CompletableFuture<Void> sourcesCompiled = new CompletableFuture<>();
         new Thread(
@@ -24,7 +24,7 @@ public final class Main {
                 if (!job.values("source").isEmpty()) {
                     Sources.compile(job, classPath);
                 }
-                Wire.send(Wire.record("sources"));
+                Message.send(Message.record("sources"));
                 sourcesCompiled.complete(null);
             },
             "javac",
@@ -33,18 +33,18 @@ public final class Main {
 
         Loader loader = new Loader(classPath, sourcesCompiled);
         Pages pages = compile(job, null, loader);
-        pages = compile(Wire.next(), pages, loader);
+        pages = compile(Message.next(), pages, loader);
         sourcesCompiled.join();
         if (pages != null) {
-            Wire.send(Wire.record("needs", String.join("\n", new Footprint(loader).ofJob())));
+            Message.send(Message.record("needs", String.join("\n", new Dependencies(loader).ofJob())));
         }
-        Wire.send(Wire.record("done"));
-        Wire.flush();
+        Message.send(Message.record("done"));
+        Message.flush();
         System.exit(0);
     }
 
     /** The first part that has pages also describes the application. */
-    private static Pages compile(Wire part, Pages started, Loader loader) throws Exception {
+    private static Pages compile(Message part, Pages started, Loader loader) throws Exception {
         if (part.records("page").isEmpty()) {
             return started;
         }

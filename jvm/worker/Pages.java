@@ -18,13 +18,13 @@ final class Pages {
     /** A batch shares the cost of reading the types that every page needs; a larger one keeps the collector busy. */
     private static final int BATCH_SIZE = 8;
 
-    private final Wire job;
+    private final Message job;
     private final Loader loader;
     private final Application application;
     private final Jasper main;
     private final Map<Map<String, String>, Jasper> others = new HashMap<>();
 
-    Pages(Wire job, Loader loader) throws Exception {
+    Pages(Message job, Loader loader) throws Exception {
         this.job = job;
         this.loader = loader;
         new Thread(Ecj::warmUp).start();
@@ -33,7 +33,7 @@ final class Pages {
         application = new Application(job, loader);
         Taglibs.addTo(application.context, job);
         main = new Jasper(application, job.pairs("option"), new File(job.value("generated"), "main"), true);
-        main.commonFacts.forEach((fact, value) -> Wire.send(Wire.record("common", fact, value)));
+        main.commonFacts.forEach((fact, value) -> Message.send(Message.record("common", fact, value)));
     }
 
     /** Each page is its path. One that another servlet serves has that servlet's name, and its options' names and values. */

@@ -24,7 +24,7 @@ import javax.tools.ToolProvider;
 /** Compiles the application's Java sources with the JDK's javac. */
 final class Sources {
 
-    static void compile(Wire job, ClassPath classPath) {
+    static void compile(Message job, ClassPath classPath) {
         JavaCompiler javac = ToolProvider.getSystemJavaCompiler();
         DiagnosticCollector<JavaFileObject> diagnostics = new DiagnosticCollector<>();
         try (
@@ -43,14 +43,14 @@ final class Sources {
             JavaFileManager manager = job.values("processor").isEmpty() ? byPackage(files, classPath) : files;
             javac.getTask(null, manager, diagnostics, job.values("javac"), null, sources).call();
         } catch (IllegalArgumentException refused) {
-            Wire.send(Wire.record("refused", refused.getClass().getSimpleName(), refused.getMessage()));
+            Message.send(Message.record("refused", refused.getClass().getSimpleName(), refused.getMessage()));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
         for (Diagnostic<? extends JavaFileObject> found : diagnostics.getDiagnostics()) {
             String file = found.getSource() == null ? "" : found.getSource().getName();
-            Wire.send(
-                Wire.record("diagnostic", found.getKind(), found.getCode(), file, found.getLineNumber(), found.getMessage(Locale.ROOT))
+            Message.send(
+                Message.record("diagnostic", found.getKind(), found.getCode(), file, found.getLineNumber(), found.getMessage(Locale.ROOT))
             );
         }
     }

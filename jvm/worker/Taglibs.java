@@ -19,14 +19,14 @@ final class Taglibs extends TldCache {
     private final Map<String, TldResourcePath> uris = new HashMap<>();
     private final Map<TldResourcePath, TaglibXml> inJars = new HashMap<>();
 
-    static void addTo(ServletContext context, Wire job) throws IOException, SAXException {
+    static void addTo(ServletContext context, Message job) throws IOException, SAXException {
         TldScanner own = new TldScanner(context, true, false, true);
         own.scan();
         context.setAttribute(SERVLET_CONTEXT_ATTRIBUTE_NAME, new Taglibs(context, own, job));
     }
 
     /** Each is a jar, its path in the application if it lies there, an entry, and the URI if tcd could tell it. */
-    private Taglibs(ServletContext context, TldScanner own, Wire job) throws IOException {
+    private Taglibs(ServletContext context, TldScanner own, Message job) throws IOException {
         super(context, own.getUriTldResourcePathMap(), own.getTldResourcePathTaglibXmlMap());
         for (String[] tld : job.records("taglib")) {
             TldResourcePath path = new TldResourcePath(new File(tld[0]).toURI().toURL(), tld[1].isEmpty() ? null : tld[1], tld[2]);

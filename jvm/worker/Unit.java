@@ -170,7 +170,7 @@ public final class Unit extends Compiler {
         try {
             JavacErrorDetail place = ErrorDispatcher.createJavacError(className(), pageNodes, new StringBuilder(), javaLine);
             String file = place.getJspFileName() == null ? ctxt.getJspFile() : place.getJspFileName();
-            problems.add(Wire.record("problem", file, place.getJspBeginLineNumber(), message, ""));
+            problems.add(Message.record("problem", file, place.getJspBeginLineNumber(), message, ""));
         } catch (JasperException e) {
             throw new IllegalStateException(e);
         }
@@ -181,7 +181,7 @@ public final class Unit extends Compiler {
         while (cause.getCause() != null) {
             cause = cause.getCause();
         }
-        return Wire.record(
+        return Message.record(
             "problem",
             ctxt.getJspFile(),
             -1,
@@ -194,20 +194,20 @@ public final class Unit extends Compiler {
         StringBuilder records = new StringBuilder();
         problems.forEach(records::append);
         if (readsDependants) {
-            records.append(Wire.record("for-server"));
+            records.append(Message.record("for-server"));
         }
         Jasper jasper = Jasper.of(options);
         Unit outer = CURRENT.get();
         CURRENT.remove();
         // Jasper reads some of these once, for whichever page comes first.
         facts.removeAll(jasper.commonFacts.keySet());
-        facts.forEach(fact -> records.append(Wire.record("fact", fact, jasper.valueOf(fact))));
+        facts.forEach(fact -> records.append(Message.record("fact", fact, jasper.valueOf(fact))));
         CURRENT.set(outer);
-        Set<String> needs = new Footprint(jasper.loader).ofUnit(source == null ? new char[0] : source, loaded, lookedUp);
+        Set<String> needs = new Dependencies(jasper.loader).ofUnit(source == null ? new char[0] : source, loaded, lookedUp);
         needs.addAll(inherited);
-        records.append(Wire.record("unit-needs", String.join("\n", needs)));
+        records.append(Message.record("unit-needs", String.join("\n", needs)));
         if (jasper.isMain) {
-            classes.forEach((name, bytes) -> records.append(Wire.record("class", name, bytes)));
+            classes.forEach((name, bytes) -> records.append(Message.record("class", name, bytes)));
         } else if (ctxt.isTagFile()) {
             // The page's verdict depends on what its tag files read, and their classes are of no use.
             if (outer != null) {
@@ -216,7 +216,7 @@ public final class Unit extends Compiler {
             }
             return;
         }
-        Wire.send(records.append(Wire.record(ctxt.isTagFile() ? "tag" : "page", ctxt.getJspFile(), className())));
+        Message.send(records.append(Message.record(ctxt.isTagFile() ? "tag" : "page", ctxt.getJspFile(), className())));
     }
 
     /** Carries a tag file's problems out through Jasper to the page that uses the tag. */

@@ -2,7 +2,7 @@ import path from 'node:path'
 import { Compilation, type Compiled } from '../compiler/compilation.js'
 import { keyOf } from '../support/hash.js'
 import { type Application, withCompiled } from '../webapp/application.js'
-import type { Order } from './order.js'
+import type { Order } from './options.js'
 import type { Plan } from './plan.js'
 import { load, save } from './store.js'
 

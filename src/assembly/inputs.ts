@@ -7,7 +7,7 @@ import { findJdk, type Jdk } from '../toolchain/jdk.js'
 import { classPathOf, type Tomcat, tomcatJars } from '../toolchain/tomcat.js'
 import { readTree, type Tree } from '../webapp/tree.js'
 import { type Fingerprints, stampOf } from './fingerprints.js'
-import { webappOf } from './webapp.js'
+import { webappOf } from '../webapp/open.js'
 
 /** Everything that a build reads, by content. No key holds a time or a path of this machine. */
 export interface Inputs {
@@ -45,7 +45,7 @@ const SHAPING = [
   'compile.exclude',
 ] as const
 
-export async function surveyInputs(settings: Settings, fingerprints: Fingerprints): Promise<Inputs> {
+export async function readInputs(settings: Settings, fingerprints: Fingerprints): Promise<Inputs> {
   const seen = new Map<string, { stamp: string; hash: string }>()
   const hashOf = (file: string, stats?: fs.Stats): string => {
     let known = seen.get(file)

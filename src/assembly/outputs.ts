@@ -5,7 +5,7 @@ import { Zip } from '../formats/zip.js'
 import type { Entry, PackedEntry } from '../formats/zip-writer.js'
 import { Exploded } from './exploded.js'
 import type { Fingerprints } from './fingerprints.js'
-import type { Layout } from './layout.js'
+import type { BuildPaths } from './build-paths.js'
 
 export interface Digests {
   war: string
@@ -20,14 +20,14 @@ export class Outputs {
   readonly #previous: string
 
   constructor(
-    private readonly layout: Layout,
+    private readonly paths: BuildPaths,
     private readonly fingerprints: Fingerprints,
     private readonly last?: Digests,
   ) {
-    this.#exploded = new Exploded(layout.exploded, fingerprints)
-    this.#warIsIntact = last !== undefined && fs.existsSync(layout.war) && fingerprints.of(layout.war) === last.war
-    this.#draft = path.join(layout.scratch, 'draft.war')
-    this.#previous = path.join(layout.scratch, 'previous.war')
+    this.#exploded = new Exploded(paths.exploded, fingerprints)
+    this.#warIsIntact = last !== undefined && fs.existsSync(paths.war) && fingerprints.of(paths.war) === last.war
+    this.#draft = path.join(paths.scratch, 'draft.war')
+    this.#previous = path.join(paths.scratch, 'previous.war')
   }
 
   areIntact(): boolean {
@@ -36,8 +36,8 @@ export class Outputs {
 
   /** From here on a kill leaves no WAR at all, rather than one of older sources. */
   withdraw(): void {
-    if (this.#warIsIntact) fs.renameSync(this.layout.war, this.#previous)
-    else remove(this.layout.war)
+    if (this.#warIsIntact) fs.renameSync(this.paths.war, this.#previous)
+    else remove(this.paths.war)
   }
 
   /** Writes the exploded application and a draft of the WAR. Gives the draft's SHA-256. */
@@ -64,7 +64,7 @@ export class Outputs {
   }
 
   publish(sha256: string): void {
-    fs.renameSync(this.#draft, this.layout.war)
-    this.fingerprints.note(this.layout.war, sha256)
+    fs.renameSync(this.#draft, this.paths.war)
+    this.fingerprints.note(this.paths.war, sha256)
   }
 }

@@ -6,7 +6,7 @@ import { needsOf } from '../webapp/servlet-api.js'
 import { type AppFile, CLASSES } from '../webapp/tree.js'
 import { type Addition, additionsTo } from './additions.js'
 import type { Compiling } from './compiling.js'
-import type { Order } from './order.js'
+import type { Order } from './options.js'
 import type { Plan } from './plan.js'
 import { MANIFEST } from './repacking.js'
 

@@ -2,13 +2,13 @@ import path from 'node:path'
 import { selectPages } from '../compiler/selection.js'
 import type { Finding } from '../support/finding.js'
 import type { Line } from '../toolchain/lines.js'
-import { providedPaths, release } from '../toolchain/tomcat.js'
+import { providedPaths, tomcatOfVersion } from '../toolchain/tomcat.js'
 import type { Application } from '../webapp/application.js'
 import { defaultLine } from '../webapp/servlet-api.js'
 import { type JarMemo, type Library, libraryOf } from '../webapp/library.js'
 import { type JspSetup, jspSetupOf, type Page } from '../webapp/pages.js'
 import { type Toolchain, toolchainOf } from './inputs.js'
-import type { Order } from './order.js'
+import type { Order } from './options.js'
 
 /** What is to be compiled, and with what. */
 export interface Plan {
@@ -27,7 +27,7 @@ export interface Plan {
 export async function planFor(application: Application, order: Order, memo: JarMemo): Promise<Plan> {
   const { settings, events, inputs } = order
   const line = order.tomcat ? undefined : defaultLine(application, settings.get('convert'))
-  const tomcat = order.tomcat ?? release(settings, line as Line, 'default')
+  const tomcat = order.tomcat ?? tomcatOfVersion(settings, line as Line, 'default')
   const provided = providedPaths(settings, tomcat).map((file) => libraryOf(path.basename(file), file, memo))
   const setup = jspSetupOf(application)
   const { pages, findings: obstacles } = await selectPages(application, setup, tomcat.line, settings)

@@ -6,7 +6,7 @@ import { type Application, readApplication } from '../webapp/application.js'
 import type { JarMemo } from '../webapp/library.js'
 import { readTree, type Tree } from '../webapp/tree.js'
 import type { Inputs } from './inputs.js'
-import type { Order } from './order.js'
+import type { Order } from './options.js'
 import { forRepacking } from './repacking.js'
 import { unpack } from './unpack.js'
 

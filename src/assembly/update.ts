@@ -6,13 +6,13 @@ import { TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
 import { remove } from '../support/files.js'
 import type { Finding } from '../support/finding.js'
-import { release, type Tomcat } from '../toolchain/tomcat.js'
+import { tomcatOfVersion, type Tomcat } from '../toolchain/tomcat.js'
 import type { Entry } from '../formats/zip-writer.js'
 import type { Tree } from '../webapp/tree.js'
 import type { Assembled } from './assemble.js'
 import { Fingerprints } from './fingerprints.js'
-import { type Inputs, surveyInputs, toolchainOf } from './inputs.js'
-import type { Layout } from './layout.js'
+import { type Inputs, readInputs, toolchainOf } from './inputs.js'
+import type { BuildPaths } from './build-paths.js'
 import { type Digests, Outputs } from './outputs.js'
 import { load, save } from './store.js'
 import { type Times, timesOf } from './times.js'
@@ -21,7 +21,7 @@ export interface Request {
   settings: Settings
   events: Events
   signal: AbortSignal
-  layout: Layout
+  paths: BuildPaths
   tomcat?: Tomcat
   /** True when `webapp` is what the project's Maven or Gradle has built. */
   isToolsWar: boolean
@@ -43,18 +43,18 @@ interface Attempt extends Request {
 
 const ATTEMPTS = 3
 
-const lastFile = ({ work }: Layout): string => path.join(work, 'last')
+const lastFile = ({ work }: BuildPaths): string => path.join(work, 'last')
 
 /** Makes the WAR and the exploded folder those of the application as it is now. */
 export async function bringUpToDate(request: Request): Promise<Last & { upToDate: boolean }> {
-  const { settings, layout } = request
-  const fingerprints = new Fingerprints(path.join(layout.work, 'fingerprints'))
+  const { settings, paths } = request
+  const fingerprints = new Fingerprints(path.join(paths.work, 'fingerprints'))
   for (let count = 1; count <= ATTEMPTS; count++) {
-    const inputs = await surveyInputs(settings, fingerprints)
-    const times = timesOf({ ...request, inputs, cacheFile: path.join(layout.work, 'commits') })
+    const inputs = await readInputs(settings, fingerprints)
+    const times = timesOf({ ...request, inputs, cacheFile: path.join(paths.work, 'commits') })
     times.catch(() => {})
-    const before = load<Last>(lastFile(layout), inputs.program)
-    const attempt = { ...request, inputs, times, outputs: new Outputs(layout, fingerprints, before?.keys) }
+    const before = load<Last>(lastFile(paths), inputs.program)
+    const attempt = { ...request, inputs, times, outputs: new Outputs(paths, fingerprints, before?.keys) }
     const current = before && (await isCurrent(before, attempt)) ? { ...before, compiledPages: 0 } : undefined
     if (current) request.judge(current.findings, inputs.tree)
     const last = current ?? (await rebuild(attempt))
@@ -70,15 +70,15 @@ export async function bringUpToDate(request: Request): Promise<Last & { upToDate
 
 async function isCurrent(last: Last, { settings, inputs, times, outputs, tomcat: named }: Attempt): Promise<boolean> {
   if (last.keys.inputs !== inputs.key || last.keys.times !== (await times).key) return false
-  const tomcat = named ?? (last.defaultLine && release(settings, last.defaultLine, 'default'))
+  const tomcat = named ?? (last.defaultLine && tomcatOfVersion(settings, last.defaultLine, 'default'))
   const toolchain = tomcat && (await toolchainOf(tomcat, last.usedJdk, settings, inputs))
   return last.keys.toolchain === toolchain?.key && outputs.areIntact()
 }
 
 /** Undefined when a file changed meanwhile. */
 async function rebuild(attempt: Attempt): Promise<Last | undefined> {
-  const { layout, inputs, outputs } = attempt
-  const { work, scratch } = layout
+  const { paths, inputs, outputs } = attempt
+  const { work, scratch } = paths
   // Node only moves bytes here, and optimising that takes a core from the JVM for longer than it saves.
   v8.setFlagsFromString('--no-opt')
   // A young heap that stays small is swept more often, and with it the buffers of what was read.
@@ -99,7 +99,7 @@ async function rebuild(attempt: Attempt): Promise<Last | undefined> {
     attempt.judge(assembled.findings, inputs.tree)
 
     const last: Last = { ...assembled, keys, usedJdk: toolchain.jdk !== undefined }
-    save(lastFile(layout), last, inputs.program)
+    save(lastFile(paths), last, inputs.program)
     outputs.publish(war)
     return last
   } finally {

@@ -1,4 +1,3 @@
-import type { Judged } from '../report/format.js'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
@@ -41,7 +40,7 @@ export function judge(
   const findings = [...distinct.values()]
     .filter(({ id }) => !ignored.includes(id))
     .sort((a, b) => rankOf(a) - rankOf(b) || compareText(a.file, b.file) || (a.line ?? 0) - (b.line ?? 0))
-    .map((found): Judged => {
+    .map((found): Finding => {
       const shown = { ...withPath(found), ...(found.places && { places: found.places.map(withPath) }) }
       return locate && shown.path ? { ...shown, copied: true } : shown
     })

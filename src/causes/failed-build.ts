@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import type { Subject } from '../compiler/job.js'
+import type { CompilerInput } from '../compiler/job.js'
 import type { Finding } from '../support/finding.js'
 import { decodeText } from '../support/text.js'
 import { textOfResource } from '../webapp/application.js'
@@ -17,7 +17,7 @@ export class Scene {
   readonly #sources: Map<string, string>
 
   constructor(
-    readonly subject: Omit<Subject, 'jdk'>,
+    readonly subject: Omit<CompilerInput, 'jdk'>,
     /** What Jasper read for each page that failed. */
     private readonly reads: Map<string, string[]>,
   ) {

@@ -1,5 +1,6 @@
 import { pageFinding } from '../compiler/findings.js'
-import type { Subject } from '../compiler/job.js'
+import type { CompilerInput } from '../compiler/job.js'
+import type { Failures } from '../compiler/page-failures.js'
 import type { Problem } from '../compiler/units.js'
 import { type Finding, isError } from '../support/finding.js'
 import { byMissingClass } from './classes.js'
@@ -10,13 +11,6 @@ import { byOtherApi } from './other-api.js'
 import { byMissingPackage } from './packages.js'
 import { type Effect, Scene } from './failed-build.js'
 import { byFirstSyntaxError, bySharedFile, isUnreadableTld, withPagesOfUnreadableTlds } from './shared-files.js'
-
-/** What the compilers said. */
-export interface Failures {
-  sources: Finding[]
-  /** By the page's path: its problems, and the paths that Jasper asked for. */
-  pages: Map<string, { problems: Problem[]; reads: Iterable<string> }>
-}
 
 /** The deeper cause comes first, and takes its effects out of the way of the next. */
 const STEPS = [
@@ -33,7 +27,7 @@ const STEPS = [
 
 /** The findings of the checks and the compilers, with one for each cause. */
 export function causesOf(
-  subject: Omit<Subject, 'jdk'>,
+  subject: Omit<CompilerInput, 'jdk'>,
   checked: Finding[],
   { sources, pages }: Failures = { sources: [], pages: new Map() },
 ): Finding[] {

@@ -1,10 +1,9 @@
-import type { Failures } from '../causes/index.js'
 import type { Events } from '../support/events.js'
 import { contentsBelow, remove } from '../support/files.js'
 import { type Finding, isError } from '../support/finding.js'
 import { count } from '../support/text.js'
 import type { Page } from '../webapp/pages.js'
-import { ClassPath } from './class-path.js'
+import { DependencyHashes } from './dependencies.js'
 import { refusal, sourceFinding } from './findings.js'
 import {
   commonJob,
@@ -14,15 +13,15 @@ import {
   jasperJob,
   pageRecord,
   sourcesJob,
-  type Subject,
+  type CompilerInput,
 } from './job.js'
 import { type Hashes, pagesKeyOf, sourcesKeyOf } from './keys.js'
 import { emptyCache, linesOf, type PageCache, reducedTo, withChangedFiles, withChangedNeeds } from './page-cache.js'
-import { failuresAmong } from './page-failures.js'
+import { type Failures, failuresAmong } from './page-failures.js'
 import { withWorker } from './recovery.js'
 import { unitReader } from './unit-reader.js'
 import { withTags } from './units.js'
-import { runWorker, type WireRecord, type Worker } from './worker.js'
+import { runWorker, type WorkerRecord, type Worker } from './worker.js'
 
 /** What one build leaves for the next. */
 export interface Compiled {
@@ -42,18 +41,18 @@ export class Compilation {
   readonly #sourcesAreStale: boolean
   readonly #paths: string[]
   #onSourcesCompiled = (): void => {}
-  #classPath?: ClassPath
+  #classPath?: DependencyHashes
 
   constructor(
-    private readonly subject: Subject,
+    private readonly input: CompilerInput,
     private readonly pages: Page[],
     private readonly hashes: Hashes,
     previous: Compiled = {},
   ) {
-    const [sourcesKey, pagesKey] = [sourcesKeyOf(subject, hashes), pagesKeyOf(subject, hashes)]
+    const [sourcesKey, pagesKey] = [sourcesKeyOf(input, hashes), pagesKeyOf(input, hashes)]
     this.sources =
       previous.sources?.key === sourcesKey ? previous.sources : { key: sourcesKey, classes: new Map(), findings: [] }
-    this.#sourcesAreStale = this.sources !== previous.sources && subject.application.tree.sources.length > 0
+    this.#sourcesAreStale = this.sources !== previous.sources && input.application.tree.sources.length > 0
     this.sourcesCompiled = new Promise((resolve) => (this.#onSourcesCompiled = resolve))
     this.#before = previous.pages?.key === pagesKey ? previous.pages : emptyCache(pagesKey)
     this.cache = { ...this.#before, units: new Map(this.#before.units), shared: new Set(this.#before.shared) }
@@ -69,12 +68,12 @@ export class Compilation {
   /** Starts the JVM if there is work for it. Settles when all is compiled. */
   async run(scratch: string, events: Events, signal: AbortSignal): Promise<void> {
     if (!this.hasWork) return
-    const { tomcat, application } = this.subject
+    const { tomcat, application } = this.input
     const work = [
       this.#sourcesAreStale && count(application.tree.sources.length, 'Java source'),
       this.stale.size > 0 && count(this.stale.size, 'page'),
     ]
-    await withWorker(this.subject, events, signal, (worker) => {
+    await withWorker(this.input, events, signal, (worker) => {
       events.step(`Compiling ${work.filter(Boolean).join(' and ')} for Tomcat ${tomcat.version}`)
       remove(scratch)
       return this.#runJob(worker, foldersIn(scratch), events, signal)
@@ -91,7 +90,7 @@ export class Compilation {
 
   /** What failed, and what to keep. A failure that is reported is never kept, so mending it anywhere takes effect. */
   outcome(): { failures: Failures; toKeep?: Compiled } {
-    const pages = failuresAmong(this.pages, withTags(this.#paths, this.cache.units), this.subject.application)
+    const pages = failuresAmong(this.pages, withTags(this.#paths, this.cache.units), this.input.application)
     const failures = { sources: this.sources.findings, pages }
     if (!this.hasWork || !this.#classPath) return { failures }
     const kept = this.#paths.filter((page) => !pages.has(page))
@@ -107,7 +106,9 @@ export class Compilation {
   /** After an error there are no classes to judge the pages by, and the last build's cache stays as it is. */
   #takeSources(): void {
     if (!this.sources.findings.some(isError)) {
-      this.#classPath = new ClassPath(this.subject.application, this.sources.classes, (file) => this.hashes.of(file))
+      this.#classPath = new DependencyHashes(this.input.application, this.sources.classes, (file) =>
+        this.hashes.of(file),
+      )
       this.#addStale(withChangedNeeds(this.#paths, this.#before, this.#classPath))
     }
     if (this.stale.size === this.#paths.length) this.cache.shared.clear()
@@ -115,20 +116,20 @@ export class Compilation {
   }
 
   #hashOfPath(served: string): string {
-    const resource = this.subject.application.resources.get(served)
+    const resource = this.input.application.resources.get(served)
     return resource ? this.hashes.of(resource.path) + (resource.entry ?? '') : ''
   }
 
   async #runJob(worker: Worker, folders: Folders, events: Events, signal: AbortSignal): Promise<void> {
-    const { subject, cache, sources } = this
+    const { input, cache, sources } = this
     const sent = new Set<string>()
-    const unsentPages = (): WireRecord[] => {
+    const unsentPages = (): WorkerRecord[] => {
       const pages = this.pages.filter((page) => this.stale.has(page.path) && !sent.has(page.path))
-      const setup = pages.length > 0 && sent.size === 0 ? jasperJob(subject, folders) : []
+      const setup = pages.length > 0 && sent.size === 0 ? jasperJob(input, folders) : []
       for (const page of pages) sent.add(page.path)
-      return [...setup, ...pages.map((page) => pageRecord(page, subject))]
+      return [...setup, ...pages.map((page) => pageRecord(page, input))]
     }
-    const afterSources = (): WireRecord[] => {
+    const afterSources = (): WorkerRecord[] => {
       if (!this.#sourcesAreStale) return []
       sources.classes = contentsBelow(folders.compiled)
       this.#takeSources()
@@ -138,10 +139,10 @@ export class Compilation {
     }
     const readUnit = unitReader((read) => this.#hashOfPath(read))
     let done = 0
-    const onRecord = (record: WireRecord): void => {
+    const onRecord = (record: WorkerRecord): void => {
       const [kind, ...fields] = record
-      if (kind === 'refused') throw refusal(fields, subject)
-      else if (kind === 'diagnostic') sources.findings.push(...sourceFinding(fields, subject))
+      if (kind === 'refused') throw refusal(fields, input)
+      else if (kind === 'diagnostic') sources.findings.push(...sourceFinding(fields, input))
       else if (kind === 'common') cache.common.set(...(fields as [string, string]))
       else if (kind === 'needs') for (const need of linesOf(fields[0] ?? '')) cache.shared.add(need)
       else {
@@ -150,10 +151,10 @@ export class Compilation {
         if (kind === 'page') events.progress('Compiling', ++done, sent.size, 'pages')
       }
     }
-    const job = (): WireRecord[] => {
-      fillFolders(folders, subject.application, this.#sourcesAreStale ? [] : sources.classes)
-      const ofSources = this.#sourcesAreStale ? sourcesJob(subject, folders) : []
-      return [...commonJob(subject, folders, this.#sourcesAreStale), ...ofSources, ...unsentPages()]
+    const job = (): WorkerRecord[] => {
+      fillFolders(folders, input.application, this.#sourcesAreStale ? [] : sources.classes)
+      const ofSources = this.#sourcesAreStale ? sourcesJob(input, folders) : []
+      return [...commonJob(input, folders, this.#sourcesAreStale), ...ofSources, ...unsentPages()]
     }
     if (this.#sourcesAreStale) sources.findings = []
     await runWorker(worker, { job, afterSources, onRecord, pages: this.stale.size, signal })

@@ -9,7 +9,7 @@ import { decodeText, lineAt, splitLines } from '../support/text.js'
 import { type Line, LINES, otherApiOf } from '../toolchain/lines.js'
 import { textOfResource } from '../webapp/application.js'
 import { sourceLine } from '../webapp/source-line.js'
-import type { Subject } from './job.js'
+import type { CompilerInput } from './job.js'
 import type { Problem } from './units.js'
 
 const LOCATED = /(?:^|\s)(\/.*?) \(line: \[(\d[\d,]*)\], column: \[[\d,-]+\]\) (?!.*\(line: \[)([^]*)/s
@@ -20,7 +20,7 @@ const PAGE_HINT = 'mend the page; if it is no longer used, delete it or name it 
 /** A finding for one of javac's diagnostics, if it deserves one. */
 export function sourceFinding(
   [kind, code = '', file, line, text = '']: string[],
-  { application, settings, tomcat }: Subject,
+  { application, settings, tomcat }: CompilerInput,
 ): Finding[] {
   const source = application.tree.sources.find(({ path }) => path === file)
   const place: Place = { file: source?.name ?? 'WEB-INF/classes' }
@@ -57,7 +57,7 @@ function sourceHint(code: string, settings: Settings): string {
 }
 
 /** javac turned down its options before it looked at a source. */
-export function refusal([type = '', message]: string[], { jdk }: Subject): Error {
+export function refusal([type = '', message]: string[], { jdk }: CompilerInput): Error {
   return type.includes('Charset')
     ? new TcdError(
         'bad-setting',
@@ -72,9 +72,9 @@ export function refusal([type = '', message]: string[], { jdk }: Subject): Error
 }
 
 /** An error in a file that is sound elsewhere is told of the page that includes it. */
-export function pageFinding(problem: Problem & { includer?: string }, subject: Omit<Subject, 'jdk'>): Finding {
-  const found = findingWhereItLies(problem, subject)
-  const includer = subject.application.resources.get(problem.includer ?? '')
+export function pageFinding(problem: Problem & { includer?: string }, input: Omit<CompilerInput, 'jdk'>): Finding {
+  const found = findingWhereItLies(problem, input)
+  const includer = input.application.resources.get(problem.includer ?? '')
   if (!includer || includer.file === found.file) return found
   const text = textOfResource(includer)
   const offset = text.indexOf(path.posix.basename(found.file))
@@ -90,7 +90,7 @@ export function pageFinding(problem: Problem & { includer?: string }, subject: O
   )
 }
 
-function findingWhereItLies(problem: Problem, { application, settings, tomcat }: Omit<Subject, 'jdk'>): Finding {
+function findingWhereItLies(problem: Problem, { application, settings, tomcat }: Omit<CompilerInput, 'jdk'>): Finding {
   const [, file = problem.file, statedLine, reason = problem.message] = LOCATED.exec(problem.message) ?? []
   const resource = application.resources.get(file)
   const text = resource ? textOfResource(resource) : ''
@@ -142,7 +142,7 @@ function guessLine(text: string, message: string): number {
 }
 
 /** The hint for a message that names the API which this Tomcat lacks. */
-export function apiHint(message: string, { line }: Subject['tomcat']): string | undefined {
+export function apiHint(message: string, { line }: CompilerInput['tomcat']): string | undefined {
   const wrong = otherApiOf(line)
   // The annotations of javax have other homes too: the JDK had some, and libraries have others.
   const annotations = wrong === 'javax' ? 'annotation[./](security|sql)' : 'annotation'

@@ -14,9 +14,9 @@ import type { JspServlet, JspSetup, Page } from '../webapp/pages.js'
 import { CLASSES } from '../webapp/tree.js'
 import { jspConfigOf } from './jsp-config.js'
 import { readableByJavac } from './odd-jars.js'
-import type { WireRecord } from './worker.js'
+import type { WorkerRecord } from './worker.js'
 
-export interface Subject {
+export interface CompilerInput {
   application: Application
   /** The jars and folders that the server provides, besides Tomcat's own. */
   provided: Library[]
@@ -35,7 +35,7 @@ export interface Folders {
   classes: string
 }
 
-const each = (kind: string, values: string[]): WireRecord[] => values.map((value) => [kind, value])
+const each = (kind: string, values: string[]): WorkerRecord[] => values.map((value) => [kind, value])
 
 export const foldersIn = (scratch: string): Folders => ({
   generated: path.join(scratch, 'generated'),
@@ -54,15 +54,15 @@ export function fillFolders(folders: Folders, { tree }: Application, compiled: I
 
 /** Each jar comes with what it holds, for jvm/worker/ClassPath.java. */
 export function commonJob(
-  { application, provided, tomcat }: Subject,
+  { application, provided, tomcat }: CompilerInput,
   folders: Folders,
   withSources: boolean,
-): WireRecord[] {
+): WorkerRecord[] {
   const jars = [...application.libraries, ...provided].filter(({ damage }) => !damage)
   const own = tomcatJars(tomcat).map((jar) => libraryOf(path.basename(jar), jar))
   // Tomcat hides a Servlet API that the application bundles, so its own comes first.
   const isApi = ({ name }: Library): boolean => /(servlet|jsp|el|websocket(-client)?)-api\.jar$/.test(name)
-  const entryOf = (jar: Library, index: number): WireRecord => {
+  const entryOf = (jar: Library, index: number): WorkerRecord => {
     const listed = jar.metadata.filter((name) => /^META-INF\/(services|org\.apache\.jasper)\//.test(name))
     const file = withSources ? readableByJavac(jar, path.join(folders.generated, `../jar-${index}`)) : jar.path
     return isFile(file) ? ['classpath', file, `|${[...jar.packages(), ...listed].join('|')}|`] : ['classpath', file]
@@ -77,7 +77,7 @@ export function commonJob(
 const releaseOptions = (release: string, jdk: Jdk): string[] =>
   jdk.major > 8 ? ['--release', release] : ['-source', release, '-target', release]
 
-export function sourcesJob({ application, settings, jdk }: Subject, folders: Folders): WireRecord[] {
+export function sourcesJob({ application, settings, jdk }: CompilerInput, folders: Folders): WorkerRecord[] {
   const release = settings.get('compile.release')
   const processors = classPathOf(settings, 'compile.processors')
   const options = [
@@ -109,12 +109,12 @@ const optionsOf = ({ inherits, options }: JspServlet, settings: Settings): [stri
     ([name]) => !/^(dumpSmap|jspFile)$/.test(name),
   )
 
-export function pageRecord({ path, servlet }: Page, { setup, settings }: Subject): WireRecord {
+export function pageRecord({ path, servlet }: Page, { setup, settings }: CompilerInput): WorkerRecord {
   return servlet === setup.main ? ['page', path] : ['page', path, servlet.name, ...optionsOf(servlet, settings).flat()]
 }
 
 /** The records that decide how every page is translated. They hold no path of this machine. */
-export function jasperConfiguration({ application, setup, settings, tomcat }: Subject): WireRecord[] {
+export function jasperConfiguration({ application, setup, settings, tomcat }: CompilerInput): WorkerRecord[] {
   const roots = effectiveDescriptorsOf(application)
   const descriptors = roots
     .map(jspConfigOf)
@@ -126,22 +126,22 @@ export function jasperConfiguration({ application, setup, settings, tomcat }: Su
   return [
     ['version', effectiveVersion(application.webXml, tomcat.line)],
     ...each('descriptor', descriptors),
-    ...parameters.map((pair): WireRecord => ['parameter', ...pair]),
-    ...optionsOf(setup.main, settings).map((pair): WireRecord => ['option', ...pair]),
+    ...parameters.map((pair): WorkerRecord => ['parameter', ...pair]),
+    ...optionsOf(setup.main, settings).map((pair): WorkerRecord => ['option', ...pair]),
   ]
 }
 
 /** The application as Jasper is to see it. */
-export function jasperJob(subject: Subject, folders: Folders): WireRecord[] {
-  const { application, provided } = subject
-  const taglibsOf = (jar: Library, served: string): WireRecord[] =>
+export function jasperJob(input: CompilerInput, folders: Folders): WorkerRecord[] {
+  const { application, provided } = input
+  const taglibsOf = (jar: Library, served: string): WorkerRecord[] =>
     urisIn(jar).map((tld) => ['taglib', jar.path, served, ...(tld as string[])])
   return [
     ['generated', folders.generated],
-    ...jasperConfiguration(subject),
+    ...jasperConfiguration(input),
     ...inScanOrder(application.libraries).flatMap((jar) => taglibsOf(jar, `/${jar.name}`)),
     ...provided.flatMap((jar) => taglibsOf(jar, '')),
-    ...[...application.resources].map(([served, { path: file, entry }]): WireRecord => [
+    ...[...application.resources].map(([served, { path: file, entry }]): WorkerRecord => [
       'resource',
       served,
       file,

@@ -3,7 +3,7 @@ import { hashOf, keyOf } from '../support/hash.js'
 import { isTldEntry } from '../webapp/library.js'
 import { inScanOrder } from '../webapp/ordering.js'
 import type { AppFile } from '../webapp/tree.js'
-import { jasperConfiguration, pageRecord, type Subject } from './job.js'
+import { jasperConfiguration, pageRecord, type CompilerInput } from './job.js'
 import { outlineOf } from './shape.js'
 
 export interface Hashes {
@@ -14,38 +14,38 @@ export interface Hashes {
 
 const JAVAC_SETTINGS = ['compile.release', 'compile.encoding', 'compile.debug', 'compile.deprecation'] as const
 
-const named = ({ application }: Subject, pattern: RegExp): AppFile[] =>
+const named = ({ application }: CompilerInput, pattern: RegExp): AppFile[] =>
   [...application.tree.files.values()].filter(({ name }) => pattern.test(name))
 
 const hashed = (files: AppFile[], hashes: Hashes): string[] =>
   files.map(({ name, path }) => `${name} ${hashes.of(path)}`)
 
 /** javac sees the jars, and the shape of each class file. An annotation processor may read anything beside them. */
-export function sourcesKeyOf(subject: Subject, hashes: Hashes): string {
-  const { application, settings } = subject
+export function sourcesKeyOf(input: CompilerInput, hashes: Hashes): string {
+  const { application, settings } = input
   if (application.tree.sources.length === 0) return ''
   const seen =
     settings.get('compile.processors').length > 0
-      ? hashed(named(subject, /^WEB-INF\/classes\//), hashes)
-      : named(subject, /^WEB-INF\/classes\/.*\.class$/).map(
+      ? hashed(named(input, /^WEB-INF\/classes\//), hashes)
+      : named(input, /^WEB-INF\/classes\/.*\.class$/).map(
           (file) => file.name + outlineOf(fs.readFileSync(file.path)).shape,
         )
   const options = JAVAC_SETTINGS.map((key) => settings.get(key))
-  const jars = hashed(named(subject, /^WEB-INF\/lib\//), hashes)
+  const jars = hashed(named(input, /^WEB-INF\/lib\//), hashes)
   return keyOf(hashes.environment, options, hashed(application.tree.sources, hashes), jars, seen)
 }
 
 /** What all pages depend on: Jasper's set-up, and which tags there are. What a page alone depends on is in its unit. */
-export function pagesKeyOf(subject: Subject, hashes: Hashes): string {
-  const { pages, main } = subject.setup
-  const inJars = inScanOrder(subject.application.libraries).flatMap(({ name, metadata, descriptors }) =>
+export function pagesKeyOf(input: CompilerInput, hashes: Hashes): string {
+  const { pages, main } = input.setup
+  const inJars = inScanOrder(input.application.libraries).flatMap(({ name, metadata, descriptors }) =>
     metadata.filter(isTldEntry).map((entry) => [name, entry, hashOf(descriptors.get(entry) ?? '')]),
   )
-  const served = [...subject.application.resources]
+  const served = [...input.application.resources]
   return keyOf(
     hashes.environment,
-    jasperConfiguration(subject),
-    pages.filter(({ servlet }) => servlet !== main).map((page) => pageRecord(page, subject)),
+    jasperConfiguration(input),
+    pages.filter(({ servlet }) => servlet !== main).map((page) => pageRecord(page, input)),
     served.map(([path]) => path).filter((path) => /\.tagx?$/.test(path)),
     served
       .filter(([path]) => /^\/WEB-INF\/tagPlugins\.xml$|\.tld$/.test(path))

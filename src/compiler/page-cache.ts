@@ -1,4 +1,4 @@
-import type { ClassPath } from './class-path.js'
+import type { DependencyHashes } from './dependencies.js'
 import { isFresh, type Unit, type Units, withTags } from './units.js'
 
 /** The compiled pages, as one build leaves them for the next. */
@@ -34,7 +34,7 @@ export function withChangedFiles(
 }
 
 /** The pages that can feel how the class path has changed. `cache` must be as the last build left it. */
-export function withChangedNeeds(pages: string[], cache: PageCache, classPath: ClassPath): string[] {
+export function withChangedNeeds(pages: string[], cache: PageCache, classPath: DependencyHashes): string[] {
   const changed = new Set([...cache.values].flatMap(([need, was]) => (classPath.valueOf(need) === was ? [] : need)))
   if (changed.size === 0) return []
   if ([...changed].some((need) => cache.shared.has(need))) return pages
@@ -43,7 +43,7 @@ export function withChangedNeeds(pages: string[], cache: PageCache, classPath: C
 }
 
 /** The cache with these pages alone, and with today's value for each of their needs. */
-export function reducedTo(pages: string[], cache: PageCache, classPath: ClassPath): PageCache {
+export function reducedTo(pages: string[], cache: PageCache, classPath: DependencyHashes): PageCache {
   const units = withTags(pages, cache.units)
   const distinct = new Set([...units.values()].map(({ needs }) => needs))
   const needs = new Set([...cache.shared, ...[...distinct].flatMap(linesOf)])

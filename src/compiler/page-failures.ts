@@ -1,7 +1,14 @@
-import type { Failures } from '../causes/index.js'
+import type { Finding } from '../support/finding.js'
 import type { Application } from '../webapp/application.js'
 import { destinationsIn, type Page } from '../webapp/pages.js'
 import type { Problem, Units } from './units.js'
+
+/** What the compilers said. */
+export interface Failures {
+  sources: Finding[]
+  /** By the page's path: its problems, and the paths that Jasper asked for. */
+  pages: Map<string, { problems: Problem[]; reads: Iterable<string> }>
+}
 
 /** The pages whose failure is an error. One that others include is excused, unless visitors are sent to it. */
 export function failuresAmong(pages: Page[], units: Units, application: Application): Failures['pages'] {

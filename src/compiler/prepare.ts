@@ -19,10 +19,10 @@ import { withZip } from '../formats/zip.js'
 import { fetchTomcat } from '../toolchain/fetch.js'
 import { assertRuns, type Jdk, jdkProgram, jvmEnvironment, reasonIn } from '../toolchain/jdk.js'
 import { LINES } from '../toolchain/lines.js'
-import { run } from '../toolchain/programs.js'
+import { runProgram } from '../toolchain/programs.js'
 import { cacheFolder, type Tomcat, tomcatJars } from '../toolchain/tomcat.js'
 import type { Entry } from '../formats/zip-writer.js'
-import { runWorker, type WireRecord, type Worker } from './worker.js'
+import { runWorker, type WorkerRecord, type Worker } from './worker.js'
 
 const JVM_SOURCES = path.join(PACKAGE_ROOT, 'jvm')
 const JASPER_NEEDS =
@@ -41,10 +41,10 @@ export async function prepareWorker(
   tomcat: Tomcat,
   settings: Settings,
   events: Events,
-  signal?: AbortSignal,
+  signal: AbortSignal,
 ): Promise<Worker> {
   assertRuns(jdk, tomcat)
-  await fetchTomcat(tomcat, settings, events, signal)
+  await fetchTomcat(tomcat, { settings, events, signal })
   const jasper = jasperJars(tomcat)
   const stamps = jasper.map((jar) => [jar, fs.statSync(jar).size, fs.statSync(jar).mtimeMs])
   const sources = workerSources().map((name) => hashFile(path.join(JVM_SOURCES, name)))
@@ -107,7 +107,7 @@ async function buildJar(jar: string, scratch: string, jdk: Jdk, tomcat: Tomcat):
     'classes',
     ...sources,
   ]
-  const { ok, output } = await run(jdkProgram(jdk.home, 'javac'), args, {
+  const { ok, output } = await runProgram(jdkProgram(jdk.home, 'javac'), args, {
     cwd: scratch,
     env: jvmEnvironment(process.env),
   })
@@ -164,16 +164,16 @@ async function archiveClasses(worker: Worker, archive: string, events: Events): 
   })
 }
 
-function trainingJob(scratch: string): WireRecord[] {
+function trainingJob(scratch: string): WorkerRecord[] {
   const folder = path.join(JVM_SOURCES, 'training')
   const names = filesBelow(folder)
   const descriptor =
     '<web-app><jsp-config><jsp-property-group><url-pattern>*.jsp</url-pattern></jsp-property-group></jsp-config></web-app>'
   return [
-    ...names.map((name): WireRecord => ['resource', `/${name}`, path.join(folder, name)]),
-    ...names.filter((name) => /\.jspx?$/.test(name)).map((name): WireRecord => ['page', `/${name}`]),
-    ...names.filter((name) => name.endsWith('.java')).map((name): WireRecord => ['source', path.join(folder, name)]),
-    ...['scratch', 'generated', 'output', 'classpath'].map((kind): WireRecord => [kind, scratch]),
+    ...names.map((name): WorkerRecord => ['resource', `/${name}`, path.join(folder, name)]),
+    ...names.filter((name) => /\.jspx?$/.test(name)).map((name): WorkerRecord => ['page', `/${name}`]),
+    ...names.filter((name) => name.endsWith('.java')).map((name): WorkerRecord => ['source', path.join(folder, name)]),
+    ...['scratch', 'generated', 'output', 'classpath'].map((kind): WorkerRecord => [kind, scratch]),
     ['descriptor', descriptor],
     ['version', '4.0'],
     ['encoding', 'UTF-8'],

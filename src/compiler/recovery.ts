@@ -2,7 +2,7 @@ import { TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
 import { discardIfDamaged } from '../toolchain/fetch.js'
 import { reasonIn } from '../toolchain/jdk.js'
-import type { Subject } from './job.js'
+import type { CompilerInput } from './job.js'
 import { discardWorker, prepareWorker } from './prepare.js'
 import { type Worker, WorkerCrash } from './worker.js'
 
@@ -10,7 +10,7 @@ const DISK_FULL = /No space left|not enough space|File too large|quota/
 
 /** Runs `work` on the worker. A crash may come from a damaged cache, so that is renewed and `work` runs once more. */
 export async function withWorker(
-  { jdk, tomcat, settings }: Subject,
+  { jdk, tomcat, settings }: CompilerInput,
   events: Events,
   signal: AbortSignal,
   work: (worker: Worker) => Promise<void>,

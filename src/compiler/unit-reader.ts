@@ -1,7 +1,7 @@
 import { pack } from '../formats/pack.js'
 import { javaLevelOf, tagFilesIn } from '../formats/class-file.js'
 import type { Unit } from './units.js'
-import type { WireRecord } from './worker.js'
+import type { WorkerRecord } from './worker.js'
 
 const newUnit = (): Unit => ({
   source: '',
@@ -16,7 +16,7 @@ const newUnit = (): Unit => ({
 })
 
 /** Gathers what jvm/worker/Unit.java reports. Gives a unit and its name with the record that ends it. */
-export function unitReader(hashOfPath: (path: string) => string): (record: WireRecord) => [string, Unit] | undefined {
+export function unitReader(hashOfPath: (path: string) => string): (record: WorkerRecord) => [string, Unit] | undefined {
   let unit = newUnit()
   return ([kind, name = '', value = '', message = '', cause = '']) => {
     if (kind === 'problem') unit.problems.push({ file: name, line: Number(value), message, cause })

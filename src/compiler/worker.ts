@@ -4,8 +4,8 @@ import readline from 'node:readline'
 import { type Jdk, jdkProgram, jvmEnvironment } from '../toolchain/jdk.js'
 import { start } from '../toolchain/programs.js'
 
-/** A kind and its fields; jvm/worker/Wire.java is the other end. */
-export type WireRecord = [kind: string, ...fields: string[]]
+/** A kind and its fields; jvm/worker/Message.java is the other end. */
+export type WorkerRecord = [kind: string, ...fields: string[]]
 
 export interface Worker {
   jdk: Jdk
@@ -15,12 +15,12 @@ export interface Worker {
   jar: string
 }
 
-export interface Session {
+export interface WorkerJob {
   /** The job's first part. It is put together while the JVM starts. */
-  job: () => WireRecord[]
+  job: () => WorkerRecord[]
   /** Its second part, once javac is done. */
-  afterSources: () => WireRecord[]
-  onRecord: (record: WireRecord) => void
+  afterSources: () => WorkerRecord[]
+  onRecord: (record: WorkerRecord) => void
   /** How many the first part has. */
   pages: number
   /** Lets the JVM end by itself, to archive its classes. */
@@ -67,7 +67,7 @@ function memoryOptions(env: NodeJS.ProcessEnv): string[] {
 
 const ALWAYS = ['-XX:+IgnoreUnrecognizedVMOptions', '-XX:-UsePerfData', '-Xshare:auto']
 
-// jvm/worker/Footprint.java asks which classes have run.
+// jvm/worker/Dependencies.java asks which classes have run.
 const opened = ({ major }: Jdk): string[] => (major < 22 ? [] : ['--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED'])
 
 // Jasper's messages are parsed, and its output must not depend on the machine.
@@ -75,11 +75,11 @@ const NEUTRAL = ['-Duser.language=en', '-Duser.country=US', '-Dfile.encoding=UTF
 
 const escape = (field: string): string => field.replace(/[%\t\n\r]/g, encodeURIComponent)
 
-const encode = (part: WireRecord[]): string =>
+const encode = (part: WorkerRecord[]): string =>
   `${part.map((record) => `${record.map(escape).join('\t')}\n`).join('')}\n`
 
 /** Runs one job in one JVM. The job goes through stdin, which no command-line limit or code page touches. */
-export async function runWorker({ jdk, launch }: Worker, session: Session): Promise<void> {
+export async function runWorker({ jdk, launch }: Worker, session: WorkerJob): Promise<void> {
   const { job, afterSources, onRecord, signal } = session
   const jit = [...QUICK_JIT, ...(session.pages > MANY_PAGES ? EAGER_JIT : LAZY_JIT)]
   const env = jvmEnvironment(process.env)
@@ -104,7 +104,7 @@ export async function runWorker({ jdk, launch }: Worker, session: Session): Prom
           line
             .split('\t')
             .slice(1)
-            .map((field) => (field.includes('%') ? decodeURIComponent(field) : field)) as WireRecord,
+            .map((field) => (field.includes('%') ? decodeURIComponent(field) : field)) as WorkerRecord,
         )
       else if (line) keep(`${line}\n`)
     }

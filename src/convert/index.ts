@@ -1,10 +1,10 @@
 import type { Finding } from '../support/finding.js'
-import type { Fetching } from '../toolchain/fetch.js'
+import type { Run } from '../settings/run.js'
 import { type Line, LINES } from '../toolchain/lines.js'
 import type { JarMemo } from '../webapp/library.js'
 import type { Tree } from '../webapp/tree.js'
 
-export interface Order extends Fetching {
+export interface Order extends Run {
   /** Undefined where nothing names a Tomcat. */
   line?: Line
   /** `program` changes with tcd's code, and so with the tool that it pins. */

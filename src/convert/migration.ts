@@ -3,9 +3,9 @@ import path from 'node:path'
 import { TcdError } from '../support/errors.js'
 import { withTemporaryFolder } from '../support/files.js'
 import { utf16Of } from '../support/text.js'
-import type { Fetching } from '../toolchain/fetch.js'
+import type { Run } from '../settings/run.js'
 import { findJdk, jdkProgram, jvmEnvironment, reasonIn } from '../toolchain/jdk.js'
-import { run } from '../toolchain/programs.js'
+import { runProgram } from '../toolchain/programs.js'
 import { CONVERTED } from '../webapp/removed-from-jdk.js'
 import { hideMessages, hideTemplateText, showProse } from './prose.js'
 import type { Kind } from './selection.js'
@@ -25,7 +25,7 @@ export const mayChange = (piece: Piece): boolean => {
 }
 
 /** Converts all the pieces in one JVM. */
-export async function migrate(pieces: Piece[], fetching: Fetching): Promise<void> {
+export async function migrate(pieces: Piece[], run: Run): Promise<void> {
   const request = Buffer.concat(
     pieces.flatMap((piece) => {
       const [header, bytes] = [Buffer.alloc(5), forTool(piece)]
@@ -34,7 +34,7 @@ export async function migrate(pieces: Piece[], fetching: Fetching): Promise<void
       return [header, bytes]
     }),
   )
-  const reply = await ask(request, fetching)
+  const reply = await ask(request, run)
   let end = 0
   for (const piece of pieces) {
     const start = end + 4
@@ -43,22 +43,22 @@ export async function migrate(pieces: Piece[], fetching: Fetching): Promise<void
   }
 }
 
-async function ask(request: Buffer, fetching: Fetching): Promise<Buffer> {
-  const { settings, events, signal } = fetching
+async function ask(request: Buffer, run: Run): Promise<Buffer> {
+  const { settings, events, signal } = run
   const jdk = await findJdk(settings)
   const { prepareTool } = await import('./tool.js')
-  const classPath = await prepareTool(jdk, fetching)
+  const classPath = await prepareTool(jdk, run)
   return withTemporaryFolder(async (cwd) => {
     fs.writeFileSync(path.join(cwd, 'request'), request)
     const jit = request.length < SMALL_JOB ? ['-Xint'] : ['-XX:TieredStopAtLevel=1']
     const args = [...jit, '-XX:-UsePerfData', '-cp', classPath, 'tcd.convert.Main']
-    const { ok, output } = await run(jdkProgram(jdk.home, 'java'), args, {
+    const { ok, output } = await runProgram(jdkProgram(jdk.home, 'java'), args, {
       cwd,
       env: jvmEnvironment(process.env),
       signal,
     })
     if (ok) return fs.readFileSync(path.join(cwd, 'reply'))
-    signal?.throwIfAborted()
+    signal.throwIfAborted()
     events.detail(output)
     const message = `the converter stopped: ${reasonIn(output) || 'it was killed, perhaps for want of memory'}`
     throw new TcdError('converter-failed', message, '--verbose shows its output; "tcd doctor" checks the JDK')

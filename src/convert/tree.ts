@@ -12,7 +12,7 @@ import type { Converted, Order } from './index.js'
 import { isSignature, JarConversion, pieceOfName } from './jar.js'
 import { mayChange, migrate, type Piece } from './migration.js'
 import { asTranslated, type Kind, kindInApplication, translatedIn } from './selection.js'
-import { Shelf, UNCHANGED } from './shelf.js'
+import { Shelf, UNCHANGED } from './cache.js'
 
 /** What is known to be needed for one copy, or is yet to be made from `pieces`. */
 type Task = string | { pieces: Piece[]; finish(): Promise<string> }

@@ -86,7 +86,7 @@ export class DevServer {
     const { settings, events } = this.run
     const { base, jdk, ports } = this
     assertRuns(jdk, tomcat)
-    await fetchTomcat(tomcat, settings, events, this.run.signal)
+    await fetchTomcat(tomcat, this.run)
     const password = prepareBase(base, tomcat)
     this.#configure()
     const debug =

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import path from 'node:path'
 import chokidar, { type FSWatcher } from 'chokidar'
-import { webappOf } from '../assembly/webapp.js'
+import { webappOf } from '../webapp/open.js'
 import type { ProjectFiles } from '../project/files.js'
 import { asTcdError } from '../support/errors.js'
 import { contains } from '../support/files.js'

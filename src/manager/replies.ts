@@ -1,5 +1,5 @@
 import { javaMajor } from '../toolchain/jdk.js'
-import { releaseIn } from '../toolchain/lines.js'
+import { tomcatVersionIn } from '../toolchain/lines.js'
 
 export interface Deployment {
   path: string
@@ -43,7 +43,7 @@ export function parseServerInfo(lines: string[]): ServerInfo {
     .map(valueOf)
   return {
     server,
-    tomcat: releaseIn(server),
+    tomcat: tomcatVersionIn(server),
     os: [name, version, architecture].filter(Boolean).join(' '),
     jvm,
     jvmVendor,

@@ -1,5 +1,6 @@
 import type { Locator } from '../assembly/verdict.js'
-import { assertWebappExists, webappOf } from '../assembly/webapp.js'
+import { webappOf } from '../webapp/open.js'
+import { assertWebappExists } from './webapp.js'
 import type { Settings } from '../settings/settings.js'
 import { isFile } from '../support/files.js'
 import type { Finding } from '../support/finding.js'

@@ -1,12 +1,9 @@
 import type { Finding } from '../support/finding.js'
 
-/** `copied` says that a build made `file` from `path`, which is then the one to edit. */
-export type Judged = Finding & { copied?: true }
-
 export const oneLine = (text: string): string => text.replace(/\s*[\r\n]\s*/g, ' ')
 
 /** The lines below a finding's heading. */
-export function findingBody({ file: inside, path, copied, line, source, hint, places = [] }: Judged): string[] {
+export function findingBody({ file: inside, path, copied, line, source, hint, places = [] }: Finding): string[] {
   const file = copied && path ? path : inside
   return [
     line === undefined ? file : `${file}:${line}`,

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { hasSources } from '../assembly/webapp.js'
-import { layoutOf } from '../assembly/layout.js'
+import { hasSources } from '../project/webapp.js'
+import { buildPathsOf } from '../assembly/build-paths.js'
 import { type Artifact, identityOf } from '../release/identity.js'
 import { hasCode, TcdError } from '../support/errors.js'
 import { isFile, relativePath } from '../support/files.js'
@@ -30,7 +30,7 @@ export function readyWar({ settings, events }: Run, given?: string): string | un
     warnOfDroppedVersion(given, { settings, events })
     return path.resolve(given)
   }
-  const { war } = layoutOf(settings)
+  const { war } = buildPathsOf(settings)
   if (hasSources(settings) || !isFile(war)) return void settings.require('build', 'toolchain')
   events.step(`The sources are absent: pushing the WAR that was built before, ${relativePath(settings.basedir, war)}`)
   return war

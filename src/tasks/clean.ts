@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { assertSafe, layoutOf, workRoot } from '../assembly/layout.js'
+import { assertSafe, buildPathsOf, workRoot } from '../assembly/build-paths.js'
 import { toolFolder } from '../project/tools.js'
 import { contains, isFile, namesIn, remove } from '../support/files.js'
 import { withLock } from '../support/lock.js'
@@ -10,12 +10,12 @@ import type { Run } from '../settings/run.js'
 /** Removes every application that tcd built into the build folder, and the folder too if nothing else is in it. */
 export async function clean({ settings, events }: Run): Promise<{ removed: string[] }> {
   settings.require('application')
-  const current = layoutOf(settings)
+  const current = buildPathsOf(settings)
   const layouts = namesIn(workRoot(settings))
     .filter((name) => !/(^|#)\.*(#|$)/.test(name))
-    .map((name) => layoutOf(settings, name))
+    .map((name) => buildPathsOf(settings, name))
   if (!fs.existsSync(current.work) && isFile(path.join(current.exploded, RECORD))) layouts.push(current)
-  for (const layout of layouts) assertSafe(layout, settings)
+  for (const paths of layouts) assertSafe(paths, settings)
   const removed: string[] = []
   for (const { war, exploded, work } of layouts) {
     await withLock(

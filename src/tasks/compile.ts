@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { assertSafe, layoutOf } from '../assembly/layout.js'
+import { assertSafe, buildPathsOf } from '../assembly/build-paths.js'
 import { bringUpToDate } from '../assembly/update.js'
 import { judge } from '../assembly/verdict.js'
 import { obtainApplication } from '../project/application.js'
@@ -32,20 +32,20 @@ export interface CompileOptions {
 export async function compile(run: Run, { serverRelease, copyTo }: CompileOptions = {}): Promise<Build> {
   const { events } = run
   run.settings.require('application', 'build', 'toolchain')
-  const layout = layoutOf(run.settings)
-  const { war, exploded } = layout
+  const paths = buildPathsOf(run.settings)
+  const { war, exploded } = paths
   const { settings, warnings, locate } = await obtainApplication(run, () => {
     // No later step is to take the WAR of older sources for this build's.
-    assertSafe(layout, run.settings)
+    assertSafe(paths, run.settings)
     remove(war)
   })
-  assertSafe(layout, settings)
+  assertSafe(paths, settings)
   const work = async (): Promise<Build> => {
     try {
       const { keys, needs, pages, compiledPages, upToDate } = await bringUpToDate({
         ...run,
         settings,
-        layout,
+        paths,
         tomcat: namedTomcat(settings, serverRelease),
         isToolsWar: usesTool(run.settings),
         judge: (findings, tree) => judge([...warnings, ...findings], tree, settings, events, locate),
@@ -58,5 +58,5 @@ export async function compile(run: Run, { serverRelease, copyTo }: CompileOption
     }
   }
   const waiting = (): void => events.step('Waiting for another build in this folder')
-  return withLock(path.join(layout.work, 'lock'), waiting, work, run.signal)
+  return withLock(path.join(paths.work, 'lock'), waiting, work, run.signal)
 }

@@ -2,7 +2,7 @@ import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { assemble } from '../assembly/assemble.js'
 import { Fingerprints } from '../assembly/fingerprints.js'
-import { surveyInputs } from '../assembly/inputs.js'
+import { readInputs } from '../assembly/inputs.js'
 import { judge } from '../assembly/verdict.js'
 import { ToolFollower } from '../dev/follower.js'
 import { DevServer, type Ports } from '../dev/server.js'
@@ -40,7 +40,7 @@ export async function dev(
     const server = new DevServer(run, path.join(work, 'tomcat'), jdk, ports, fingerprints)
     let servedKey: string | undefined
     const update = async ({ settings, locate, warnings }: Obtained): Promise<void> => {
-      const inputs = await surveyInputs(settings, fingerprints)
+      const inputs = await readInputs(settings, fingerprints)
       if (inputs.key === servedKey) return
       servedKey = undefined
       const entries: Entry[] = []

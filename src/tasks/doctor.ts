@@ -1,4 +1,3 @@
-import { webappOf } from '../assembly/webapp.js'
 import { builderOf } from '../checks/builder.js'
 import type { ServerInfo } from '../manager/replies.js'
 import { applicationAtHand } from '../project/application.js'
@@ -13,11 +12,11 @@ import { asTcdError, TcdError } from '../support/errors.js'
 import { withTemporaryFolder } from '../support/files.js'
 import { isAtHand } from '../toolchain/fetch.js'
 import { assertRuns, findJdk, type Jdk } from '../toolchain/jdk.js'
-import { namedTomcat, release, type Tomcat } from '../toolchain/tomcat.js'
+import { namedTomcat, tomcatOfVersion, type Tomcat } from '../toolchain/tomcat.js'
 import type { Needs } from '../webapp/record.js'
 import { type Application, readApplication } from '../webapp/application.js'
 import { defaultLine, needsOf } from '../webapp/servlet-api.js'
-import { openTree } from '../webapp/open.js'
+import { openTree, webappOf } from '../webapp/open.js'
 import { jspSetupOf } from '../webapp/pages.js'
 import type { Run } from '../settings/run.js'
 
@@ -116,7 +115,11 @@ class Visit {
     const { settings } = this.run
     const tomcat =
       namedTomcat(settings) ??
-      release(settings, this.#application ? defaultLine(this.#application, settings.get('convert')) : '10.1', 'default')
+      tomcatOfVersion(
+        settings,
+        this.#application ? defaultLine(this.#application, settings.get('convert')) : '10.1',
+        'default',
+      )
     const { home, version, origin } = tomcat
     this.diagnosis.tomcat = { home, version, origin }
     if (this.#jdk) assertRuns(this.#jdk, tomcat)

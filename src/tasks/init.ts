@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { escapeValue } from 'properties-file/escape'
-import { assertWebappExists } from '../assembly/webapp.js'
+import { assertWebappExists } from '../project/webapp.js'
 import { type Chooser, recognise } from '../project/recognise.js'
 import { escapeDollars } from '../settings/expand.js'
 import type { Settings } from '../settings/settings.js'

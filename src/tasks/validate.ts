@@ -1,7 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { judge } from '../assembly/verdict.js'
-import { webappOf } from '../assembly/webapp.js'
 import { builderOf, checkApplication, checkDescriptor, type CheckOptions } from '../checks/index.js'
 import { applicationAtHand, type Obtained } from '../project/application.js'
 import type { Settings } from '../settings/settings.js'
@@ -9,12 +8,12 @@ import { TcdError } from '../support/errors.js'
 import { isFile, isFolder, withTemporaryFolder } from '../support/files.js'
 import type { Finding } from '../support/finding.js'
 import { type Line, LINES } from '../toolchain/lines.js'
-import { namedTomcat, providedPaths, release } from '../toolchain/tomcat.js'
+import { namedTomcat, providedPaths, tomcatOfVersion } from '../toolchain/tomcat.js'
 import type { Needs } from '../webapp/record.js'
 import { readApplication } from '../webapp/application.js'
 import { defaultLine, lineForDescriptor, needsOf } from '../webapp/servlet-api.js'
 import { libraryOf } from '../webapp/library.js'
-import { openTree } from '../webapp/open.js'
+import { openTree, webappOf } from '../webapp/open.js'
 import type { Tree } from '../webapp/tree.js'
 import { readXml, tooLarge, XML_LIMITS } from '../formats/xml.js'
 import type { Run } from '../settings/run.js'
@@ -105,8 +104,8 @@ function targetOf(
   webapp?: string,
 ): CheckOptions {
   const tomcat = serverRelease
-    ? release(settings, serverRelease, 'the server')
-    : (namedTomcat(settings) ?? release(settings, chooseLine(), 'default'))
+    ? tomcatOfVersion(settings, serverRelease, 'the server')
+    : (namedTomcat(settings) ?? tomcatOfVersion(settings, chooseLine(), 'default'))
   const provided = providedPaths(settings, tomcat).map((file) => libraryOf(path.basename(file), file))
   return {
     line: tomcat.line,

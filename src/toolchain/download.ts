@@ -1,11 +1,11 @@
 import fs from 'node:fs'
 import { pipeline } from 'node:stream/promises'
 import { EnvHttpProxyAgent, interceptors, request } from 'undici'
-import { proxiesOf, trustOf } from '../manager/network.js'
+import { proxiesOf, trustOf } from '../settings/network.js'
 import { authorizationIn } from '../settings/secret.js'
-import type { Fetching } from './fetch.js'
+import type { Run } from '../settings/run.js'
 
-export async function download(address: string, file: string, { settings, events, signal }: Fetching): Promise<void> {
+export async function download(address: string, file: string, { settings, events, signal }: Run): Promise<void> {
   const trust = trustOf(settings)
   const agent = new EnvHttpProxyAgent({
     ...{ connect: trust, requestTls: trust, proxyTls: trust, proxyTunnel: false, ...proxiesOf(settings.env) },
@@ -13,7 +13,7 @@ export async function download(address: string, file: string, { settings, events
   })
   // A request heeds its signal only once it is connected.
   const hangUp = (): void => void agent.destroy()
-  signal?.addEventListener('abort', hangUp)
+  signal.addEventListener('abort', hangUp)
   try {
     const dispatcher = agent.compose(interceptors.redirect({ maxRedirections: 5 }))
     const { statusCode, headers, body } = await request(address, {
@@ -27,7 +27,7 @@ export async function download(address: string, file: string, { settings, events
     output.on('drain', () => events.progress('Downloading', output.bytesWritten, total, 'bytes'))
     await pipeline(body, output)
   } finally {
-    signal?.removeEventListener('abort', hangUp)
+    signal.removeEventListener('abort', hangUp)
     await agent.destroy()
   }
 }

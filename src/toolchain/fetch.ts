@@ -1,25 +1,18 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { hideUserInfo } from '../settings/secret.js'
-import type { Settings } from '../settings/settings.js'
+import type { Run } from '../settings/run.js'
 import { TcdError } from '../support/errors.js'
-import type { Events } from '../support/events.js'
 import { namesIn, remove } from '../support/files.js'
 import { hashFile } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
 import { unzip } from '../formats/unzip.js'
 import { withZip } from '../formats/zip.js'
-import { findOnPath, run } from './programs.js'
+import { findOnPath, runProgram } from './programs.js'
 import { type Tomcat, tomcatJars, versionAt } from './tomcat.js'
 
 const APACHE_ARCHIVE = 'https://archive.apache.org/dist/tomcat'
 const MAVEN_COPY = 'org.apache.maven.plugins:maven-dependency-plugin:2.8:copy'
-
-export interface Fetching {
-  settings: Settings
-  events: Events
-  signal?: AbortSignal
-}
 
 /** A file that the Tomcat project publishes, both to Maven and in Apache's archive. */
 export interface Published {
@@ -35,12 +28,8 @@ export interface Published {
 export const isAtHand = (tomcat: Tomcat): boolean => !tomcat.managed || versionAt(tomcat.home) === tomcat.version
 
 /** Makes sure that `tomcat.home` holds the release, fetching it once for all processes. */
-export async function fetchTomcat(
-  tomcat: Tomcat,
-  settings: Settings,
-  events: Events,
-  signal?: AbortSignal,
-): Promise<void> {
+export async function fetchTomcat(tomcat: Tomcat, run: Run): Promise<void> {
+  const { settings, events, signal } = run
   if (isAtHand(tomcat)) return
   const { version, home } = tomcat
   if (settings.get('offline')) {
@@ -53,7 +42,7 @@ export async function fetchTomcat(
     remove(draft)
     fs.mkdirSync(draft)
     try {
-      await unzip(await fetchInto(draft, zipOf(version), { settings, events, signal }), path.join(draft, 'unpacked'))
+      await unzip(await fetchInto(draft, zipOf(version), run), path.join(draft, 'unpacked'))
       const unpacked = path.join(draft, 'unpacked', namesIn(path.join(draft, 'unpacked'))[0] ?? '')
       if (versionAt(unpacked) !== version)
         throw unavailable(version, 'the download holds something else', 'check the mirror')
@@ -79,8 +68,8 @@ const zipOf = (version: string): Published => ({
 })
 
 /** Fetches with the user's Maven, or else from the mirror. Gives the file. */
-export async function fetchInto(folder: string, published: Published, fetching: Fetching): Promise<string> {
-  const { settings, events, signal } = fetching
+export async function fetchInto(folder: string, published: Published, run: Run): Promise<string> {
+  const { settings, events, signal } = run
   const { title, coordinates, fileName, address } = published
   const file = path.join(folder, fileName)
   const maven = findOnPath('mvn', settings.env)
@@ -88,9 +77,9 @@ export async function fetchInto(folder: string, published: Published, fetching: 
   if (maven) {
     events.step(`Fetching ${title} with Maven`)
     const args = ['-B', '-q', '-C', MAVEN_COPY, `-Dartifact=${coordinates}`, '-DoutputDirectory=.']
-    const { ok, output } = await run(maven, args, { cwd: folder, env: settings.env, signal })
+    const { ok, output } = await runProgram(maven, args, { cwd: folder, env: settings.env, signal })
     if (ok) return file
-    signal?.throwIfAborted()
+    signal.throwIfAborted()
     events.detail(output)
     // Whoever routes Maven through a mirror does not expect tcd to go round it.
     if (!mirror)
@@ -104,8 +93,8 @@ export async function fetchInto(folder: string, published: Published, fetching: 
   const url = `${base}/${address}`
   const { download } = await import('./download.js')
   for (const ending of ['.sha512', '']) {
-    await download(url + ending, file + ending, fetching).catch((error: Error) => {
-      signal?.throwIfAborted()
+    await download(url + ending, file + ending, run).catch((error: Error) => {
+      signal.throwIfAborted()
       if (error instanceof TcdError) throw error
       const advice = /certificate/i.test(error.message)
         ? "point tls.ca at the PEM file of the mirror's authority"

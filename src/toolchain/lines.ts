@@ -20,4 +20,4 @@ export function lineOf(version: string): Line | undefined {
 export const apiOf = (version: string): Api => (parseInt(version, 10) < 10 ? 'javax' : 'jakarta')
 
 /** The release in a text such as "Apache Tomcat/10.1.60 (Debian)". */
-export const releaseIn = (text: string): string | undefined => /Tomcat[^/\n]*\/(\d+\.\d+\.\d+)/.exec(text)?.[1]
+export const tomcatVersionIn = (text: string): string | undefined => /Tomcat[^/\n]*\/(\d+\.\d+\.\d+)/.exec(text)?.[1]

@@ -39,7 +39,7 @@ export function start(
   return child
 }
 
-export async function run(
+export async function runProgram(
   program: string,
   args: string[],
   options: SpawnOptionsWithoutStdio,

@@ -4,7 +4,7 @@ import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
 import { isFile, isFolder, isWritable, namesIn } from '../support/files.js'
 import { withZip } from '../formats/zip.js'
-import { type Line, lineOf, LINES, releaseIn } from './lines.js'
+import { type Line, lineOf, LINES, tomcatVersionIn } from './lines.js'
 
 export interface Tomcat {
   version: string
@@ -34,13 +34,13 @@ export function namedTomcat(settings: Settings, serverRelease?: string): Tomcat 
   // A line alone leaves the release open, and the server's own is the safest.
   const isServersLine =
     serverRelease !== undefined && version?.split('.').length !== 3 && lineOf(version ?? '') === lineOf(serverRelease)
-  if (version && !isServersLine) return release(settings, version, 'tomcat.version')
-  if (serverRelease) return release(settings, serverRelease, 'the server')
+  if (version && !isServersLine) return tomcatOfVersion(settings, version, 'tomcat.version')
+  if (serverRelease) return tomcatOfVersion(settings, serverRelease, 'the server')
   return settings.env.CATALINA_HOME ? installedTomcat(settings.env.CATALINA_HOME, 'CATALINA_HOME') : undefined
 }
 
 /** A line's default release, or an exact one: installed already, or else in the cache. */
-export function release(settings: Settings, wanted: string, origin: string): Tomcat {
+export function tomcatOfVersion(settings: Settings, wanted: string, origin: string): Tomcat {
   const line = supportedLine(wanted, origin)
   const version = /^\d+\.\d+\.\d+$/.test(wanted) ? wanted : LINES[line].pinned
   const installed = [settings.env.CATALINA_HOME, `/usr/share/tomcat${parseInt(line, 10)}`].find(
@@ -76,7 +76,7 @@ export function versionAt(home: string): string | undefined {
     const info = withZip(path.join(home, 'lib/catalina.jar'), (jar) =>
       jar.readNamed('org/apache/catalina/util/ServerInfo.properties'),
     )
-    return releaseIn(String(info)) ?? /^server\.number=(\d+\.\d+\.\d+)/m.exec(String(info))?.[1]
+    return tomcatVersionIn(String(info)) ?? /^server\.number=(\d+\.\d+\.\d+)/m.exec(String(info))?.[1]
   } catch {
     return undefined
   }

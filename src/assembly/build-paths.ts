@@ -6,7 +6,7 @@ import { contains, isFile, isFolder, namesIn, realPath } from '../support/files.
 import { RECORD } from '../webapp/record.js'
 
 /** Where one application's build goes. The first two are where Ant puts them. */
-export interface Layout {
+export interface BuildPaths {
   war: string
   exploded: string
   /** The build cache. That it exists also says that the other two are tcd's. */
@@ -17,18 +17,18 @@ export interface Layout {
 
 export const workRoot = (settings: Settings): string => path.join(settings.get('build'), '.tcd')
 
-export function layoutOf(settings: Settings, baseName = settings.get('path').baseName): Layout {
+export function buildPathsOf(settings: Settings, baseName = settings.get('path').baseName): BuildPaths {
   const exploded = path.join(settings.get('build'), 'webapp', ...baseName.split('#'))
   const work = path.join(workRoot(settings), baseName)
   return { war: `${exploded}.war`, exploded, work, scratch: path.join(work, 'scratch') }
 }
 
 /** Refuses a `build` and `path` that would have tcd overwrite or delete the user's files. */
-export function assertSafe(layout: Layout, settings: Settings): void {
+export function assertSafe(paths: BuildPaths, settings: Settings): void {
   const refuse = (reason: string): Error =>
     new TcdError(
       'unsafe-output',
-      `tcd will not use ${layout.exploded}: ${reason}`,
+      `tcd will not use ${paths.exploded}: ${reason}`,
       'set build to a folder of its own, such as build=build',
     )
   const build = realPath(settings.get('build'))
@@ -41,7 +41,7 @@ export function assertSafe(layout: Layout, settings: Settings): void {
     ...folders,
     ...[settings.basedir, settings.get('history'), ...settings.get('classpath')].map(realPath),
   ]
-  for (const output of [layout.war, layout.exploded, layout.work].map(realPath)) {
+  for (const output of [paths.war, paths.exploded, paths.work].map(realPath)) {
     const covered = inputs.find((input) => contains(output, input))
     if (covered) throw refuse(`that would overwrite ${covered}`)
     // A build folder inside the application is left out of the WAR; the application's own folders cannot be.
@@ -52,11 +52,11 @@ export function assertSafe(layout: Layout, settings: Settings): void {
     )
     if (host) throw refuse(`it lies among your own files in ${host}`)
   }
-  if (isFolder(layout.war) || isFile(layout.exploded) || !isOurs(layout))
+  if (isFolder(paths.war) || isFile(paths.exploded) || !isOurs(paths))
     throw refuse('it holds files that tcd did not write')
 }
 
-function isOurs({ exploded, war, work }: Layout): boolean {
+function isOurs({ exploded, war, work }: BuildPaths): boolean {
   const isNested = namesIn(path.dirname(work)).some((name) => name.startsWith(`${path.basename(work)}#`))
   if (fs.existsSync(work) || namesIn(exploded).length === 0 || isNested || isFile(path.join(exploded, RECORD)))
     return true

@@ -20,11 +20,11 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 
 /** The link to tcd: one record a line, its fields parted by tabs. src/compiler/worker.ts is the other end. */
-final class Wire {
+final class Message {
 
     private static final PrintStream OUT = System.out;
     private static final ExecutorService SENDER = Executors.newSingleThreadExecutor();
-    private static final BlockingQueue<Wire> PARTS = new LinkedBlockingQueue<>();
+    private static final BlockingQueue<Message> PARTS = new LinkedBlockingQueue<>();
 
     private final Map<String, List<String[]>> job = new HashMap<>();
 
@@ -33,11 +33,11 @@ final class Wire {
         System.setOut(System.err);
         Thread listener = new Thread(() -> {
             try (BufferedReader input = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8))) {
-                Wire part = new Wire();
+                Message part = new Message();
                 for (String line; (line = input.readLine()) != null; ) {
                     if (line.isEmpty()) {
                         PARTS.add(part);
-                        part = new Wire();
+                        part = new Message();
                     } else {
                         part.add(line.split("\t", -1));
                     }
@@ -51,7 +51,7 @@ final class Wire {
         listener.start();
     }
 
-    static Wire next() throws InterruptedException {
+    static Message next() throws InterruptedException {
         return PARTS.take();
     }
 

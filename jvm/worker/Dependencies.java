@@ -16,16 +16,16 @@ import java.util.TreeSet;
 import java.util.function.Predicate;
 
 /**
- * What a page can feel of the application's class path; src/compiler/class-path.ts gives each need its value. A page
+ * What a page can feel of the application's class path; src/compiler/dependencies.ts gives each need its value. A page
  * feels the shape of a class that ECJ read, and also the links of one that the JVM loaded, since it verifies those.
  */
-final class Footprint {
+final class Dependencies {
 
     private static final int WORD_BITS = 1 << 16;
 
     private final Loader loader;
 
-    Footprint(Loader loader) {
+    Dependencies(Loader loader) {
         this.loader = loader;
     }
 

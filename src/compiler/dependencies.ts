@@ -8,11 +8,11 @@ import { CLASSES } from '../webapp/tree.js'
 import { type Outline, outlineOf } from './shape.js'
 
 /**
- * Gives a value to each need that jvm/worker/Footprint.java reports: `shape CLASS`, `links CLASS` or `resource NAME`.
+ * Gives a value to each need that jvm/worker/Dependencies.java reports: `shape CLASS`, `links CLASS` or `resource NAME`.
  * A page is out of date when the value of one of its needs has changed. What the server provides is left out, since
  * a change to that compiles everything.
  */
-export class ClassPath {
+export class DependencyHashes {
   readonly #values = new Map<string, string>()
   #jarsByPackage?: Map<string, Library[]>
 

@@ -1,14 +1,9 @@
 import fs from 'node:fs'
-import { toolsAt, usesTool } from '../project/tools.js'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
 import { namesIn } from '../support/files.js'
-
-/** The `webapp` setting, or nothing where overlays are the whole application. */
-export const webappOf = (settings: Settings): string | undefined =>
-  settings.isSet('webapp') || settings.get('overlay').length === 0 || fs.existsSync(settings.get('webapp'))
-    ? settings.get('webapp')
-    : undefined
+import { webappOf } from '../webapp/open.js'
+import { toolsAt, usesTool } from './tools.js'
 
 export function hasSources(settings: Settings): boolean {
   if (usesTool(settings)) return settings.get('build.command') !== undefined || toolsAt(settings.basedir).length > 0
