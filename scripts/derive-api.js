@@ -2,7 +2,8 @@
 import path from 'node:path'
 import { tomcatJars } from '../lib/toolchain/tomcat.js'
 import { neutral } from '../lib/webapp/api.js'
-import { membersOf, readClassFile, slashed } from '../lib/formats/class-file.js'
+import { membersOf, readClassFile } from '../lib/webapp/java-class.js'
+import { slashed } from '../lib/formats/java-names.js'
 import { changesByLine, classFilesOf } from './derive-classes.js'
 
 const API_JAR = /^(servlet|jsp|el|websocket(-client)?)-api\.jar$/

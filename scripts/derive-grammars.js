@@ -1,7 +1,7 @@
 // Boils the schemas and DTDs in Tomcat's servlet-api.jar down to one rule for each element.
 import path from 'node:path'
 import { withZip } from '../lib/formats/zip.js'
-import { readXml } from '../lib/formats/xml.js'
+import { readXml } from '../lib/webapp/descriptor.js'
 
 const FILE_NAMES = { 'web-app': 'web-app', 'web-fragment': 'web-fragment', taglib: 'web-jsptaglibrary' }
 const local = (name) => name?.replace(/.*:/, '')

@@ -1,6 +1,7 @@
 import { builderOf, howToSupply } from '../checks/builder.js'
-import { count } from '../support/text.js'
 import { mergeBy, standingFor } from '../support/group.js'
+import { count } from '../support/text.js'
+import { importsIn } from '../webapp/java-source.js'
 import type { Effect, Scene } from './failed-build.js'
 
 const UNKNOWN_CLASS = /^cannot find symbol, symbol: class ([\w$]+)|^package ([A-Z][\w$]*)[\w.]* does not exist/
@@ -12,7 +13,7 @@ export function byMissingClass(findings: Effect[], scene: Scene): Effect[] {
     const simple =
       id === 'java-error' && (UNKNOWN_CLASS.exec(message) ?? UNKNOWN_QUALIFIER.exec(message))?.slice(1).join('')
     if (!simple) return undefined
-    const imported = Array.from(scene.text(file).matchAll(/\bimport\s+([\w.$]+)\s*;/g), ([, name = '']) => name)
+    const imported = importsIn(scene.text(file)).flatMap(({ name, isStatic }) => (isStatic ? [] : name))
     return imported.find((name) => name.endsWith(`.${simple}`)) ?? simple
   }
   return mergeBy(findings, nameOf, (effects, name) => {

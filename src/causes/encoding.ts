@@ -1,8 +1,8 @@
 import fs from 'node:fs'
-import { count } from '../support/text.js'
 import { mergeBy, simpleName, standingFor, wordsIn } from '../support/group.js'
-import { decoded, guessEncoding } from './guess-encoding.js'
+import { count } from '../support/text.js'
 import type { Effect, Scene } from './failed-build.js'
+import { decoded, guessEncoding } from './guess-encoding.js'
 
 const isUnmappable = ({ id, message }: Effect): boolean => id === 'java-error' && message.includes('unmappable')
 

@@ -1,15 +1,13 @@
 import fs from 'node:fs'
-import path from 'node:path'
 import type { CompilerInput } from '../compiler/job.js'
 import type { Finding } from '../support/finding.js'
 import { decodeText } from '../support/text.js'
 import { textOfResource } from '../webapp/application.js'
-import { codeOf } from '../webapp/java-source.js'
+import { codeOf, importsIn } from '../webapp/java-source.js'
+import { includesIn, pageImportsIn, resolveInclude, withoutJspComments } from '../webapp/jsp-source.js'
 
 /** A finding, with the page that was being compiled when it came up. */
 export type Effect = Finding & { page?: string }
-
-const INCLUDE = /(?:<%@\s*|<jsp:directive\.)include\s+file\s*=\s*["']([^"']+)/g
 
 /** The application's files, as the search for causes reads them. All names are those of findings. */
 export class Scene {
@@ -36,9 +34,14 @@ export class Scene {
       page,
       ...(this.reads.get(page) ?? []).filter((name) => !/\.(tagx?|tld|xml|jar)$/.test(name)),
     ])
-    for (const part of parts)
-      for (const [, named = ''] of this.text(part).matchAll(INCLUDE)) parts.add(resolve(part, named))
+    for (const part of parts) for (const named of includesIn(this.text(part))) parts.add(resolveInclude(part, named))
     return [...parts]
+  }
+
+  /** What a source imports, or a page with all that it includes. */
+  importsOf(file: string): string[] {
+    if (file.endsWith('.java')) return importsIn(this.text(file)).map(({ name }) => name)
+    return this.partsOf(file).flatMap((part) => pageImportsIn(this.text(part)))
   }
 
   /** Whether a page that compiled includes the file. */
@@ -52,9 +55,6 @@ export class Scene {
     const source = this.#sources.get(file)
     if (source) return codeOf(decodeText(fs.readFileSync(source)))
     const resource = this.subject.application.resources.get(`/${file.replace(/^.*!\/META-INF\/resources\//, '')}`)
-    return resource ? textOfResource(resource).replace(/<%--[^]*?--%>/g, '') : ''
+    return resource ? withoutJspComments(textOfResource(resource)) : ''
   }
 }
-
-/** The file that `from` means by a path. */
-export const resolve = (from: string, named: string): string => path.posix.resolve('/', from, '..', named).slice(1)

@@ -1,8 +1,8 @@
 import path from 'node:path'
 import type { Problem } from '../compiler/units.js'
+import { packageOf } from '../formats/java-names.js'
 import { simpleName, wordsIn } from '../support/group.js'
 import type { Application } from '../webapp/application.js'
-import { packageOf } from '../webapp/library.js'
 
 const UNRESOLVED = /([\p{L}\p{N}_$.]+) (?:cannot be resolved|resolves to a package)/u
 /** No missing class leads to these. */

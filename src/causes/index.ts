@@ -5,11 +5,11 @@ import type { Problem } from '../compiler/units.js'
 import { type Finding, isError } from '../support/finding.js'
 import { byMissingClass } from './classes.js'
 import { byEncoding } from './encoding.js'
+import { type Effect, Scene } from './failed-build.js'
 import { ownProblemsOfPages } from './failed-sources.js'
 import { byDamagedJar, byJarThatJavacRefuses } from './jars.js'
 import { byOtherApi } from './other-api.js'
 import { byMissingPackage } from './packages.js'
-import { type Effect, Scene } from './failed-build.js'
 import { byFirstSyntaxError, bySharedFile, isUnreadableTld, withPagesOfUnreadableTlds } from './shared-files.js'
 
 /** The deeper cause comes first, and takes its effects out of the way of the next. */

@@ -1,10 +1,11 @@
 import { builderOf, howToReplace, howToSupply } from '../checks/builder.js'
 import { apiHint } from '../compiler/findings.js'
-import { count } from '../support/text.js'
-import { packageOf } from '../webapp/library.js'
+import { packageOf } from '../formats/java-names.js'
 import { mergeBy, simpleName, some, standingFor, wordsIn } from '../support/group.js'
-import { departureNamed, removedClassIn } from './removed-classes.js'
+import { count } from '../support/text.js'
+import { importsIn } from '../webapp/java-source.js'
 import type { Effect, Scene } from './failed-build.js'
+import { departureNamed, removedClassIn } from './removed-classes.js'
 
 const NAMES_PACKAGE = /^package ([a-z][\w.]*) does not exist/
 const NAMES_CLASS =
@@ -81,7 +82,7 @@ class Absence {
     const start = /^The import ([\w.]+) cannot be resolved/.exec(message)?.[1]
     const type =
       NAMES_CLASS.exec(message)?.slice(1).join('') ??
-      (start && this.#importsOf(page ?? file).find((name) => `${name}.`.startsWith(`${start}.`)))
+      (start && this.scene.importsOf(page ?? file).find((name) => `${name}.`.startsWith(`${start}.`)))
     const name = NAMES_PACKAGE.exec(message)?.[1] ?? (type && packageIn(type))
     return name && !this.#exists(name) ? name : undefined
   }
@@ -101,9 +102,10 @@ class Absence {
     if (this.#missing.has('lombok')) return 'lombok'
     const text = this.scene.text(file)
     const member = /symbol: \w+ ([\w$]+)/.exec(message)?.[1] ?? '*'
-    const imported = Array.from(text.matchAll(/\bimport\s+static\s+([\w.]+)\.([\w$*]+)/g))
-      .filter(([, , name]) => name === member || name === '*' || message.startsWith('static import'))
-      .map(([, owner = '']) => packageIn(owner))
+    const imported = importsIn(text)
+      .filter(({ isStatic }) => isStatic)
+      .filter(({ name }) => name.endsWith(`.${member}`) || name.endsWith('*') || message.startsWith('static import'))
+      .map(({ name }) => packageIn(packageOf(name)))
     const words = wordsIn(text)
     const anonymous = message.includes('does not override') ? [...text.matchAll(ANONYMOUS_CLASS)] : []
     return (
@@ -120,7 +122,7 @@ class Absence {
 
   /** The missing package that a simple name comes from. */
   #sourceOf(type: string, files: string[], inPage: boolean): string | undefined {
-    const imports = files.flatMap((file) => this.#importsOf(file))
+    const imports = files.flatMap((file) => this.scene.importsOf(file))
     const named = imports.find((name) => simpleName(name) === type)
     const candidates = (named ? [named] : imports.filter((name) => name.endsWith('*'))).map(packageIn)
     // In a page, the import of a whole package that is not there is no error.
@@ -131,15 +133,6 @@ class Absence {
 
   #packageLacking(type: string, source: string): string | undefined {
     return [packageIn(type)].find((name) => this.#missing.has(name)) ?? this.#sourceOf(type, [source], false)
-  }
-
-  #importsOf(file: string): string[] {
-    const [pattern, parts] = file.endsWith('.java')
-      ? [/\bimport\s+(?:static\s+)?([\w.$*]+)/g, [file]]
-      : [/\bimport\s*=\s*["']([^"']*)/g, this.scene.partsOf(file)]
-    return parts
-      .flatMap((part) => [...this.scene.text(part).matchAll(pattern)])
-      .flatMap(([, list = '']) => list.trim().split(/\s*,\s*/))
   }
 
   #exists(name: string): boolean {

@@ -1,4 +1,4 @@
-import { slashed } from '../formats/class-file.js'
+import { slashed } from '../formats/java-names.js'
 import { type Departure, departureOf } from '../webapp/removed-from-jdk.js'
 import type { Effect, Scene } from './failed-build.js'
 

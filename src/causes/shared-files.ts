@@ -1,12 +1,14 @@
-import type { Finding } from '../support/finding.js'
-import path from 'node:path'
-import { count } from '../support/text.js'
-import { descendants, placeOf } from '../formats/xml-elements.js'
-import { codeOf } from '../webapp/java-source.js'
-import { tldsIn } from '../webapp/jar-tlds.js'
+import { descendants } from '../formats/xml-elements.js'
 import type { Element } from '../formats/xml.js'
+import type { Finding } from '../support/finding.js'
 import { mergeBy, standingFor } from '../support/group.js'
-import { type Effect, resolve, type Scene } from './failed-build.js'
+import { count } from '../support/text.js'
+import { placeOf } from '../webapp/descriptor.js'
+import { tldsIn } from '../webapp/jar-tlds.js'
+import { codeOf } from '../webapp/java-source.js'
+import { resolveInclude } from '../webapp/jsp-source.js'
+import type { Effect, Scene } from './failed-build.js'
+import path from 'node:path'
 
 const SYNTAX = /^Syntax error/
 const NOT_FOUND = /^(?:JSP file|File|Unable to get JAR resource) \[([^\]]+)\]/
@@ -100,7 +102,10 @@ function blameFor({ id, file, page, message }: Effect, scene: Scene): Blame | un
     if (declaration) return { key: declaration.document.file, instead: placeOf(declaration) }
     if (OF_JSTL.test(message)) return { key: 'JSTL' }
     if (!absent) return { key: message.replace(/ for tag .*/, '') }
-    return { key: resolve(file, absent), instead: { hint: `add ${resolve(file, absent)}, or mend the path to it` } }
+    return {
+      key: resolveInclude(file, absent),
+      instead: { hint: `add ${resolveInclude(file, absent)}, or mend the path to it` },
+    }
   }
   const unbalanced = SYNTAX.test(message)
     ? scene.partsOf(page).filter((part) => depthAfter(scene.text(part)) !== 0)

@@ -1,10 +1,11 @@
+import { dotted, packageOf, slashed } from '../formats/java-names.js'
 import { type Api, LINES, otherApiOf } from '../toolchain/lines.js'
 import type { Application } from '../webapp/application.js'
-import { dotted, type JavaClass, membersOf, slashed } from '../formats/class-file.js'
+import { type JavaClass, membersOf } from '../webapp/java-class.js'
+import { findClass, type Library } from '../webapp/library.js'
 import { converterOf } from '../webapp/servlet-api.js'
-import { findClass, type Library, packageOf } from '../webapp/library.js'
-import { type TomcatClass, tomcatClasses } from './tomcat-data.js'
 import type { CheckOptions } from './options.js'
+import { type TomcatClass, tomcatClasses } from './tomcat-data.js'
 
 const PLATFORM =
   /^(java|javax|jakarta|jdk|sun|com\.sun|org\.w3c|org\.xml|org\.ietf|org\.apache\.(catalina|tomcat|jasper|juli|coyote|naming|el))\./

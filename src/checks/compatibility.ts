@@ -2,13 +2,13 @@ import path from 'node:path'
 import { type Finding, finding } from '../support/finding.js'
 import { type Line, LINES } from '../toolchain/lines.js'
 import { type Application, pluggedIn } from '../webapp/application.js'
-import { apisOffered, authored } from '../webapp/servlet-api.js'
 import { findClass, type Library } from '../webapp/library.js'
+import { apisOffered, authored } from '../webapp/servlet-api.js'
 import { howToBuildFor, howToLeaveOutJar } from './builder.js'
 import type { ClassPath } from './class-path.js'
 import { placeOfClass } from './declarations.js'
-import { wrongApi } from './other-api.js'
 import type { CheckOptions } from './options.js'
+import { wrongApi } from './other-api.js'
 
 /** Many libraries have a class or two for a Servlet API that they can do without. */
 const SHARE_THAT_MATTERS = 0.2
@@ -35,7 +35,7 @@ export function* checkCompatibility(
 
 const API_CLASSES = ['Servlet', 'jsp.JspPage'].flatMap((name) => [`javax.servlet.${name}`, `jakarta.servlet.${name}`])
 
-const releaseOf = (library: Library): number => library.summary().release
+const levelOf = (library: Library): number => library.summary().javaLevel
 
 function* ownApi(application: Application, classPath: ClassPath, line: Line): Generator<Finding, void, void> {
   const { otherApi, isConverted } = classPath
@@ -96,22 +96,22 @@ function* tooNew({ classes, libraries }: Application, target: CheckOptions): Gen
   const { java = Infinity, isJavaOfJdk, builder } = target
   const raise = isJavaOfJdk ? 'choose a JDK that new with java.home' : 'raise compile.release and use a JDK that new'
   const otherwise = `or, if the server runs a newer Java, ${raise}`
-  const newer = classes.filter(({ release = 0 }) => release > java)
+  const newer = classes.filter(({ javaLevel = 0 }) => javaLevel > java)
   const [first] = newer
   if (first) {
     const others = newer.length > 1 ? ` and ${newer.length - 1} more need` : ' needs'
     yield finding(
       'class-too-new',
       { file: first.file.name },
-      `${first.name}${others} Java ${first.release}, but the target is Java ${java}`,
+      `${first.name}${others} Java ${first.javaLevel}, but the target is Java ${java}`,
       `${howToBuildFor(java, builder)}; ${otherwise}`,
     )
   }
-  for (const library of libraries.filter((each) => releaseOf(each) > java)) {
+  for (const library of libraries.filter((each) => levelOf(each) > java)) {
     yield finding(
       'class-too-new',
       { file: library.name },
-      `the jar needs Java ${releaseOf(library)}, but the target is Java ${java}`,
+      `the jar needs Java ${levelOf(library)}, but the target is Java ${java}`,
       `take a release of it that is built for Java ${java}; ${otherwise}`,
     )
   }

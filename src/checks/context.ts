@@ -1,8 +1,9 @@
+import { select, textOf } from '../formats/xml-elements.js'
+import type { Element, XmlFile } from '../formats/xml.js'
 import { type Finding, finding, type Severity } from '../support/finding.js'
 import { didYouMean, nearest } from '../support/text.js'
 import type { Line } from '../toolchain/lines.js'
-import { hasPlaceholder, placeOf, select, textOf } from '../formats/xml-elements.js'
-import type { Element, XmlFile } from '../formats/xml.js'
+import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import type { ClassPath } from './class-path.js'
 import { DBCP, type ElementRule, ELEMENTS, JDBC_POOL, OBSOLETE, POOL_EXTRAS } from './context-rules.js'
 

@@ -1,14 +1,15 @@
 import fs from 'node:fs'
+import { child, select, textOf } from '../formats/xml-elements.js'
+import type { Element } from '../formats/xml.js'
 import type { Place } from '../support/finding.js'
 import { decodeText, lineAt } from '../support/text.js'
 import type { Api } from '../toolchain/lines.js'
 import { type Application, descriptorsOf, isMetadataComplete, type OwnClass, pluggedIn } from '../webapp/application.js'
-import type { JavaClass } from '../formats/class-file.js'
-import { child, placeOf, select, textOf } from '../formats/xml-elements.js'
+import { placeOf } from '../webapp/descriptor.js'
+import type { JavaClass } from '../webapp/java-class.js'
 import { codeOf } from '../webapp/java-source.js'
 import { FRAGMENT } from '../webapp/library.js'
 import { sourceLine } from '../webapp/source-line.js'
-import type { Element } from '../formats/xml.js'
 
 interface Origin {
   /** Empty for web.xml and WEB-INF/classes, which Tomcat treats as one; else the jar. */

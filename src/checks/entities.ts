@@ -1,5 +1,6 @@
+import type { XmlFile } from '../formats/xml.js'
 import { type Finding, finding } from '../support/finding.js'
-import { placeAt, type XmlFile } from '../formats/xml.js'
+import { placeAt } from '../webapp/descriptor.js'
 
 const KNOWN_DTDS = /^-\/\/Sun Microsystems, Inc\.\/\/DTD (Web Application 2\.[23]|JSP Tag Library 1\.[12])\/\/EN$/
 

@@ -1,6 +1,7 @@
-import { type Finding, finding } from '../support/finding.js'
-import { child, placeOf, select, textOf } from '../formats/xml-elements.js'
+import { child, select, textOf } from '../formats/xml-elements.js'
 import type { Element } from '../formats/xml.js'
+import { type Finding, finding } from '../support/finding.js'
+import { placeOf } from '../webapp/descriptor.js'
 import type { Declarations } from './declarations.js'
 
 /** What Tomcat cannot merge. */

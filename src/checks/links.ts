@@ -1,27 +1,27 @@
+import { dotted, nameOfMember, packageOf } from '../formats/java-names.js'
 import { type Finding, finding, type Place } from '../support/finding.js'
 import { LINES } from '../toolchain/lines.js'
 import { isApiClass } from '../webapp/api.js'
 import type { Application, OwnClass } from '../webapp/application.js'
-import { dotted, type Links, nameOfMember, type Reference } from '../formats/class-file.js'
-import { authored } from '../webapp/servlet-api.js'
-import { type Library, packageOf } from '../webapp/library.js'
-import { ownLinksOf } from '../webapp/links.js'
-import { sourceLinksOf } from '../webapp/source-links.js'
+import type { Library } from '../webapp/library.js'
+import { type Link, type Links, ownLinksOf } from '../webapp/links.js'
 import { departureOf } from '../webapp/removed-from-jdk.js'
+import { authored } from '../webapp/servlet-api.js'
+import { sourceLinksOf } from '../webapp/source-links.js'
 import { howToReplace } from './builder.js'
 import type { ClassPath } from './class-path.js'
 import { placeOfClass } from './declarations.js'
 import { ApiLinker, type Gap } from './missing-api.js'
 import { expectsAbsenceOf, isFallback } from './optional.js'
-import { reachableClasses } from './reachable.js'
 import type { CheckOptions } from './options.js'
+import { reachableClasses } from './reachable.js'
 
 /** Something that a class needs and would not find. */
 interface Lack {
   id: 'missing-api' | 'missing-jdk-package'
   /** Lacks with one cause have one mend, and so make one finding. */
   cause: string
-  reference: Reference
+  reference: Link
   what: string
   advice: string
   gap?: Gap
@@ -32,7 +32,7 @@ export function checkLinks(application: Application, classPath: ClassPath, targe
   const { line } = target
   const linker = new ApiLinker(classPath, line)
 
-  const lackOf = (reference: Reference): Lack | undefined => {
+  const lackOf = (reference: Link): Lack | undefined => {
     const { owner } = reference
     const departure = departureOf(owner)
     if (departure) {
@@ -91,7 +91,7 @@ export function checkLinks(application: Application, classPath: ClassPath, targe
 const firstOfEachCause = <T extends Lack>(lacks: T[]): T[] =>
   lacks.filter(({ cause }, index) => lacks.findIndex((other) => other.cause === cause) === index)
 
-function placeOfUse(type: OwnClass, { owner, member, receiver }: Reference): Place {
+function placeOfUse(type: OwnClass, { owner, member, receiver }: Link): Place {
   const isCall = member && !member.startsWith('<') && !departureOf(owner)
   const name = isCall ? nameOfMember(member) : owner.replace(/\/\*$/, '')
   const start = receiver ? `${receiver}\\s*\\.\\s*` : ''

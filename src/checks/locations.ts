@@ -1,9 +1,10 @@
+import { child, select } from '../formats/xml-elements.js'
+import type { Element } from '../formats/xml.js'
 import { type Finding, finding, type Severity } from '../support/finding.js'
 import { didYouMean } from '../support/text.js'
 import { type Application, taglibPath, taglibsOf } from '../webapp/application.js'
-import { child, hasPlaceholder, placeOf, select } from '../formats/xml-elements.js'
+import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import { decodePattern, matchesPattern, servletName } from '../webapp/pages.js'
-import type { Element } from '../formats/xml.js'
 import type { Declarations } from './declarations.js'
 
 /** The pages and files that descriptors point to must exist. */

@@ -1,8 +1,9 @@
+import { child, select } from '../formats/xml-elements.js'
+import type { Element } from '../formats/xml.js'
 import { type Finding, finding } from '../support/finding.js'
 import { nearest } from '../support/text.js'
-import { child, hasPlaceholder, placeOf, select } from '../formats/xml-elements.js'
+import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import { decodePattern } from '../webapp/pages.js'
-import type { Element } from '../formats/xml.js'
 import { type Declaration, type Declarations, describePlace, type Mapping } from './declarations.js'
 import { checkPattern } from './refusals.js'
 

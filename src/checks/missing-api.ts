@@ -1,6 +1,7 @@
+import type { Reference } from '../formats/class-file.js'
+import { dotted, nameOfMember, parameterTypesOf, slashed } from '../formats/java-names.js'
 import { type Line, LINES } from '../toolchain/lines.js'
 import { ALL_LINES, apiSupertypes, isApiClass, isInApi, neutral } from '../webapp/api.js'
-import { dotted, nameOfMember, parametersOf, type Reference, slashed } from '../formats/class-file.js'
 import type { ClassPath } from './class-path.js'
 import { replacementOf } from './replacements.js'
 
@@ -100,5 +101,5 @@ function signatureOf(member: string): string {
     const name = type.length > 1 ? simple(type.slice(1, -1)) : PRIMITIVES[type as keyof typeof PRIMITIVES]
     return name + '[]'.repeat(descriptor.length - type.length)
   }
-  return member.includes('(') ? `(${parametersOf(member).map(inJava).join(', ')})` : ''
+  return member.includes('(') ? `(${parameterTypesOf(member).map(inJava).join(', ')})` : ''
 }

@@ -1,4 +1,4 @@
-import { dotted } from '../formats/class-file.js'
+import { dotted } from '../formats/java-names.js'
 import type { Library } from '../webapp/library.js'
 import { departureOf } from '../webapp/removed-from-jdk.js'
 

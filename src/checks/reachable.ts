@@ -1,8 +1,10 @@
 import fs from 'node:fs'
+import { packageOf, slashed } from '../formats/java-names.js'
 import { withZip } from '../formats/zip.js'
 import { type Application, textOfResource } from '../webapp/application.js'
-import { namesIn, readClassFile, slashed } from '../formats/class-file.js'
-import { type Library, packageOf } from '../webapp/library.js'
+import { namesIn, readClassFile } from '../webapp/java-class.js'
+import { declaredPackageIn } from '../webapp/java-source.js'
+import type { Library } from '../webapp/library.js'
 import { positionsOf } from './optional.js'
 
 /** Pages, and the files in which frameworks are told of classes. */
@@ -76,8 +78,8 @@ const isStatic = (name: string, entry?: string): boolean => entry !== undefined 
 /** A qualified name may go on to a member, and a whole package may be imported for any of the simple names. */
 function namesInText(text: string): string[] {
   const qualified = [...new Set(text.match(QUALIFIED))]
-  const ownPackage = /^\s*package\s+([\w.]+)\s*;/m.exec(text)?.slice(1) ?? []
-  const imported = [...ownPackage, ...qualified.filter((name) => name.endsWith('*')).map(packageOf)]
+  const ownPackage = declaredPackageIn(text)
+  const imported = [ownPackage ?? [], qualified.filter((name) => name.endsWith('*')).map(packageOf)].flat()
   const simpleNames = imported.length > 0 ? [...new Set(text.match(/\b[A-Z]\w*/g))] : []
   return [
     ...qualified.map((name) => name.replace(/(\.[A-Z][\w$]*)\..*|\.\*$/, '$1')),

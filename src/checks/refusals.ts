@@ -1,8 +1,9 @@
 import { posix } from 'node:path'
-import { type Finding, finding } from '../support/finding.js'
-import { child, literal, placeOf, select, textOf } from '../formats/xml-elements.js'
-import { declaredVersion } from '../webapp/servlet-api.js'
+import { child, select, textOf } from '../formats/xml-elements.js'
 import type { Element } from '../formats/xml.js'
+import { type Finding, finding } from '../support/finding.js'
+import { literal, placeOf } from '../webapp/descriptor.js'
+import { declaredVersion } from '../webapp/servlet-api.js'
 import { checkValues } from './values.js'
 
 const ONLY_ONCE = ['session-config', 'login-config', 'jsp-config']

@@ -1,9 +1,9 @@
+import type { Element, XmlFile } from '../formats/xml.js'
 import { type Finding, finding } from '../support/finding.js'
 import { didYouMean, nearest } from '../support/text.js'
 import { type Line, LINES } from '../toolchain/lines.js'
-import { hasPlaceholder, placeOf } from '../formats/xml-elements.js'
+import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import { declaredVersion } from '../webapp/servlet-api.js'
-import type { Element, XmlFile } from '../formats/xml.js'
 import { ContentModel } from './content-model.js'
 import { grammarOf, versionsOf } from './tomcat-data.js'
 

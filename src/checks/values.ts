@@ -1,8 +1,9 @@
-import { type Finding, finding, type Severity } from '../support/finding.js'
-import { didYouMean } from '../support/text.js'
-import { literal, placeOf, select, textOf } from '../formats/xml-elements.js'
+import { select, textOf } from '../formats/xml-elements.js'
 import { isKnownEncoding } from '../formats/xml-encoding.js'
 import type { Element } from '../formats/xml.js'
+import { type Finding, finding, type Severity } from '../support/finding.js'
+import { didYouMean } from '../support/text.js'
+import { literal, placeOf } from '../webapp/descriptor.js'
 
 const NUMBERS = [
   'servlet/load-on-startup',

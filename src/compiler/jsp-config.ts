@@ -1,5 +1,6 @@
 import { escapeXml } from '../support/text.js'
-import { select, withDefaults } from '../formats/xml-elements.js'
+import { select } from '../formats/xml-elements.js'
+import { withDefaults } from '../webapp/descriptor.js'
 import type { Element } from '../formats/xml.js'
 
 /** The part of a descriptor that Jasper reads, without the placeholders that only the server can fill. */

@@ -1,5 +1,6 @@
 import { pack } from '../formats/pack.js'
-import { javaLevelOf, tagFilesIn } from '../formats/class-file.js'
+import { javaLevelOf } from '../formats/class-file.js'
+import { tagFilesIn } from '../webapp/java-class.js'
 import type { Unit } from './units.js'
 import type { WorkerRecord } from './worker.js'
 

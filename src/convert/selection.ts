@@ -1,10 +1,12 @@
 import path from 'node:path'
 import { decodeText } from '../support/text.js'
 import { type Application, effectiveDescriptorsOf, type Resource, textOfResource } from '../webapp/application.js'
-import { select, withDefaults } from '../formats/xml-elements.js'
+import { select } from '../formats/xml-elements.js'
+import { withDefaults } from '../webapp/descriptor.js'
 import { type Library, RESOURCES } from '../webapp/library.js'
 import { jspSetupOf } from '../webapp/pages.js'
 import { CLASSES } from '../webapp/tree.js'
+import { includesIn, resolveInclude } from '../webapp/jsp-source.js'
 
 export type Kind = 'class' | 'text' | 'page' | 'properties' | 'manifest'
 
@@ -13,7 +15,6 @@ const CONFIGURATION = /\.(xml|tld|groovy|ftl[hx]?|vm|ya?ml)$/
 const PROPERTIES = /\.properties$|(^|\/)META-INF\/spring\.\w+$/
 /** What frameworks serve from the class path, and what Maven says of how a jar was built. */
 const NOT_CODE = /^(static|public|resources|META-INF\/(resources|maven))\//
-const INCLUDE = /<(?:%@\s*|[\w.-]+:directive\.)include\s+file\s*=\s*(?:"([^"]*)"|'([^']*)')/g
 
 /** How a file of the application is converted, by its name alone. What visitors can fetch is static, but for pages. */
 export function kindInApplication(name: string): Kind | undefined {
@@ -72,12 +73,9 @@ function tagFilesOf(library: Library): string[] {
   const follow = (): string[] => {
     for (const entry of reached) {
       const text = decodeText(library.classFiles.read(entry) ?? Buffer.alloc(0))
-      for (const included of includesIn(text)) reached.add(path.posix.resolve('/', entry, '..', included).slice(1))
+      for (const included of includesIn(text)) reached.add(resolveInclude(entry, included))
     }
     return [...reached]
   }
   return reached.size === 0 ? [] : library.cached('tag files', follow).map((entry) => `${library.name}!/${entry}`)
 }
-
-const includesIn = (text: string): string[] =>
-  Array.from(text.matchAll(INCLUDE), ([, double, single]) => double ?? single ?? '')

@@ -1,175 +1,64 @@
-import type { Api } from '../toolchain/lines.js'
-import { WEB_API } from '../webapp/removed-from-jdk.js'
-
-/** A servlet, filter or listener that an annotation declares. */
-export interface Component {
-  kind: 'servlet' | 'filter' | 'listener'
-  api: Api
-  name: string
-  patterns: string[]
-}
-
-/** What the checks need to know of a class, from its class file or, roughly, from its source. */
-export interface JavaClass {
-  name: string
-  /** Undefined where they cannot be told, as from a source. */
-  supertypes?: string[]
-  /** The Java release that its class file needs. */
-  release?: number
-  isAbstract?: boolean
-  isPublic?: boolean
-  apis: Api[]
-  components: Component[]
-  /** Kept for a class of the application's own, for the link check. */
-  classFile?: Buffer
-}
-
 /** A class, or a member of one. Names have slashes; a member is `name(parameters)result` or `name:type`. */
 export interface Reference {
   owner: string
   member?: string
-  /** The methods whose code may hold the reference. None for a supertype or a type in a signature. */
-  users?: string[]
-  /** In a source, the variable that the method is called on. */
-  receiver?: string
 }
 
-/** What a class needs of other classes. */
-export interface Links {
+export interface Attribute {
   name: string
-  references: Reference[]
+  start: number
 }
 
-type Wanted = (reference: Reference) => boolean
-type Member = { member: string; access: number; code?: Buffer }
-type Annotation = { type: string; values: Map<string, string[]> }
+export interface Member {
+  access: number
+  /** Written as in a `Reference`. */
+  member: string
+  attributes: Attribute[]
+}
 
-const COMPONENT = /^L(javax|jakarta)\/servlet\/annotation\/Web(Servlet|Filter|Listener);$/
-const [TEXT, LONG, DOUBLE, CLASS, STRING, FIELD, INTERFACE_METHOD] = [1, 5, 6, 7, 8, 9, 11]
-const [PUBLIC, PROTECTED, ABSTRACT] = [0x1, 0x4, 0x400]
-/** The instructions that take a constant's index in two bytes: ldc_w, and getstatic to instanceof. */
-const takesIndex = (opcode = 0): boolean => opcode === 0x13 || (opcode >= 0xb2 && opcode <= 0xc1)
-const QUALIFIED_NAME = /^[\w$]+([./][\w$]+)+$/
-const NAME_IN_SIGNATURE = /L([\w$]+\/[\w$/]+)[;<]/g
-const NOT_ASCII = /[\x80-\xff]/
+export interface Annotation {
+  type: string
+  values: Record<string, AnnotationValue>
+}
+
+type AnnotationValue = string | Annotation | AnnotationValue[]
+
+export const ACCESS = { public: 0x1, protected: 0x4, bridge: 0x40, abstract: 0x400, synthetic: 0x1000 }
+
+const [TEXT, LONG, DOUBLE, CLASS, STRING, FIELD, INTERFACE_METHOD, NAME_AND_TYPE] = [1, 5, 6, 7, 8, 9, 11, 12]
 const CONSTANT_SIZES = [0, 0, 0, 4, 4, 8, 8, 2, 2, 4, 4, 4, 4, 0, 0, 3, 2, 4, 4, 2, 2]
+const NOT_ASCII = /[\x80-\xff]/
 
-export const javaLevelOf = (classFile: Buffer): number => classFile.readUInt16BE(6) - 44
+export const javaLevelOf = (bytes: Buffer): number => bytes.readUInt16BE(6) - 44
 
-/** Undefined for bytes that are no class file. */
-export const readClassFile = (bytes: Buffer): JavaClass | undefined => parse(bytes, (reader) => reader.read())
-
-/**
- * Only the references that are wanted: a class has hundreds. Reflection also loads the types in the signatures of its
- * members, which `withSignatures` adds.
- */
-export const linksOf = (bytes: Buffer, isWanted: Wanted, withSignatures = false): Links | undefined =>
-  parse(bytes, (reader) => reader.links(isWanted, withSignatures))
-
-/** The fields and methods that a class declares, or only the public and protected ones. */
-export const membersOf = (bytes: Buffer, only?: 'exported'): string[] =>
-  parse(bytes, (reader) => reader.members(only && PUBLIC | PROTECTED)) ?? []
-
-/** The classes that a class file may name, in its code, its signatures or a string. They have dots. */
-export const namesIn = (bytes: Buffer): string[] => parse(bytes, (reader) => reader.names()) ?? []
-
-function parse<T>(bytes: Buffer, read: (reader: ClassReader) => T): T | undefined {
+/** Gives undefined for bytes that are no class file, or a damaged one. */
+export function withClassFile<T>(bytes: Buffer, read: (file: ClassFile) => T): T | undefined {
   try {
-    return bytes.readUInt32BE(0) === 0xcafebabe ? read(new ClassReader(bytes)) : undefined
+    return bytes.readUInt32BE(0) === 0xcafebabe ? read(new ClassFile(bytes)) : undefined
   } catch (error) {
     if (error instanceof RangeError) return undefined
     throw error
   }
 }
 
-/** The classes of tag files that a page's class names. */
-export const tagFilesIn = (classFile: Buffer): string[] => new ClassReader(classFile).tagFiles()
-
-class ClassReader {
-  #at = 8
-  #offsets = new Uint32Array()
-  /** The file up to the end of its constants, a character for each byte. */
-  #pool = ''
+/** Decodes only what is asked for, since a build reads thousands of classes. */
+export class ClassFile {
+  readonly access: number
+  readonly name: string
+  /** The parent, then the interfaces. */
+  readonly supertypes: string[]
+  /** The file up to the end of its constants, with a character for each byte, which is fast to search. */
+  readonly pool: string
   readonly #view: DataView
+  readonly #tags: Uint8Array
+  readonly #offsets: Uint32Array
+  readonly #bodyStart: number
+  #at = 8
 
-  constructor(private readonly bytes: Buffer) {
-    this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
-  }
-
-  tagFiles(): string[] {
-    const names = indicesOf(CLASS, this.#constants()).map((index) => this.#className(index))
-    return names.filter((name) => /_tagx?$/.test(name)).map(dotted)
-  }
-
-  names(): string[] {
-    const names = new Set<string>()
-    for (const index of indicesOf(TEXT, this.#constants())) {
-      const text = this.#text(index)
-      if (QUALIFIED_NAME.test(text)) names.add(dotted(text))
-      else for (const [, name = ''] of text.matchAll(NAME_IN_SIGNATURE)) names.add(dotted(name))
-    }
-    return [...names]
-  }
-
-  read(): JavaClass {
-    const apis = this.#apis(this.#constants())
-    const access = this.#u2()
-    const [isAbstract, isPublic] = [(access & ABSTRACT) !== 0, (access & PUBLIC) !== 0]
-    const [name = '', ...supertypes] = this.#types().map(dotted)
-    const components = this.#pool.includes('/servlet/annotation/Web')
-      ? this.#classAnnotations().flatMap((annotation) => componentOf(annotation, name))
-      : []
-    const release = javaLevelOf(this.bytes)
-    return { name, supertypes, release, isAbstract, isPublic, apis, components, classFile: this.bytes }
-  }
-
-  links(isWanted: Wanted, withSignatures: boolean): Links {
-    const tags = this.#constants()
-    const wanted = new Map<number, Reference>()
-    for (let index = 1; index < tags.length; index++) {
-      const reference = this.#reference(index, tags[index] as number)
-      if (reference && isWanted(reference)) wanted.set(index, reference)
-    }
-    this.#at += 2
-    const [name = '', ...supertypes] = this.#types()
-    const members = wanted.size > 0 || withSignatures ? this.#members() : []
-    const usersOf = (index: number): string[] =>
-      members.filter(({ code }) => code && mayUse(code, index)).map(({ member }) => member)
-    const inSignatures = (withSignatures ? members : []).flatMap(({ member }) =>
-      Array.from(member.replace(/^[^(:]*/, '').matchAll(/L([^;]+);/g), ([, owner = '']) => ({ owner })),
-    )
-    const used = [...wanted].map(([index, reference]) => ({ ...reference, users: usersOf(index) }))
-    // A member's class is a constant of its own, which adds nothing unless code uses it too.
-    const isImplied = ({ owner, member, users }: (typeof used)[number]): boolean =>
-      !member &&
-      users.length === 0 &&
-      !supertypes.includes(owner) &&
-      used.some((each) => each.member && each.owner === owner)
-    return { name, references: [...used.filter((each) => !isImplied(each)), ...inSignatures.filter(isWanted)] }
-  }
-
-  members(access?: number): string[] {
-    this.#constants()
-    this.#at += 2
-    this.#types()
-    return this.#members()
-      .filter((each) => !access || each.access & access)
-      .map(({ member }) => member)
-  }
-
-  #reference(index: number, tag: number): Reference | undefined {
-    if (tag === CLASS) return { owner: this.#className(index).replace(/^\[+L|;$/g, '') }
-    if (tag < FIELD || tag > INTERFACE_METHOD) return undefined
-    const nameAndType = this.#target(index, 2)
-    const member = memberOf(this.#text(this.#target(nameAndType)), this.#text(this.#target(nameAndType, 2)))
-    return { owner: this.#className(this.#target(index)), member }
-  }
-
-  /** Notes where each constant is, and gives their tags. */
-  #constants(): Uint8Array {
-    const tags = new Uint8Array(this.#u2())
+  constructor(readonly bytes: Buffer) {
+    const view = (this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length))
+    const tags = (this.#tags = new Uint8Array(this.#u2()))
     const offsets = (this.#offsets = new Uint32Array(tags.length))
-    const view = this.#view
     let at = this.#at
     for (let index = 1; index < tags.length; index++) {
       const tag = (tags[index] = view.getUint8(at++))
@@ -178,75 +67,110 @@ class ClassReader {
       if (tag === LONG || tag === DOUBLE) index++
     }
     this.#at = at
-    this.#pool = this.bytes.toString('latin1', 0, at)
-    return tags
+    this.pool = bytes.toString('latin1', 0, at)
+    this.access = this.#u2()
+    this.name = this.#constant()
+    this.supertypes = [this.#constant(), ...this.#list(() => this.#constant())].filter(Boolean)
+    this.#bodyStart = this.#at
   }
 
-  /** The APIs that its texts name, string literals aside. */
-  #apis(tags: Uint8Array): Api[] {
-    const apis = new Set<Api>()
-    for (const { 1: api, index } of this.#pool.matchAll(WEB_API)) {
-      if (apis.has(api as Api)) continue
-      const isLiteral = indicesOf(STRING, tags).some((literal) => {
-        const start = (this.#offsets[this.#target(literal)] ?? 0) + 2
-        return start <= index && index < start + this.#view.getUint16(start - 2)
-      })
-      if (!isLiteral) apis.add(api as Api)
+  texts(): string[] {
+    return this.#indicesOf(TEXT).map((index) => this.#text(index))
+  }
+
+  classNames(): string[] {
+    return this.#indicesOf(CLASS).map((index) => this.#valueOf(index))
+  }
+
+  /** The type descriptors of the fields and methods that the code uses. */
+  usedDescriptors(): string[] {
+    return this.#indicesOf(NAME_AND_TYPE).map((index) => this.#text(this.#follow(index, 2)))
+  }
+
+  isInStringLiteral(offset: number): boolean {
+    return this.#indicesOf(STRING).some((literal) => {
+      const start = (this.#offsets[this.#follow(literal)] ?? 0) + 2
+      return start <= offset && offset < start + this.#view.getUint16(start - 2)
+    })
+  }
+
+  /** The wanted references, by the index of their constant. */
+  references(isWanted: (reference: Reference) => boolean): Map<number, Reference> {
+    const wanted = new Map<number, Reference>()
+    for (let index = 1; index < this.#tags.length; index++) {
+      const reference = this.#reference(index)
+      if (reference && isWanted(reference)) wanted.set(index, reference)
     }
-    return [...apis]
+    return wanted
   }
 
-  /** The class, its parent and its interfaces. */
-  #types(): string[] {
-    const indices = [this.#u2(), this.#u2(), ...this.#repeat(() => this.#u2())]
-    return indices.filter(Boolean).map((index) => this.#className(index))
+  /** The fields and methods, and the attributes of the class itself. */
+  body(): { members: Member[]; attributes: Attribute[] } {
+    const readMember = (): Member => ({
+      access: this.#u2(),
+      member: memberOf(this.#text(this.#u2()), this.#text(this.#u2())),
+      attributes: this.#attributes(),
+    })
+    this.#at = this.#bodyStart
+    const members = [...this.#list(readMember), ...this.#list(readMember)]
+    return { members, attributes: this.#attributes() }
   }
 
-  #members(): Member[] {
-    const read = (): Member => {
-      const access = this.#u2()
-      const member = memberOf(this.#text(this.#u2()), this.#text(this.#u2()))
-      const start = this.#attributes().find(({ name }) => this.#text(name) === 'Code')?.start
-      const code = start ? this.bytes.subarray(start + 8, start + 8 + this.#view.getUint32(start + 4)) : undefined
-      return { member, access, code }
-    }
-    return [...this.#repeat(read), ...this.#repeat(read)]
+  codeOf({ attributes }: Member): Buffer | undefined {
+    const start = attributes.find(({ name }) => name === 'Code')?.start
+    return start ? this.bytes.subarray(start + 8, start + 8 + this.#view.getUint32(start + 4)) : undefined
   }
 
-  #classAnnotations(): Annotation[] {
-    this.#members()
-    const visible = this.#attributes().find(({ name }) => this.#text(name) === 'RuntimeVisibleAnnotations')
-    if (!visible) return []
-    this.#at = visible.start
-    return this.#repeat(() => this.#annotation())
+  annotationsIn({ start }: Attribute): Annotation[] {
+    this.#at = start
+    return this.#list(() => this.#annotation())
   }
 
-  #attributes(): { name: number; start: number }[] {
-    return this.#repeat(() => {
-      const attribute = { name: this.#u2(), start: this.#at + 4 }
-      this.#at += 4 + this.bytes.readUInt32BE(this.#at)
+  /** What a compiler learns from an attribute. That is nothing for code and for debugging information. */
+  declaredBy(attribute: Attribute): unknown[] {
+    const { name } = attribute
+    this.#at = attribute.start
+    if (/^(ConstantValue|Signature)$/.test(name)) return [this.#constant()]
+    if (/^(Exceptions|PermittedSubclasses)$/.test(name)) return this.#list(() => this.#constant())
+    if (/^Runtime(Inv|V)isibleAnnotations$/.test(name)) return this.annotationsIn(attribute)
+    if (name === 'RuntimeVisibleParameterAnnotations')
+      return Array.from({ length: this.#view.getUint8(this.#at++) }, () => this.#list(() => this.#annotation()))
+    if (name === 'AnnotationDefault') return [this.#annotationValue()]
+    if (name !== 'InnerClasses') return /^(Deprecated|Record)$/.test(name) ? [true] : []
+    const nested = this.#list(() => [this.#constant(), this.#constant(), this.#constant(), this.#u2()])
+    return nested.filter(([inner, outer]) => inner === this.name || outer === this.name)
+  }
+
+  #reference(index: number): Reference | undefined {
+    const tag = this.#tags[index] as number
+    if (tag === CLASS) return { owner: this.#valueOf(index).replace(/^\[+L|;$/g, '') }
+    if (tag < FIELD || tag > INTERFACE_METHOD) return undefined
+    const nameAndType = this.#follow(index, 2)
+    const member = memberOf(this.#text(this.#follow(nameAndType)), this.#text(this.#follow(nameAndType, 2)))
+    return { owner: this.#valueOf(this.#follow(index)), member }
+  }
+
+  #attributes(): Attribute[] {
+    return this.#list(() => {
+      const attribute = { name: this.#text(this.#u2()), start: this.#at + 4 }
+      this.#at += 4 + this.#view.getUint32(this.#at)
       return attribute
     })
   }
 
   #annotation(): Annotation {
-    return {
-      type: this.#text(this.#u2()),
-      values: new Map(this.#repeat(() => [this.#text(this.#u2()), this.#strings()])),
-    }
+    const type = this.#constant()
+    return { type, values: Object.fromEntries(this.#list(() => [this.#constant(), this.#annotationValue()])) }
   }
 
-  /** Reads one annotation value, keeping only its strings. */
-  #strings(): string[] {
-    const tag = String.fromCharCode(this.bytes.readUInt8(this.#at++))
-    if (tag === 's') return [this.#text(this.#u2())]
-    if (tag === '[') return this.#repeat(() => this.#strings()).flat()
-    if (tag === '@') this.#annotation()
-    else this.#at += tag === 'e' ? 4 : 2
-    return []
+  #annotationValue(): AnnotationValue {
+    const tag = String.fromCharCode(this.#view.getUint8(this.#at++))
+    if (tag === '[') return this.#list(() => this.#annotationValue())
+    if (tag === '@') return this.#annotation()
+    return tag === 'e' ? this.#constant() + this.#constant() : this.#constant()
   }
 
-  #repeat<T>(read: () => T): T[] {
+  #list<T>(read: () => T): T[] {
     return Array.from({ length: this.#u2() }, read)
   }
 
@@ -254,51 +178,44 @@ class ClassReader {
     return this.#view.getUint16((this.#at += 2) - 2)
   }
 
-  #text(index: number): string {
-    const start = (this.#offsets[index] || -1) + 2
-    const end = start + this.#view.getUint16(start - 2)
-    const text = this.#pool.slice(start, end)
-    return NOT_ASCII.test(text) ? this.bytes.toString('utf8', start, end) : text
+  #constant(): string {
+    return this.#valueOf(this.#u2())
   }
 
-  #className(index: number): string {
-    return this.#text(this.#target(index))
+  /** A number is given in hex, and the index 0, which stands for none, as an empty text. */
+  #valueOf(index: number): string {
+    const tag = this.#tags[index]
+    if (!tag) return ''
+    if (tag === TEXT) return this.#text(index)
+    if (tag === CLASS || tag === STRING) return this.#text(this.#follow(index))
+    const start = this.#offsets[index] as number
+    return this.bytes.toString('hex', start - 1, start + (CONSTANT_SIZES[tag] ?? 0))
+  }
+
+  #text(index: number): string {
+    const start = (this.#offsets[index] || -1) + 2
+    const text = this.pool.slice(start, start + this.#view.getUint16(start - 2))
+    return NOT_ASCII.test(text) ? decodeModifiedUtf8(text) : text
   }
 
   /** The index that a constant points to, or with `skip` the second of two. */
-  #target(index: number, skip = 0): number {
+  #follow(index: number, skip = 0): number {
     return this.#view.getUint16((this.#offsets[index] || -3) + skip)
+  }
+
+  #indicesOf(tag: number): number[] {
+    const indices: number[] = []
+    for (let index = 0; (index = this.#tags.indexOf(tag, index + 1)) > 0;) indices.push(index)
+    return indices
   }
 }
 
-export const dotted = (name: string): string => name.replaceAll('/', '.')
-
-export const slashed = (name: string): string => name.replaceAll('.', '/')
-
-export const nameOfMember = (member: string): string => member.replace(/[(:].*/, '')
-
-/** A method's parameter types, as descriptors. */
-export const parametersOf = (method: string): string[] => /\((.*)\)/.exec(method)?.[1]?.match(/\[*(L[^;]+;|\w)/g) ?? []
+/** Java encodes each half of a surrogate pair on its own, which a UTF-8 decoder would replace. */
+const decodeModifiedUtf8 = (bytes: string): string =>
+  bytes.replace(/[\xc0-\xef][\x80-\xbf]+/g, (sequence) => {
+    let unit = sequence.charCodeAt(0) & 0x1f
+    for (const byte of sequence.slice(1)) unit = (unit << 6) | (byte.charCodeAt(0) & 0x3f)
+    return String.fromCharCode(unit)
+  })
 
 const memberOf = (name: string, type: string): string => (type.startsWith('(') ? name + type : `${name}:${type}`)
-
-/** Looks for the instruction without decoding the code, so operands may pass for one. */
-function mayUse(code: Buffer, index: number): boolean {
-  const operand = Buffer.from([index >> 8, index & 0xff])
-  for (let at = 0; (at = code.indexOf(operand, at + 1)) > 0;) if (takesIndex(code[at - 1])) return true
-  return false
-}
-
-function indicesOf(tag: number, tags: Uint8Array): number[] {
-  const indices: number[] = []
-  for (let index = 0; (index = tags.indexOf(tag, index + 1)) > 0;) indices.push(index)
-  return indices
-}
-
-function componentOf({ type, values }: Annotation, className: string): Component[] {
-  const [, api, kind] = COMPONENT.exec(type) ?? []
-  if (!kind) return []
-  const name = (values.get('name') ?? values.get('filterName'))?.[0] || className
-  const patterns = kind === 'Listener' ? [] : [...(values.get('value') ?? []), ...(values.get('urlPatterns') ?? [])]
-  return [{ kind: kind.toLowerCase() as Component['kind'], api: api as Api, name, patterns }]
-}

@@ -1,8 +1,5 @@
 import { parseXml, XmlDocumentType, XmlElement, XmlError, XmlText } from '@rgrove/parse-xml'
-import { type Finding, finding, type FindingId, type Place } from '../support/finding.js'
-import { lineAt } from '../support/text.js'
-import { sourceLine } from '../webapp/source-line.js'
-import { decodeXml, EncodingError } from './xml-encoding.js'
+import { decodeXml } from './xml-encoding.js'
 
 export const XML_LIMITS = { bytes: 10_000_000, depth: 200, expansion: 10_000_000, references: 64_000 }
 
@@ -27,80 +24,40 @@ export interface XmlFile {
   externals: Map<string, number>
 }
 
-/** Gives the bytes of an external entity, if it lies inside the application. */
+/** Gives the bytes of an external entity, if the caller allows it. */
 export type EntityReader = (systemId: string) => Buffer | undefined
 
-class Refusal extends Error {
+export class XmlLimitError extends Error {}
+
+export class XmlSyntaxError extends Error {
   constructor(
-    readonly id: FindingId,
     message: string,
-    readonly hint: string,
+    /** Absent when the fault lies in the text of an entity. */
+    readonly position?: { text: string; offset: number },
   ) {
     super(message)
   }
 }
 
-const overLimit = (what: string): Refusal =>
-  new Refusal(
-    'xml-limit',
-    `the file passes tcd's limit of ${what}`,
-    'no real descriptor comes near it: check where the file came from',
-  )
-
-export const tooLarge = (file: string): Finding => refusalAt({ file }, overLimit(`${XML_LIMITS.bytes} bytes`))
-
-const refusalAt = (place: Place, { id, message, hint }: Refusal): Finding => finding(id, place, message, hint)
-
-/** Parses a descriptor. It never opens a file or a connection itself. */
-export function readXml(file: string, bytes: Buffer, readEntity: EntityReader = () => undefined): XmlFile | Finding {
-  if (bytes.length > XML_LIMITS.bytes) return tooLarge(file)
-  let text = ''
+/** Never opens a file or a connection itself. Throws an EncodingError, an XmlSyntaxError or an XmlLimitError. */
+export function parseXmlFile(file: string, bytes: Buffer, readEntity: EntityReader = () => undefined): XmlFile {
+  const text = decodeXml(bytes)
+  const document = { file, text, externals: new Map() } as XmlFile
   try {
-    const document = { file, externals: new Map(), text: decodeXml(bytes) } as XmlFile
-    text = document.text
     document.root = new Reader(document, readEntity).read()
     return document
   } catch (error) {
-    if (error instanceof EncodingError) {
-      const hint = 'save it as UTF-8, or name its real encoding in <?xml version="1.0" encoding="…"?>'
-      return finding(
-        'xml-encoding',
-        { file, line: error.line, source: sourceLine(bytes.toString().replaceAll('\0', ''), error.line, true) },
-        error.message,
-        hint,
-      )
-    }
-    if (error instanceof XmlError) return syntaxFinding(file, text, error)
-    if (error instanceof RangeError) return refusalAt({ file }, overLimit(`${XML_LIMITS.depth} nested elements`))
-    if (error instanceof Refusal) return refusalAt({ file }, error)
-    throw error
+    if (error instanceof RangeError) throw new XmlLimitError(`${XML_LIMITS.depth} nested elements`)
+    if (!(error instanceof XmlError)) throw error
+    // The parser's own message goes on to quote the file, secrets and all.
+    const reason = error.message.replace(/ \(line \d+, column \d+\)[^]*/, '')
+    throw new XmlSyntaxError(reason, { text, offset: [...text].slice(0, error.pos).join('').length })
   }
 }
 
-const SYNTAX_ADVICE: [RegExp, string, string][] = [
-  [
-    /reference|entity/i,
-    'a "&" that starts no known entity',
-    'write &amp; for a plain &, and a number such as &#160; for other entities',
-  ],
-  [
-    /declaration isn't allowed/,
-    'something stands before <?xml',
-    'remove the blank lines, spaces or comments before it',
-  ],
-  [/Unescaped `<`/, 'a "<" inside an attribute value', 'write &lt; for it, or close the quotes before it'],
-]
+const ENTITY = 'entity.content'
 
-function syntaxFinding(file: string, text: string, error: XmlError): Finding {
-  // The parser's own message goes on to quote the file, secrets and all.
-  const reason = error.message.replace(/ \(line \d+, column \d+\)[^]*/, '')
-  const [, message = reason, hint = 'mend the markup here or just before; Tomcat cannot read the file either'] =
-    SYNTAX_ADVICE.find(([pattern]) => pattern.test(reason)) ?? []
-  const offset = [...text].slice(0, error.pos).join('').length
-  return finding('xml-syntax', placeAt({ file, text }, offset), `the XML is not well-formed: ${message}`, hint)
-}
-
-// Characters that XML forbids, so no document can forge a reference.
+// XML forbids these characters, so no document can forge a reference.
 const reference = (name: string): string => `\x01${name}\x02`
 
 class Reader {
@@ -142,7 +99,7 @@ class Reader {
   }
 
   #convert(node: XmlElement, depth: number, host?: Element): Element {
-    if (depth > XML_LIMITS.depth) throw overLimit(`${XML_LIMITS.depth} nested elements or entities`)
+    if (depth > XML_LIMITS.depth) throw new XmlLimitError(`${XML_LIMITS.depth} nested elements or entities`)
     const { start, end } = host ?? node
     const element: Element = {
       name: node.name,
@@ -172,7 +129,9 @@ class Reader {
         (this.#expanded.characters += replacement.length) > XML_LIMITS.expansion ||
         ++this.#expanded.references > XML_LIMITS.references
       ) {
-        throw overLimit(`${XML_LIMITS.references} entity expansions or ${XML_LIMITS.expansion} expanded characters`)
+        throw new XmlLimitError(
+          `${XML_LIMITS.references} entity expansions or ${XML_LIMITS.expansion} expanded characters`,
+        )
       }
       const content = this.#convert(this.#parseEntity(name, replacement), depth + 1, host)
       host.children.push(...content.children)
@@ -192,18 +151,7 @@ class Reader {
       return this.#parse(`<${ENTITY}>${replacement}</${ENTITY}>`).root as XmlElement
     } catch (error) {
       if (!(error instanceof XmlError)) throw error
-      throw new Refusal(
-        'xml-syntax',
-        `the entity "${name}" is not well-formed XML`,
-        'mend the markup that it stands for',
-      )
+      throw new XmlSyntaxError(`the entity "${name}" is not well-formed XML`)
     }
   }
-}
-
-const ENTITY = 'tcd.entity'
-
-export function placeAt({ file, text }: Pick<XmlFile, 'file' | 'text'>, offset: number): Place {
-  const line = lineAt(text, Math.max(0, offset))
-  return { file, line, source: sourceLine(text, line, true) }
 }

@@ -3,7 +3,8 @@ import path from 'node:path'
 import { isFile, isFolder } from '../support/files.js'
 import { decodeText } from '../support/text.js'
 import { child, select, textOf } from '../formats/xml-elements.js'
-import { type Element, readXml } from '../formats/xml.js'
+import type { Element } from '../formats/xml.js'
+import { readXml } from '../webapp/descriptor.js'
 
 /** A POM with the parents that lie on this disk. */
 export class Pom {

@@ -1,9 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { filesBelow } from '../support/files.js'
-import { type Zip, ZipError } from '../formats/zip.js'
-import { bundleOf } from './osgi-manifest.js'
 import { batchesOf, holding } from '../formats/zip-batches.js'
+import { type Zip, ZipError } from '../formats/zip.js'
+import { filesBelow } from '../support/files.js'
+import { bundleOf } from './osgi-manifest.js'
 import { soughtIn } from './removed-from-jdk.js'
 
 /** What one pass over a library's classes finds. */
@@ -12,7 +12,7 @@ export interface Scan {
   classFiles: Buffer[]
   count: number
   /** The Java that most of them need: many jars carry a few optional classes for a newer one. */
-  release: number
+  javaLevel: number
   /** The packages that the manifest says it can do without. */
   optional: string[]
 }
@@ -43,7 +43,7 @@ export function classesInFolder(folder: string): ClassFiles {
     names: () => names,
     read: (name) => (names.includes(name) ? read(name) : undefined),
     search,
-    scan: () => ({ classFiles: search(soughtIn), count: names.length, release: 0, optional: [] }),
+    scan: () => ({ classFiles: search(soughtIn), count: names.length, javaLevel: 0, optional: [] }),
   }
 }
 
@@ -66,7 +66,7 @@ export function classesInJar(open: <T>(read: (jar: Zip) => T) => T): ClassFiles 
         for (const batch of batchesOf(jar, entries)) found.push(...holding(batch, find(batch.content)))
         return found
       }),
-    scan: () => orElse({ classFiles: [], count: 0, release: 0, optional: [] }, scan),
+    scan: () => orElse({ classFiles: [], count: 0, javaLevel: 0, optional: [] }, scan),
   }
 }
 
@@ -80,7 +80,7 @@ function scan(jar: Zip): Scan {
   const sample = vouched.filter((_, position) => position % SAMPLE_STEP === 0)
 
   const classFiles: Buffer[] = []
-  const releases: number[] = []
+  const countByLevel: number[] = []
   for (const [indices, weight] of [
     [unknown, 1],
     [sample, vouched.length / sample.length],
@@ -90,13 +90,13 @@ function scan(jar: Zip): Scan {
       classFiles.push(...holding(batch, soughtIn(batch.content)))
       let start = 0
       for (const { size } of batch.entries) {
-        const release = batch.content[start] === 0xca ? (batch.content[start + 7] ?? 0) - 44 : 0
-        if (release > 0) releases[release] = (releases[release] ?? 0) + weight
+        const javaLevel = batch.content[start] === 0xca ? (batch.content[start + 7] ?? 0) - 44 : 0
+        if (javaLevel > 0) countByLevel[javaLevel] = (countByLevel[javaLevel] ?? 0) + weight
         start += size
       }
     }
   }
-  return { classFiles, count: classes.length, release: medianOf(releases), optional }
+  return { classFiles, count: classes.length, javaLevel: medianOf(countByLevel), optional }
 }
 
 /**

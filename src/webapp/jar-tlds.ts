@@ -1,6 +1,7 @@
+import type { XmlFile } from '../formats/xml.js'
 import type { Finding } from '../support/finding.js'
+import { readXml, tooLarge } from './descriptor.js'
 import { isTldEntry, type Library } from './library.js'
-import { readXml, tooLarge, type XmlFile } from '../formats/xml.js'
 
 /** Undefined where the jar has no such descriptor. */
 export function descriptorIn({ name, descriptors }: Library, entry: string): XmlFile | Finding | undefined {

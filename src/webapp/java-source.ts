@@ -1,5 +1,5 @@
 import type { Api } from '../toolchain/lines.js'
-import type { Component, JavaClass } from '../formats/class-file.js'
+import type { Component, JavaClass } from './java-class.js'
 
 const COMMENT_OR_LITERAL = /\/\/.*|\/\*[^]*?\*\/|"""[^]*?"""|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'/g
 export const API_USE = /\b(javax|jakarta)\.(?:servlet|websocket|el)\b/g
@@ -8,10 +8,19 @@ export const API_USE = /\b(javax|jakarta)\.(?:servlet|websocket|el)\b/g
 export const codeOf = (text: string): string =>
   text.replace(COMMENT_OR_LITERAL, (found) => found.replace(/[^\r\n]/g, ' '))
 
+export const declaredPackageIn = (code: string): string | undefined => /^\s*package\s+([^;\s]+)\s*;/m.exec(code)?.[1]
+
+/** What a source imports. A name may end in `*`, and that of a static import goes on to the member. */
+export const importsIn = (code: string): { name: string; isStatic: boolean }[] =>
+  Array.from(code.matchAll(/\bimport\s+(static\s+)?([\w.$*]+)/g), ([, modifier, name = '']) => ({
+    name,
+    isStatic: Boolean(modifier),
+  }))
+
 /** The classes that a source declares, as far as can be told without a compiler. */
 export function readJavaSource(text: string): JavaClass[] {
   const code = codeOf(text)
-  const prefix = /^\s*package\s+([^;\s]+)/m.exec(code)?.[1]?.concat('.') ?? ''
+  const prefix = declaredPackageIn(code)?.concat('.') ?? ''
   const apis = [...new Set(Array.from(code.matchAll(API_USE), ([, api]) => api as Api))]
   const classes: JavaClass[] = []
   const enclosing: (string | undefined)[] = []

@@ -1,10 +1,11 @@
-import { isFolder } from '../support/files.js'
-import { Zip, ZipError } from '../formats/zip.js'
-import type { Api } from '../toolchain/lines.js'
-import { dotted, type JavaClass, type Links, readClassFile, slashed } from '../formats/class-file.js'
-import { type ClassFiles, classesInFolder, classesInJar, type Scan } from './jar-classes.js'
-import { doubtsIn } from './links.js'
+import { dotted, packageOf, slashed } from '../formats/java-names.js'
 import { XML_LIMITS } from '../formats/xml.js'
+import { Zip, ZipError } from '../formats/zip.js'
+import { isFolder } from '../support/files.js'
+import type { Api } from '../toolchain/lines.js'
+import { classesInFolder, classesInJar, type ClassFiles, type Scan } from './jar-classes.js'
+import { type JavaClass, readClassFile } from './java-class.js'
+import { doubtsIn, type Links } from './links.js'
 
 export const FRAGMENT = 'META-INF/web-fragment.xml'
 export const RESOURCES = 'META-INF/resources/'
@@ -13,7 +14,7 @@ export const RESOURCES = 'META-INF/resources/'
 interface Listing {
   /** Why the jar cannot be read, if it cannot. */
   damage?: string
-  /** The names of its entries below META-INF, but for the classes of other Java releases. */
+  /** The names of its entries below META-INF, but for the classes of other Java levels. */
   metadata: string[]
   /** Its fragment, TLDs and list of initializers; undefined for one that is too large. */
   descriptors: Map<string, Buffer | undefined>
@@ -26,7 +27,7 @@ interface Listing {
 /** What a library's classes say together. */
 export interface Survey {
   /** The Java that most of them need. */
-  release: number
+  javaLevel: number
   apis: Api[]
   /** The share of them that use a web API. */
   share: number
@@ -42,8 +43,6 @@ export interface Survey {
 export type JarMemo = <T>(jar: string, topic: string, read: () => T) => T
 
 export const isTldEntry = (name: string): boolean => name.startsWith('META-INF/') && name.endsWith('.tld')
-
-export const packageOf = (className: string): string => className.slice(0, Math.max(0, className.lastIndexOf('.')))
 
 /** A jar, or a folder of classes. All but its listing is read on first use. */
 export interface Library extends Listing {
@@ -132,10 +131,10 @@ export const summariesOf = (classFiles: (Buffer | undefined)[]): JavaClass[] =>
     .flatMap((bytes) => (bytes && readClassFile(bytes)) ?? [])
     .map((type) => ({ ...type, classFile: undefined }))
 
-function surveyOf({ classFiles, count, release, optional }: Scan): Survey {
+function surveyOf({ classFiles, count, javaLevel, optional }: Scan): Survey {
   const users = summariesOf(classFiles).filter(({ apis }) => apis.length > 0)
   return {
-    release,
+    javaLevel,
     apis: [...new Set(users.flatMap(({ apis }) => apis))],
     share: users.length / Math.max(count, 1),
     annotated: users.filter(({ components }) => components.length > 0),

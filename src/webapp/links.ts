@@ -1,6 +1,20 @@
+import { type Reference, withClassFile } from '../formats/class-file.js'
+import { classesInDescriptor, nameOfMember } from '../formats/java-names.js'
 import { isApiClass, neutral, type Unsteady, unsteadyParts } from './api.js'
-import { type Links, linksOf, nameOfMember, type Reference } from '../formats/class-file.js'
 import { departureOf, DEPARTURES } from './removed-from-jdk.js'
+
+export interface Link extends Reference {
+  /** The methods whose code may hold the reference. A supertype or a type in a signature has none. */
+  users?: string[]
+  /** In a source, the variable that the method is called on. */
+  receiver?: string
+}
+
+/** What a class needs of other classes. */
+export interface Links {
+  name: string
+  references: Link[]
+}
 
 interface Suspects {
   /** Neutral names of classes and members. */
@@ -64,3 +78,41 @@ export const doubtsIn = (classFiles: Buffer[]): Links[] =>
     .filter(mayBeDoubtful)
     .flatMap((bytes) => linksOf(bytes, isDoubtful) ?? [])
     .filter(({ name, references }) => references.length > 0 && !isApiClass(name))
+
+/** Reflection also loads the types in the signatures of a class's members, which `withSignatures` adds. */
+const linksOf = (
+  bytes: Buffer,
+  isWanted: (reference: Reference) => boolean,
+  withSignatures = false,
+): Links | undefined =>
+  withClassFile(bytes, (file) => {
+    const wanted = file.references(isWanted)
+    const members = wanted.size > 0 || withSignatures ? file.body().members : []
+    const bodies = members.map((each) => ({ member: each.member, code: file.codeOf(each) }))
+    const usersOf = (index: number): string[] =>
+      bodies.filter(({ code }) => code && mayUse(code, index)).map(({ member }) => member)
+    const used = [...wanted].map(([index, reference]) => ({ ...reference, users: usersOf(index) }))
+    // A member's class is a constant of its own, which adds nothing unless code uses it too.
+    const isImplied = ({ owner, member, users }: (typeof used)[number]): boolean =>
+      !member &&
+      users.length === 0 &&
+      !file.supertypes.includes(owner) &&
+      used.some((each) => each.member && each.owner === owner)
+    const inSignatures = (withSignatures ? members : [])
+      .flatMap(({ member }) => classesInDescriptor(member.replace(/^[^(:]*/, '')))
+      .map((owner) => ({ owner }))
+    return {
+      name: file.name,
+      references: [...used.filter((each) => !isImplied(each)), ...inSignatures.filter(isWanted)],
+    }
+  })
+
+/** The instructions that take a constant's index in two bytes are ldc_w, and getstatic to instanceof. */
+const takesIndex = (opcode = 0): boolean => opcode === 0x13 || (opcode >= 0xb2 && opcode <= 0xc1)
+
+/** Looks for the instruction without decoding the code, so operands may pass for one. */
+function mayUse(code: Buffer, index: number): boolean {
+  const operand = Buffer.from([index >> 8, index & 0xff])
+  for (let at = 0; (at = code.indexOf(operand, at + 1)) > 0;) if (takesIndex(code[at - 1])) return true
+  return false
+}

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
+import { unzip } from '../formats/unzip.js'
 import type { Settings } from '../settings/settings.js'
 import { isFile } from '../support/files.js'
-import { unzip } from '../formats/unzip.js'
 import { readTree, type Tree } from './tree.js'
 
 /** The `webapp` setting, or nothing where overlays are the whole application. */

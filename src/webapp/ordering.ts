@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { child, select, textOf } from '../formats/xml-elements.js'
-import type { Library } from './library.js'
 import type { Element, XmlFile } from '../formats/xml.js'
+import type { Library } from './library.js'
 
 type Fragments = Map<Library, XmlFile>
 

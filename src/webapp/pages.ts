@@ -1,7 +1,8 @@
-import path from 'node:path'
-import { type Application, effectiveDescriptorsOf, textOfResource } from './application.js'
-import { parametersOf, select, textOf, withDefaults } from '../formats/xml-elements.js'
+import { select, textOf } from '../formats/xml-elements.js'
 import type { Element } from '../formats/xml.js'
+import { type Application, effectiveDescriptorsOf, textOfResource } from './application.js'
+import { parametersOf, withDefaults } from './descriptor.js'
+import { errorPagesIn, resolveInclude, withoutJspComments } from './jsp-source.js'
 
 export const JASPER_SERVLET = 'org.apache.jasper.servlet.JspServlet'
 
@@ -116,12 +117,7 @@ export function destinationsIn(application: Application): (page: string) => bool
   const inDirectives = [...application.resources]
     .filter(([served]) => /\.jsp[xf]?$/.test(served))
     .flatMap(([served, resource]) =>
-      Array.from(
-        textOfResource(resource)
-          .replace(/<%--[^]*?--%>/g, '')
-          .matchAll(/(?:<%@\s*|<jsp:directive\.)page\b[^>]*?\berrorPage\s*=\s*["']([^"']+)/g),
-        ([, page = '']) => path.posix.resolve(path.posix.dirname(served), page),
-      ),
+      errorPagesIn(withoutJspComments(textOfResource(resource))).map((page) => `/${resolveInclude(served, page)}`),
     )
   const named = new Set([
     ...[...addresses, ...inDirectives].map((address) => address.replace(/\?.*/s, '')),

@@ -1,9 +1,10 @@
 import fs from 'node:fs'
+import { parameterTypesOf, slashed } from '../formats/java-names.js'
 import { decodeText } from '../support/text.js'
 import { ALL_LINES, apiMethods, isApiClass, isInApi } from './api.js'
 import type { OwnClass } from './application.js'
-import { type Links, parametersOf, type Reference, slashed } from '../formats/class-file.js'
 import { codeOf } from './java-source.js'
+import type { Link, Links } from './links.js'
 
 const QUALIFIED = /\b((?:[a-z]\w*\.){2,})([A-Z]\w*|\*)/g
 const VARIABLE = /\b([A-Z]\w*)\s+([a-z_]\w*)\s*[,;=):]/g
@@ -19,16 +20,14 @@ export function sourceLinksOf({ name, file }: OwnClass): Links | undefined {
   for (const [, type = '', variable = ''] of code.matchAll(VARIABLE))
     types.set(variable, (types.get(variable) ?? new Set<string>()).add(type))
 
-  const calls = [...code.matchAll(CALL)].flatMap(
-    ({ 0: start, 1: variable = '', 2: method = '', index }): Reference[] => {
-      const [type, another] = types.get(variable) ?? []
-      const owner = classes.find((each) => each.endsWith(`/${type}`))
-      if (!owner || another || !isApiClass(owner)) return []
-      const arity = argumentsAt(code, index + start.length)
-      const [member, overload] = apiMethods(owner, method).filter((each) => parametersOf(each).length === arity)
-      return member && !overload ? [{ owner, member, receiver: variable }] : []
-    },
-  )
+  const calls = [...code.matchAll(CALL)].flatMap(({ 0: start, 1: variable = '', 2: method = '', index }): Link[] => {
+    const [type, another] = types.get(variable) ?? []
+    const owner = classes.find((each) => each.endsWith(`/${type}`))
+    if (!owner || another || !isApiClass(owner)) return []
+    const arity = argumentsAt(code, index + start.length)
+    const [member, overload] = apiMethods(owner, method).filter((each) => parameterTypesOf(each).length === arity)
+    return member && !overload ? [{ owner, member, receiver: variable }] : []
+  })
   return { name, references: [...classes.map((owner) => ({ owner })), ...calls] }
 }
 

@@ -1,4 +1,4 @@
-import { readXml } from '../../src/formats/xml.js'
+import { readXml } from '../../src/webapp/descriptor.js'
 
 /** A valid web.xml with most of what one can hold. Every servlet loads at the start, so that a broken one shows. */
 export const FULL_WEB_XML = `<web-app xmlns="http://xmlns.jcp.org/xml/ns/javaee" version="4.0">

@@ -5,14 +5,14 @@ import { deriveApi } from '../../scripts/derive-api.js'
 import { deriveClasses } from '../../scripts/derive-classes.js'
 import { deriveGrammars } from '../../scripts/derive-grammars.js'
 import { jdk } from '../../scripts/tomcats.js'
-import api from '../../data/api.json'
-import classes from '../../data/tomcat-classes.json'
-import grammars from '../../data/grammars.json'
 import { checkSchema } from '../../src/checks/schema.js'
-import { readXml } from '../../src/formats/xml.js'
+import { readXml } from '../../src/webapp/descriptor.js'
 import { servers } from '../support/java.js'
 import { entriesOf } from '../support/project.js'
 import { FULL_WEB_XML, mutationsOf } from './mutations.js'
+import api from '../../data/api.json'
+import classes from '../../data/tomcat-classes.json'
+import grammars from '../../data/grammars.json'
 
 const { tomcat } = servers['11.0']
 

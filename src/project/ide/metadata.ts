@@ -1,7 +1,8 @@
 import fs from 'node:fs'
 import { errorCode } from '../../support/errors.js'
 import { relativePath } from '../../support/files.js'
-import { type Element, readXml } from '../../formats/xml.js'
+import type { Element } from '../../formats/xml.js'
+import { readXml } from '../../webapp/descriptor.js'
 
 /** Reads a build file or a file of an IDE. One that is not there has neither a root element nor a fault. */
 export function readMetadata(file: string, basedir: string, rootName?: string): { root?: Element; fault?: string } {
