@@ -2,6 +2,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { JASPER_OPTIONS, SETTINGS } from '../lib/settings/table.js'
+import { ERRORS, EXIT } from '../lib/support/error-codes.js'
 import { compareText } from '../lib/support/text.js'
 
 const root = path.dirname(import.meta.dirname)
@@ -86,6 +87,11 @@ function commands() {
   ].join('\n\n')
 }
 
+function errors() {
+  const rows = Object.entries(ERRORS).map(([name, [kind, meaning]]) => [code(name), `${EXIT[kind]}`, meaning])
+  return table(['Code', 'Exit code', 'Meaning'], rows)
+}
+
 const between = (file, text) =>
   fs
     .readFileSync(path.join(root, file), 'utf8')
@@ -96,6 +102,7 @@ export const references = () => ({
   'deployer.properties.example': example(),
   'docs/settings.md': between('docs/settings.md', settings()),
   'docs/commands.md': between('docs/commands.md', commands()),
+  'docs/errors.md': between('docs/errors.md', errors()),
 })
 
 if (process.argv[1] === import.meta.filename) {

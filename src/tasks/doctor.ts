@@ -39,7 +39,8 @@ export interface Diagnosis {
   servers: ServerState[]
 }
 
-const ANSWERED = /^(no-password|unauthorized|forbidden|no-manager|not-a-manager|redirected|http-error)$/
+const hasAnswered = (error: TcdError): boolean =>
+  error.is('no-password', 'unauthorized', 'forbidden', 'no-manager', 'not-a-manager', 'redirected', 'http-error')
 
 /** Looks at everything that a deploy would use, and changes nothing. `problem` is the first thing wrong. */
 export function doctor(run: Run): Promise<{ diagnosis: Diagnosis; problem?: TcdError }> {
@@ -142,7 +143,7 @@ class Visit {
 
   #server(url: string, info: ServerInfo | TcdError): string {
     if (info instanceof TcdError) {
-      this.diagnosis.servers.push({ url, ok: false, reachable: ANSWERED.test(info.code), authorized: false })
+      this.diagnosis.servers.push({ url, ok: false, reachable: hasAnswered(info), authorized: false })
       throw info
     }
     const state: ServerState = {

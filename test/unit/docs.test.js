@@ -3,6 +3,8 @@ import path from 'node:path'
 import { expect, test } from 'vitest'
 import { references } from '../../scripts/reference.js'
 import { KEYS } from '../../src/settings/table.js'
+import { ERRORS } from '../../src/support/error-codes.js'
+import { filesBelow } from '../../src/support/files.js'
 import { FINDING_IDS } from '../../src/support/finding.js'
 import { ROOT, settingsIn, temporaryFolder, writeFiles } from '../support/project.js'
 
@@ -28,6 +30,12 @@ test('docs/findings.md lists every id, and no other', () => {
   expect(
     [...read('docs/findings.md').matchAll(/^\| `([\w-]+)` +\| (?:error|warning)/gm)].map(([, id]) => id).sort(),
   ).toEqual(Object.keys(FINDING_IDS).sort())
+})
+
+test('docs/errors.md lists no code that tcd has stopped using', () => {
+  const sources = filesBelow(path.join(ROOT, 'src')).filter((name) => name !== 'support/error-codes.ts')
+  const text = sources.map((name) => read(`src/${name}`)).join('')
+  expect(Object.keys(ERRORS).filter((code) => !text.includes(`'${code}'`))).toEqual([])
 })
 
 test('the README lists every page, and every link leads somewhere', () => {
