@@ -9,7 +9,7 @@ const bundle = new URL('../dist/tcd.js', import.meta.url)
 export const CODE_CACHE = new URL(`../dist/node-${process.versions.node}-${process.arch}.cache`, import.meta.url)
 
 export const script = new Script(
-  `(function (module, require, moduleUrl, importModule) {${fs.readFileSync(bundle, 'latin1')}\n})`,
+  `(function (module, require, moduleUrl, loadJs) {${fs.readFileSync(bundle, 'latin1')}\n})`,
   {
     filename: bundle.href,
     cachedData: fs.existsSync(CODE_CACHE) ? fs.readFileSync(CODE_CACHE) : undefined,

@@ -1,5 +1,5 @@
-// src/ → lib/ (modules, for the scripts) → dist/ (what runs and ships), and oclif's manifest, with which a run loads
-// only its own command.
+// Compiles src/ to lib/ for the scripts, and bundles it into dist/, which runs and ships. With oclif's manifest, a run
+// loads only its own command.
 import { execFileSync } from 'node:child_process'
 import fs from 'node:fs'
 import { fileURLToPath } from 'node:url'

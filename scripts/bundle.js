@@ -3,7 +3,24 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { build } from 'esbuild'
 
-/** Bundles lib/ and its packages into one script, which bin/load.js runs. A module is still evaluated on first use. */
+const BUNDLE = 'dist/tcd.js'
+
+/**
+ * The script is read as Latin-1, which is faster, and esbuild would leave other letters in regular expressions.
+ * They are escaped before it reads them, so that the source map stays true.
+ */
+const asciiOnly = {
+  name: 'ascii-only',
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /\.[cm]?[jt]s$/ }, ({ path: file }) => ({
+      contents: fs.readFileSync(file, 'utf8').replace(/[^\0-\x7f]/g, escapeLetter),
+      loader: 'default',
+    })),
+}
+
+const escapeLetter = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`
+
+/** Bundles src/ and its packages into one script, which bin/load.js runs. A module is still evaluated on first use. */
 export async function bundle() {
   const commands = fs.readdirSync('lib/commands', { recursive: true }).filter((name) => name.endsWith('.js'))
   const modules = [
@@ -11,28 +28,28 @@ export async function bundle() {
     'cli/help.js',
     ...commands.map((name) => `commands/${name.replaceAll(path.sep, '/')}`).sort(),
   ]
-  const { metafile, outputFiles } = await build({
+  const { metafile } = await build({
     stdin: {
-      contents: `module.exports = { ${modules.map((name) => `'${name}': () => import('./lib/${name}')`)} }`,
+      contents: `module.exports = { ${modules.map((name) => `'${name}': () => import('./src/${name}')`)} }`,
       resolveDir: '.',
     },
+    outfile: BUNDLE,
     bundle: true,
     format: 'cjs',
     platform: 'node',
+    banner: { js: "'use strict';" },
     minifyWhitespace: true,
     lineLimit: 200,
+    sourcemap: 'external',
+    sourcesContent: false,
     external: ['typescript'],
     define: { 'import.meta.url': 'moduleUrl' },
+    plugins: [asciiOnly],
     metafile: true,
-    write: false,
     logLevel: 'warning',
   })
-  const text = outputFiles[0].text
-    // A script from V8's cache cannot use import() itself.
-    .replace(/\bawait import\(/g, 'await importModule(')
-    // esbuild leaves these in regular expressions, and the script is read as Latin-1, which is faster.
-    .replace(/[^\0-\x7f]/g, (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`)
-  write('dist/tcd.js', `'use strict';${text}`)
+  // A script from V8's cache cannot use import() itself. The new name is as long, which keeps the source map true.
+  write(BUNDLE, fs.readFileSync(BUNDLE, 'utf8').replace(/\bawait import\(/g, 'await loadJs('))
   // oclif loads each command, and the help, from a file of its own.
   for (const name of modules.slice(1)) {
     const loader = path.posix.relative(path.posix.dirname(`dist/${name}`), 'bin/load.js')

@@ -37,10 +37,8 @@ export abstract class TcdCommand<Self extends typeof Command> extends Command {
 
   protected flags!: Interfaces.InferredFlags<typeof globalFlags & Self['flags']>
   protected args!: Interfaces.InferredArgs<Self['args']>
-  protected readonly reporter = new Reporter({
-    json: this.argv.includes('--json'),
-    verbose: this.argv.some((word) => word === '--verbose' || word === '-v'),
-  })
+  readonly #isVerbose = this.argv.includes('--verbose') || this.argv.includes('-v')
+  protected readonly reporter = new Reporter({ json: this.argv.includes('--json'), verbose: this.#isVerbose })
 
   protected abstract execute(run: Run): Promise<Shown>
 
@@ -57,9 +55,12 @@ export abstract class TcdCommand<Self extends typeof Command> extends Command {
       return { ok: true, command, exitCode: 0, ...data, ...reporter.shown }
     } catch (thrown) {
       const known = asTcdError(thrown)
-      // Ctrl-C reaches the programs that tcd runs too, and their failure is not the news.
+      // Ctrl-C reaches the programs that tcd runs too, so their failure is only its effect.
       const error = signal.aborted && known.kind === 'usage' ? interruption() : known
-      if (error.code === 'unexpected') reporter.detail((thrown as Error).stack ?? '')
+      if (error.is('unexpected') && this.#isVerbose) {
+        const { withSourceLines } = await import('./stack-trace.js')
+        reporter.detail(withSourceLines(error.stack ?? ''))
+      }
       reporter.result(serverLines(error.details))
       reporter.failure(error)
       return { ...failureReport(command, error), ...reporter.shown }

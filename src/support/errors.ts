@@ -26,9 +26,14 @@ export class TcdError extends Error {
     return this
   }
 
+  withStackOf(cause: unknown): this {
+    if (cause instanceof Error) this.stack = cause.stack
+    return this
+  }
+
   reworded(words: Partial<Pick<TcdError, 'code' | 'message' | 'hint'>>): TcdError {
     const { code = this.code, message = this.message, hint = this.hint } = words
-    return new TcdError(code, message, hint).withDetails(this.details)
+    return new TcdError(code, message, hint).withDetails(this.details).withStackOf(this)
   }
 }
 
@@ -60,5 +65,6 @@ export function asTcdError(error: unknown): TcdError {
   const message = error instanceof Error ? error.message : String(error)
   const hint = FILE_SYSTEM_HINTS[errorCode(error) ?? '']
   if (hint) return new TcdError('file-system', message, hint)
-  return new TcdError('unexpected', message, 'this looks like a fault in tcd: report it with the output of --verbose')
+  const advice = 'this looks like a fault in tcd: report it with the output of --verbose'
+  return new TcdError('unexpected', message, advice).withStackOf(error)
 }

@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
 import { launch, project, ROOT, temporaryFolder, writeFiles } from '../support/project.js'
 import { tomcat } from '../support/releases.js'
+import { expectTraceToNameSources } from '../support/stack-trace.js'
 
 /** The work tree as a repository of its own, with nothing installed or built. */
 function freshClone() {
@@ -34,6 +35,7 @@ async function expectToDeployFrom(source) {
   await npm(app.dir, 'install', '--save-dev', source)
   await npm(app.dir, 'run', 'deploy')
   expect((await app.get('/')).body).toBe('installed 2')
+  await expectTraceToNameSources(app.file('node_modules/.bin/tcd'))
   expect(fs.readdirSync(app.file('node_modules/tcd')).filter((name) => name !== 'node_modules')).toEqual([
     'LICENSE',
     'README.md',
