@@ -40,7 +40,7 @@ final class Dependencies {
                 named.add(name);
             }
         }
-        return needsOf(named, lookedUp);
+        return reachedFrom(named, lookedUp);
     }
 
     /**
@@ -59,10 +59,10 @@ final class Dependencies {
             .stream()
             .map(name -> Type.named(name, loader).mentions)
             .anyMatch(texts -> texts.contains("forName") || texts.contains("loadClass"));
-        Set<String> needs = needsOf(reflects ? loader.loaded.keySet() : ran, Collections.emptyMap());
-        ran.forEach(name -> needs.add("resource " + name + ".class"));
-        loader.resources.forEach(name -> needs.add("resource " + name));
-        return needs;
+        Set<String> dependencies = reachedFrom(reflects ? loader.loaded.keySet() : ran, Collections.emptyMap());
+        ran.forEach(name -> dependencies.add("resource " + name + ".class"));
+        loader.resources.forEach(name -> dependencies.add("resource " + name));
+        return dependencies;
     }
 
     /** A bit for each word's hash, so it may say that a word is there when it is not. An escape could spell any. */
@@ -82,8 +82,8 @@ final class Dependencies {
         return words;
     }
 
-    private Set<String> needsOf(Collection<String> roots, Map<String, Type> lookedUp) {
-        Set<String> needs = new TreeSet<>();
+    private Set<String> reachedFrom(Collection<String> roots, Map<String, Type> lookedUp) {
+        Set<String> dependencies = new TreeSet<>();
         Set<String> unreached = new HashSet<>(loader.loaded.keySet());
         unreached.addAll(lookedUp.keySet());
         unreached.removeAll(new HashSet<>(roots));
@@ -91,11 +91,11 @@ final class Dependencies {
             String name = waiting.pop();
             Type type = lookedUp.containsKey(name) ? lookedUp.get(name) : Type.named(name, loader);
             if (type.origin == Type.Origin.APPLICATION) {
-                needs.add((loader.loaded.containsKey(name) ? "links " : "shape ") + name);
+                dependencies.add((loader.loaded.containsKey(name) ? "links " : "shape ") + name);
             }
             unreached.removeIf(other -> type.mentions.contains(other) && waiting.add(other));
         }
-        return needs;
+        return dependencies;
     }
 
     /** No code of a class runs before it is initialised. Where the JVM will not tell, every class counts as run. */

@@ -36,7 +36,7 @@ public final class Main {
         pages = compile(Message.next(), pages, loader);
         sourcesCompiled.join();
         if (pages != null) {
-            Message.send(Message.record("needs", String.join("\n", new Dependencies(loader).ofJob())));
+            Message.send(Message.record("dependencies", String.join("\n", new Dependencies(loader).ofJob())));
         }
         Message.send(Message.record("done"));
         Message.flush();

@@ -205,7 +205,7 @@ public final class Unit extends Compiler {
         CURRENT.set(outer);
         Set<String> needs = new Dependencies(jasper.loader).ofUnit(source == null ? new char[0] : source, loaded, lookedUp);
         needs.addAll(inherited);
-        records.append(Message.record("unit-needs", String.join("\n", needs)));
+        records.append(Message.record("unit-dependencies", String.join("\n", needs)));
         if (jasper.isMain) {
             classes.forEach((name, bytes) -> records.append(Message.record("class", name, bytes)));
         } else if (ctxt.isTagFile()) {

@@ -1,5 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { TcdError } from '../support/errors.js'
+import { FileNames } from '../support/file-names.js'
 import { isFolder, remove } from '../support/files.js'
 import { hashOf, keyOf } from '../support/hash.js'
 import type { Entry } from '../formats/zip-writer.js'
@@ -21,12 +23,14 @@ export class Exploded {
   readonly #present: Map<string, fs.Dirent & { hash?: string }>
   /** The hash of each entry; empty for a folder. */
   readonly #wanted = new Map<string, string>()
+  readonly #names: FileNames
 
   constructor(
     private readonly folder: string,
     private readonly fingerprints: Fingerprints,
   ) {
     this.#present = this.#list()
+    this.#names = new FileNames(folder)
   }
 
   /** False if it was there already. A folder's entry must come before its files. */
@@ -34,6 +38,7 @@ export class Exploded {
     const target = path.join(this.folder, entry.name)
     const present = this.#present.get(entry.name)
     if (this.#wanted.size === 0) fs.mkdirSync(this.folder, { recursive: true })
+    this.#assertFits(entry.name)
     this.#wanted.set(entry.name, '')
     if ('folder' in entry) {
       if (present) return false
@@ -80,6 +85,16 @@ export class Exploded {
   /** Of the files that were there to begin with. */
   digestAsFound(): string {
     return digestOf([...this.#present.keys()].map((name) => [name, this.#hashAsFound(name)]))
+  }
+
+  #assertFits(name: string): void {
+    const obstacle = this.#names.add(name)
+    if (!obstacle) return
+    throw new TcdError(
+      'unwritable-name',
+      `the application cannot be written to the file system of ${this.folder}: ${obstacle}`,
+      'rename the file or name it in exclude, or build on Linux; "tcd deploy --war" pushes a ready WAR as it is',
+    )
   }
 
   #hashAsFound(name: string): string {

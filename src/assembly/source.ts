@@ -34,8 +34,7 @@ export async function readSource(order: Order, memo: JarMemo): Promise<Source> {
 async function treeOf({ inputs, settings, work }: Order): Promise<Tree> {
   if (!inputs.archive) return inputs.tree
   const folder = path.join(work, 'unpacked')
-  await unpack(inputs.archive, folder, inputs.fingerprints)
-  return readTree(folder, settings, true)
+  return readTree(folder, settings, await unpack(inputs.archive, folder, inputs.fingerprints))
 }
 
 function idOf({ files, sources }: Tree, inputs: Inputs): string {

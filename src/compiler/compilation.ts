@@ -16,7 +16,14 @@ import {
   type CompilerInput,
 } from './job.js'
 import { type Hashes, pagesKeyOf, sourcesKeyOf } from './keys.js'
-import { emptyCache, linesOf, type PageCache, reducedTo, withChangedFiles, withChangedNeeds } from './page-cache.js'
+import {
+  emptyCache,
+  linesOf,
+  type PageCache,
+  reducedTo,
+  withChangedFiles,
+  withChangedDependencies,
+} from './page-cache.js'
 import { type Failures, failuresAmong } from './page-failures.js'
 import { withWorker } from './recovery.js'
 import { unitReader } from './unit-reader.js'
@@ -41,7 +48,7 @@ export class Compilation {
   readonly #sourcesAreStale: boolean
   readonly #paths: string[]
   #onSourcesCompiled = (): void => {}
-  #classPath?: DependencyHashes
+  #dependencies?: DependencyHashes
 
   constructor(
     private readonly input: CompilerInput,
@@ -92,9 +99,9 @@ export class Compilation {
   outcome(): { failures: Failures; toKeep?: Compiled } {
     const pages = failuresAmong(this.pages, withTags(this.#paths, this.cache.units), this.input.application)
     const failures = { sources: this.sources.findings, pages }
-    if (!this.hasWork || !this.#classPath) return { failures }
+    if (!this.hasWork || !this.#dependencies) return { failures }
     const kept = this.#paths.filter((page) => !pages.has(page))
-    return { failures, toKeep: { sources: this.sources, pages: reducedTo(kept, this.cache, this.#classPath) } }
+    return { failures, toKeep: { sources: this.sources, pages: reducedTo(kept, this.cache, this.#dependencies) } }
   }
 
   #addStale(pages: string[]): void {
@@ -106,10 +113,10 @@ export class Compilation {
   /** After an error there are no classes to judge the pages by, and the last build's cache stays as it is. */
   #takeSources(): void {
     if (!this.sources.findings.some(isError)) {
-      this.#classPath = new DependencyHashes(this.input.application, this.sources.classes, (file) =>
+      this.#dependencies = new DependencyHashes(this.input.application, this.sources.classes, (file) =>
         this.hashes.of(file),
       )
-      this.#addStale(withChangedNeeds(this.#paths, this.#before, this.#classPath))
+      this.#addStale(withChangedDependencies(this.#paths, this.#before, this.#dependencies))
     }
     if (this.stale.size === this.#paths.length) this.cache.shared.clear()
     this.#onSourcesCompiled()
@@ -144,7 +151,7 @@ export class Compilation {
       if (kind === 'refused') throw refusal(fields, input)
       else if (kind === 'diagnostic') sources.findings.push(...sourceFinding(fields, input))
       else if (kind === 'common') cache.common.set(...(fields as [string, string]))
-      else if (kind === 'needs') for (const need of linesOf(fields[0] ?? '')) cache.shared.add(need)
+      else if (kind === 'dependencies') for (const dependency of linesOf(fields[0] ?? '')) cache.shared.add(dependency)
       else {
         const finished = readUnit(record)
         if (finished) cache.units.set(...finished)

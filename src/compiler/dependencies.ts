@@ -8,7 +8,7 @@ import { CLASSES } from '../webapp/tree.js'
 import { type Outline, outlineOf } from './shape.js'
 
 /**
- * Gives a value to each need that jvm/worker/Dependencies.java reports: `shape CLASS`, `links CLASS` or `resource NAME`.
+ * Gives a value to each dependency that jvm/worker/Dependencies.java reports: `shape CLASS`, `links CLASS` or `resource NAME`.
  * A page is out of date when the value of one of its needs has changed. What the server provides is left out, since
  * a change to that compiles everything.
  */
@@ -23,13 +23,13 @@ export class DependencyHashes {
     private readonly hashOfFile: (file: string) => string,
   ) {}
 
-  valueOf(need: string): string {
-    let value = this.#values.get(need)
+  of(dependency: string): string {
+    let value = this.#values.get(dependency)
     if (value === undefined) {
-      const space = need.indexOf(' ')
-      const [kind, name] = [need.slice(0, space), need.slice(space + 1)]
+      const space = dependency.indexOf(' ')
+      const [kind, name] = [dependency.slice(0, space), dependency.slice(space + 1)]
       value = kind === 'resource' ? this.#resource(name) : (this.#outline(name)?.[kind as keyof Outline] ?? '')
-      this.#values.set(need, value)
+      this.#values.set(dependency, value)
     }
     return value
   }

@@ -1,5 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { smallZipOf } from '../formats/small-zip.js'
+import { withZip } from '../formats/zip.js'
 import type { Settings } from '../settings/settings.js'
 import { isFile, writeFile } from '../support/files.js'
 import type { Jdk } from '../toolchain/jdk.js'
@@ -13,7 +15,6 @@ import { inScanOrder } from '../webapp/ordering.js'
 import type { JspServlet, JspSetup, Page } from '../webapp/pages.js'
 import { CLASSES } from '../webapp/tree.js'
 import { jspConfigOf } from './jsp-config.js'
-import { readableByJavac } from './odd-jars.js'
 import type { WorkerRecord } from './worker.js'
 
 export interface CompilerInput {
@@ -64,7 +65,8 @@ export function commonJob(
   const isApi = ({ name }: Library): boolean => /(servlet|jsp|el|websocket(-client)?)-api\.jar$/.test(name)
   const entryOf = (jar: Library, index: number): WorkerRecord => {
     const listed = jar.metadata.filter((name) => /^META-INF\/(services|org\.apache\.jasper)\//.test(name))
-    const file = withSources ? readableByJavac(jar, path.join(folders.generated, `../jar-${index}`)) : jar.path
+    const file =
+      withSources && jar.hasOddNames ? copyForJavac(jar, path.join(folders.generated, `../${index}.jar`)) : jar.path
     return isFile(file) ? ['classpath', file, `|${[...jar.packages(), ...listed].join('|')}|`] : ['classpath', file]
   }
   return [
@@ -72,6 +74,17 @@ export function commonJob(
     ...each('classpath', [folders.compiled, folders.classes]),
     ...[...jars, ...own.filter((jar) => !isApi(jar))].map(entryOf),
   ]
+}
+
+/** javac refuses a jar with an entry such as "./", though a JVM runs it, so it gets a copy without those entries. */
+function copyForJavac(jar: Library, copy: string): string {
+  const entries = withZip(jar.path, (zip) =>
+    zip.entries
+      .filter(({ name }) => !/(^|\/)\.\.?(\/|$)/.test(name))
+      .map((entry) => ({ name: entry.name, packed: zip.readPacked(entry) })),
+  )
+  writeFile(copy, smallZipOf(entries))
+  return copy
 }
 
 const releaseOptions = (release: string, jdk: Jdk): string[] =>

@@ -7,9 +7,9 @@ export interface PageCache {
   units: Units
   /** The facts that count for every page. */
   common: Map<string, string>
-  /** The needs that all pages share. */
+  /** The dependencies that all pages share. */
   shared: Set<string>
-  /** The value that each need had when it was last looked at. */
+  /** The value that each dependency had when it was last looked at. */
   values: Map<string, string>
 }
 
@@ -34,18 +34,25 @@ export function withChangedFiles(
 }
 
 /** The pages that can feel how the class path has changed. `cache` must be as the last build left it. */
-export function withChangedNeeds(pages: string[], cache: PageCache, classPath: DependencyHashes): string[] {
-  const changed = new Set([...cache.values].flatMap(([need, was]) => (classPath.valueOf(need) === was ? [] : need)))
+export function withChangedDependencies(pages: string[], cache: PageCache, hashes: DependencyHashes): string[] {
+  const changed = new Set(
+    [...cache.values].flatMap(([dependency, was]) => (hashes.of(dependency) === was ? [] : dependency)),
+  )
   if (changed.size === 0) return []
-  if ([...changed].some((need) => cache.shared.has(need))) return pages
-  const holds = ({ needs }: Unit): boolean => !linesOf(needs).some((need) => changed.has(need))
+  if ([...changed].some((dependency) => cache.shared.has(dependency))) return pages
+  const holds = ({ dependencies }: Unit): boolean =>
+    !linesOf(dependencies).some((dependency) => changed.has(dependency))
   return pages.filter((page) => !isFresh(page, cache.units, holds))
 }
 
-/** The cache with these pages alone, and with today's value for each of their needs. */
-export function reducedTo(pages: string[], cache: PageCache, classPath: DependencyHashes): PageCache {
+/** The cache with these pages alone, and with today's value for each of their dependencies. */
+export function reducedTo(pages: string[], cache: PageCache, hashes: DependencyHashes): PageCache {
   const units = withTags(pages, cache.units)
-  const distinct = new Set([...units.values()].map(({ needs }) => needs))
-  const needs = new Set([...cache.shared, ...[...distinct].flatMap(linesOf)])
-  return { ...cache, units, values: new Map([...needs].map((need) => [need, classPath.valueOf(need)])) }
+  const distinct = new Set([...units.values()].map(({ dependencies }) => dependencies))
+  const dependencies = new Set([...cache.shared, ...[...distinct].flatMap(linesOf)])
+  return {
+    ...cache,
+    units,
+    values: new Map([...dependencies].map((dependency) => [dependency, hashes.of(dependency)])),
+  }
 }

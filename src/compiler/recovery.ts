@@ -1,9 +1,10 @@
-import { TcdError } from '../support/errors.js'
+import { hasCode, TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
 import { discardIfDamaged } from '../toolchain/fetch.js'
+import { discardJar } from '../toolchain/java-program.js'
 import { reasonIn } from '../toolchain/jdk.js'
 import type { CompilerInput } from './job.js'
-import { discardWorker, prepareWorker } from './prepare.js'
+import { prepareWorker } from './prepare.js'
 import { type Worker, WorkerCrash } from './worker.js'
 
 const DISK_FULL = /No space left|not enough space|File too large|quota/
@@ -18,14 +19,14 @@ export async function withWorker(
   for (let attempt = 1; ; attempt++) {
     let worker: Worker | undefined
     try {
-      worker = await prepareWorker(jdk, tomcat, settings, events, signal)
+      worker = await prepareWorker(jdk, tomcat, { settings, events, signal })
       return await work(worker)
     } catch (error) {
-      const mayBeDamage = error instanceof WorkerCrash || (error instanceof TcdError && error.code === 'toolchain')
+      const mayBeDamage = error instanceof WorkerCrash || hasCode(error, 'toolchain')
       if (!mayBeDamage) throw error
       events.detail(error.message)
       if (attempt > 1 || DISK_FULL.test(error.message)) throw error instanceof WorkerCrash ? crashError(error) : error
-      if (worker) discardWorker(worker)
+      if (worker) discardJar(worker.jar)
       discardIfDamaged(tomcat)
     }
   }

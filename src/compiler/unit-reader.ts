@@ -1,4 +1,4 @@
-import { pack } from '../formats/pack.js'
+import { pack } from '../formats/zip.js'
 import { javaLevelOf } from '../formats/class-file.js'
 import { tagFilesIn } from '../webapp/java-class.js'
 import type { Unit } from './units.js'
@@ -9,7 +9,7 @@ const newUnit = (): Unit => ({
   className: '',
   facts: new Map(),
   reads: new Map(),
-  needs: '',
+  dependencies: '',
   tags: [],
   classes: new Map(),
   java: 0,
@@ -22,7 +22,7 @@ export function unitReader(hashOfPath: (path: string) => string): (record: Worke
   return ([kind, name = '', value = '', message = '', cause = '']) => {
     if (kind === 'problem') unit.problems.push({ file: name, line: Number(value), message, cause })
     else if (kind === 'for-server') unit.isForServer = true
-    else if (kind === 'unit-needs') unit.needs = name
+    else if (kind === 'unit-dependencies') unit.dependencies = name
     else if (kind === 'fact') {
       unit.facts.set(name, value)
       if (name.startsWith('file ')) unit.reads.set(name.slice(5), hashOfPath(name.slice(5)))

@@ -19,7 +19,7 @@ export interface Unit {
   /** The hash of each file that Jasper asked for; empty for one that was not there. */
   reads: Map<string, string>
   /** What it can feel of the class path, a line each. */
-  needs: string
+  dependencies: string
   /** The classes of the tag files that it uses. */
   tags: string[]
   classes: Map<string, Packed>

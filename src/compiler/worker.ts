@@ -82,7 +82,7 @@ const encode = (part: WorkerRecord[]): string =>
 export async function runWorker({ jdk, launch }: Worker, session: WorkerJob): Promise<void> {
   const { job, afterSources, onRecord, signal } = session
   const jit = [...QUICK_JIT, ...(session.pages > MANY_PAGES ? EAGER_JIT : LAZY_JIT)]
-  const env = jvmEnvironment(process.env)
+  const env = jvmEnvironment()
   const args = [...ALWAYS, ...jit, ...memoryOptions(env), ...NEUTRAL, ...opened(jdk), ...launch, 'tcd.worker.Main']
   const child = start(jdkProgram(jdk.home, 'java'), args, { env })
   const kill = (): void => void child.kill('SIGKILL')

@@ -54,7 +54,7 @@ async function ask(request: Buffer, run: Run): Promise<Buffer> {
     const args = [...jit, '-XX:-UsePerfData', '-cp', classPath, 'tcd.convert.Main']
     const { ok, output } = await runProgram(jdkProgram(jdk.home, 'java'), args, {
       cwd,
-      env: jvmEnvironment(process.env),
+      env: jvmEnvironment(),
       signal,
     })
     if (ok) return fs.readFileSync(path.join(cwd, 'reply'))

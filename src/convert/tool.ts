@@ -2,12 +2,12 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { TcdError } from '../support/errors.js'
 import { isFile, PACKAGE_ROOT, withTemporaryFolder } from '../support/files.js'
-import { hashFile, keyOf } from '../support/hash.js'
+import { hashFile } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
 import type { Run } from '../settings/run.js'
 import { fetchInto, type Published } from '../toolchain/fetch.js'
-import { type Jdk, jdkProgram, jvmEnvironment, reasonIn } from '../toolchain/jdk.js'
-import { runProgram } from '../toolchain/programs.js'
+import { jarOf, type JavaProgram } from '../toolchain/java-program.js'
+import type { Jdk } from '../toolchain/jdk.js'
 import { cacheFolder } from '../toolchain/tomcat.js'
 
 const VERSION = '1.0.12'
@@ -19,27 +19,29 @@ const DRIVER = path.join(PACKAGE_ROOT, 'jvm/convert/Main.java')
 
 /** The class path of the migration tool and of tcd's driver for it. Both are made once, in the user's cache. */
 export async function prepareTool(jdk: Jdk, run: Run): Promise<string> {
-  const { settings, events, signal } = run
-  const folder = path.join(cacheFolder(settings), 'migration')
-  const jar = path.join(folder, FILE_NAME)
-  const driver = path.join(folder, keyOf(VERSION, jdk.identity, hashFile(DRIVER)).slice(0, 16))
-  const [main, checksum] = [path.join(driver, 'tcd/convert/Main.class'), path.join(driver, 'checksum')]
-  const isCompiled = (): boolean =>
-    isFile(main) && isFile(checksum) && fs.readFileSync(checksum, 'utf8') === hashFile(main)
-  const prepare = async (): Promise<void> => {
-    if (!isPinned(jar)) await fetchTool(jar, run)
-    if (isCompiled()) return
-    await compileDriver(driver, jar, jdk, signal)
-    fs.writeFileSync(checksum, hashFile(main))
+  const folder = path.join(cacheFolder(run.settings), 'migration')
+  const tool = path.join(folder, FILE_NAME)
+  const waiting = (): void => run.events.step('Waiting for another tcd to fetch the migration tool')
+  if (!isPinned(tool)) await withLock(`${folder}.lock`, waiting, () => fetchTool(tool, run), run.signal)
+  const driver: JavaProgram = {
+    title: `the converter for migration tool ${VERSION}`,
+    location: path.join(folder, 'driver'),
+    sources: [['Main.java', fs.readFileSync(DRIVER, 'utf8')]],
+    libraries: [tool],
+    failure: (reason) =>
+      new TcdError(
+        'toolchain',
+        `the converter cannot be built with JDK ${jdk.version}: ${reason}`,
+        'choose another JDK with java.home',
+      ),
   }
-  const waiting = (): void => events.step('Waiting for another tcd to prepare the migration tool')
-  if (!isPinned(jar) || !isCompiled()) await withLock(`${folder}.lock`, waiting, prepare, signal)
-  return [driver, jar].join(path.delimiter)
+  return [await jarOf(driver, jdk, run), tool].join(path.delimiter)
 }
 
 const isPinned = (jar: string): boolean => isFile(jar) && hashFile(jar, 'sha512') === SHA_512
 
 async function fetchTool(jar: string, run: Run): Promise<void> {
+  if (isPinned(jar)) return
   const published: Published = {
     title: TITLE,
     coordinates: `org.apache.tomcat:jakartaee-migration:${VERSION}:jar:shaded`,
@@ -59,13 +61,4 @@ async function fetchTool(jar: string, run: Run): Promise<void> {
     if (!isPinned(fetched)) throw published.unavailable('the download holds something else', 'check the mirror')
     fs.renameSync(fetched, jar)
   }, path.dirname(jar))
-}
-
-async function compileDriver(output: string, jar: string, jdk: Jdk, signal?: AbortSignal): Promise<void> {
-  fs.mkdirSync(output, { recursive: true })
-  const options = ['-J-XX:TieredStopAtLevel=1', '-nowarn', '-proc:none', '-cp', jar, '-d', output, DRIVER]
-  const result = await runProgram(jdkProgram(jdk.home, 'javac'), options, { env: jvmEnvironment(process.env), signal })
-  if (result.ok) return
-  const message = `the converter cannot be built with JDK ${jdk.version}: ${reasonIn(result.output)}`
-  throw new TcdError('toolchain', message, 'choose another JDK with java.home')
 }

@@ -41,7 +41,8 @@ export async function toJakarta(tree: Tree, order: Order): Promise<Converted> {
   }
   const ofContent = (file: AppFile, kind: Kind | undefined): Task => {
     if (!kind) return UNCHANGED
-    const name = path.posix.basename(file.name)
+    // Only javac cares for a copy's name, and the file system may forbid that of another file.
+    const name = file.name.endsWith('.java') ? path.posix.basename(file.name) : `converted${path.extname(file.name)}`
     const kept = own.find(keyOf(inputs.program, kind, name, inputs.hashOf(file.path)), name)
     return kept ?? ofPiece({ kind, bytes: fs.readFileSync(file.path) }, name)
   }

@@ -1,4 +1,4 @@
-import { pack } from './pack.js'
+import { pack } from './zip.js'
 import type { PackedEntry } from './zip-writer.js'
 
 const [VERSION, UTF_8_NAMES, DEFLATED, FIRST_OF_1980] = [20, 0x800, 8, 0x21]

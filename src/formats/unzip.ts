@@ -3,8 +3,9 @@ import path from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import type { ErrorCode } from '../support/error-codes.js'
 import { TcdError } from '../support/errors.js'
-import { writeFile } from '../support/files.js'
-import { Zip, ZipError } from './zip.js'
+import { FileNames } from '../support/file-names.js'
+import { hashOf } from '../support/hash.js'
+import { Zip, type ZipEntry, ZipError } from './zip.js'
 
 const MAX_ENTRIES = 200_000
 const MAX_UNPACKED_GIB = 4
@@ -13,13 +14,53 @@ const STREAM_ABOVE = 8 << 20
 export const damagedArchive = (file: string, error: ZipError): TcdError =>
   new TcdError('archive-damaged', `cannot read ${file}: ${error.message}`, 'build or download it again')
 
-/** Opens an archive that is to be unpacked, once it is known to be harmless. */
-export async function readArchive(file: string, read: (zip: Zip) => Promise<void>): Promise<void> {
+/** Takes an archive's folders and files under their names on disk. A folder comes before what it holds. */
+export interface Destination {
+  putFolder(name: string): void
+  putFile(name: string, entry: ZipEntry, zip: Zip): Promise<void>
+}
+
+/**
+ * Unpacks an archive into `folder`. A file or folder whose name the file system cannot hold gets a substitute name.
+ * The result maps each substitute to the real name, without its parents.
+ */
+export async function unzip(
+  file: string,
+  folder: string,
+  destination = plainFolder(folder),
+): Promise<Map<string, string>> {
+  const names = new FileNames(folder)
+  const realNames = new Map<string, string>()
+  const foldersOnDisk = new Map([['', '']])
+  const place = (name: string): string => {
+    const [own, parent] = [path.posix.basename(name), placeFolder(name.replace(/[^/]+\/?$/, ''))]
+    const ending = name.endsWith('/') ? '/' : ''
+    const obstacle = names.add(name)
+    if (!obstacle) return parent + own + ending
+    const substitute = hashOf(name).slice(0, 32)
+    realNames.set(substitute, own)
+    return parent + substitute + ending
+  }
+  const placeFolder = (name: string): string => {
+    let onDisk = foldersOnDisk.get(name)
+    if (onDisk === undefined) {
+      foldersOnDisk.set(name, (onDisk = place(name)))
+      destination.putFolder(onDisk)
+    }
+    return onDisk
+  }
+
   let zip: Zip | undefined
   try {
     zip = new Zip(file)
     assertHarmless(zip)
-    await read(zip)
+    fs.mkdirSync(folder, { recursive: true })
+    // Of two entries with one name the last counts, as it does for Tomcat.
+    for (const [name, entry] of new Map(zip.entries.map((each) => [normalised(each.name), each]))) {
+      if (name === '' || name.endsWith('/')) placeFolder(name)
+      else await destination.putFile(place(name), entry, zip)
+    }
+    return realNames
   } catch (error) {
     throw error instanceof ZipError ? damagedArchive(file, error) : error
   } finally {
@@ -27,19 +68,17 @@ export async function readArchive(file: string, read: (zip: Zip) => Promise<void
   }
 }
 
-export const unzip = (file: string, folder: string): Promise<void> =>
-  readArchive(file, async (zip) => {
-    fs.mkdirSync(folder, { recursive: true })
-    for (const entry of zip.entries) {
-      const target = path.join(folder, entry.name.replaceAll('\\', '/'))
-      if (/[/\\]$/.test(entry.name)) fs.mkdirSync(target, { recursive: true })
-      else if (entry.size <= STREAM_ABOVE) writeFile(target, zip.read(entry))
-      else {
-        fs.mkdirSync(path.dirname(target), { recursive: true })
-        await pipeline(zip.stream(entry), fs.createWriteStream(target))
-      }
-    }
-  })
+const normalised = (name: string): string => path.posix.normalize(`/${name.replaceAll('\\', '/')}`).slice(1)
+
+const plainFolder = (folder: string): Destination => ({
+  putFolder: (name) => fs.mkdirSync(path.join(folder, name), { recursive: true }),
+  putFile: (name, entry, zip) => extract(entry, zip, path.join(folder, name)),
+})
+
+export async function extract(entry: ZipEntry, zip: Zip, file: string): Promise<void> {
+  if (entry.size > STREAM_ABOVE) await pipeline(zip.stream(entry), fs.createWriteStream(file))
+  else fs.writeFileSync(file, zip.read(entry))
+}
 
 function assertHarmless({ file, entries }: Zip): void {
   const refuse = (code: ErrorCode, reason: string): TcdError =>
@@ -48,6 +87,6 @@ function assertHarmless({ file, entries }: Zip): void {
   if (entries.reduce((total, { size }) => total + size, 0) > MAX_UNPACKED_GIB * 2 ** 30) {
     throw refuse('archive-limit', `unpacks to more than the limit of ${MAX_UNPACKED_GIB} GiB`)
   }
-  const escaping = entries.find(({ name }) => /^[/\\].|^[a-z]:|(^|[/\\])\.\.([/\\]|$)|\0/i.test(name))
+  const escaping = entries.find(({ name }) => /^[/\\].|^[a-z]:[/\\]|(^|[/\\])\.\.([/\\]|$)|\0/i.test(name))
   if (escaping) throw refuse('archive-escape', `has an entry that points outside its folder: ${escaping.name}`)
 }

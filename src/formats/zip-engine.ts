@@ -13,6 +13,7 @@ interface Engine {
 }
 
 interface EngineEntry {
+  name: string
   setMethod(method: number): void
   setSize(size: number): void
   setCompressedSize(size: number): void
@@ -32,9 +33,10 @@ const WRITE_SIZE = 64 << 10
 export function appenderTo(archive: ZipArchive): (name: string, date: Date, content: Packed | Readable) => void {
   const { engine } = (archive as unknown as { _module: { engine: Engine } })._module
   const writeHeader = engine._writeLocalFileHeader.bind(engine)
-  let current: { date: Date; content: Packed | Readable }
+  let current: { name: string; date: Date; content: Packed | Readable }
   joinSmallWrites(engine)
   engine._writeLocalFileHeader = (entry) => {
+    entry.name = current.name
     entry.setExtra(extendedTimestamp(current.date))
     writeHeader(entry)
   }
@@ -51,8 +53,9 @@ export function appenderTo(archive: ZipArchive): (name: string, date: Date, cont
     done(null, entry)
   }
   return (name, date, content) => {
-    current = { date, content }
-    archive.append(content instanceof Readable ? content : content.bytes, { name, date })
+    current = { name, date, content }
+    // archiver would take the start of 12:30.txt for a drive, and drop it. The header gets the real name.
+    archive.append(content instanceof Readable ? content : content.bytes, { name: name.replaceAll(':', '_'), date })
   }
 }
 

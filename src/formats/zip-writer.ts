@@ -3,9 +3,8 @@ import fs from 'node:fs'
 import { Writable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { ZipArchive } from 'archiver'
-import type { Packed } from './zip.js'
+import { pack, type Packed } from './zip.js'
 import { appenderTo } from './zip-engine.js'
-import { pack } from './pack.js'
 
 type Header = { name: string; time?: Date }
 

@@ -18,6 +18,12 @@ export interface ZipEntry extends Omit<Packed, 'bytes'> {
   index: number
 }
 
+export function pack(content: Buffer, compress: boolean): Packed {
+  const squeezed = compress ? zlib.deflateRawSync(content, { level: 1 }) : content
+  const deflated = squeezed.length < content.length
+  return { bytes: deflated ? squeezed : content, deflated, size: content.length, crc: zlib.crc32(content) }
+}
+
 export class ZipError extends Error {}
 
 const LARGEST_IN_MEMORY = 256 << 20

@@ -10,6 +10,7 @@ export const ERRORS = {
   'archive-escape': ['application', 'An entry of an archive points outside its folder.'],
   'archive-limit': ['application', 'An archive has too many entries, or unpacks to too many bytes.'],
   'bad-file-name': ['application', 'A file has a name that cannot go into a WAR.'],
+  'unwritable-name': ['application', 'The file system of `build` forbids a name in the application, or takes two names for one.'],
   'broken-link': ['application', 'A symbolic link points to nothing.'],
   'build-failed': ['application', "The project's own build failed."],
   'link-loop': ['application', 'Symbolic links form a loop.'],

@@ -59,7 +59,8 @@ function jdkAt(home: string | undefined, origin: string): Jdk | undefined {
 
 export const javaMajor = (version: string): number => parseInt(version.replace(/^1\./, ''), 10)
 
-export function jvmEnvironment({ _JAVA_OPTIONS: overriding, ...env }: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+export function jvmEnvironment(): NodeJS.ProcessEnv {
+  const { _JAVA_OPTIONS: overriding, ...env } = process.env
   return {
     ...env,
     // Here they still count, but no longer beat the language that tcd asks for.

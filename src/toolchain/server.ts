@@ -76,7 +76,7 @@ export async function startTomcat({
     ...jvmOptions,
     ...['-cp', classPath.join(path.delimiter), 'org.apache.catalina.startup.Bootstrap', 'start'],
   ]
-  const child = start(jdkProgram(jdk.home, 'java'), args, { cwd: base, env: jvmEnvironment(process.env) })
+  const child = start(jdkProgram(jdk.home, 'java'), args, { cwd: base, env: jvmEnvironment() })
   const ended = once(child, 'close')
   const log: string[] = []
   const listening = new Promise<string>((resolve) => {

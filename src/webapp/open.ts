@@ -13,6 +13,5 @@ export const webappOf = (settings: Settings): string | undefined =>
 /** The files of a folder or a WAR. A WAR is unpacked into `scratch`, which must last as long as the tree is used. */
 export async function openTree(webapp: string | undefined, settings: Settings, scratch: string): Promise<Tree> {
   if (!webapp || !isFile(webapp)) return readTree(webapp, settings)
-  await unzip(webapp, scratch)
-  return readTree(scratch, settings, true)
+  return readTree(scratch, settings, await unzip(webapp, scratch))
 }

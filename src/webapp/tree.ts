@@ -28,9 +28,15 @@ export const CLASSES = 'WEB-INF/classes/'
 const NEVER_PACKED =
   /^(\.(git|hg|svn|bzr|jj|cvs)(ignore|attributes|modules|keep|tags|sub|substate)?|CVS|_darcs|\.tcd|\.DS_Store|\.env(rc|\..*)?|deployer.*\.properties(\..*)?|.*~|\.#.*)$/i
 
-export async function readTree(webapp: string | undefined, settings: Settings, isUnpackedWar = false): Promise<Tree> {
+/** `realNames` is what `unzip` gave, if `webapp` is an unpacked WAR. */
+export async function readTree(
+  webapp: string | undefined,
+  settings: Settings,
+  realNames?: Map<string, string>,
+): Promise<Tree> {
+  const isUnpackedWar = realNames !== undefined
   const walker = new Walker(privatePaths(settings), await matcherOf(settings.get('exclude')))
-  if (webapp) walker.walk(webapp, '')
+  if (webapp) walker.walk(webapp, '', realNames)
   for (const jar of classPathOf(settings, 'war.libraries')) walker.addFile(jar, `WEB-INF/lib/${path.basename(jar)}`)
   for (const { folder, target } of settings.get('overlay')) {
     if (target && isFile(folder)) walker.addFile(folder, target.slice(0, -1))
@@ -86,13 +92,14 @@ class Walker {
     private readonly isExcluded: Matcher,
   ) {}
 
-  walk(root: string, prefix: string): AppFile[] {
+  walk(root: string, prefix: string, realNames?: Map<string, string>): AppFile[] {
     const added: AppFile[] = []
     const visit = (folder: string, inside: string, ancestors: string[]): void => {
       if (ancestors.includes(folder)) throw linkLoop(inside)
       for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
-        const name = inside + entry.name
-        if (NEVER_PACKED.test(entry.name) || this.isExcluded(name)) continue
+        const ownName = realNames?.get(entry.name) ?? entry.name
+        const name = inside + ownName
+        if (NEVER_PACKED.test(ownName) || this.isExcluded(name)) continue
         const location = entry.isSymbolicLink()
           ? follow(path.join(folder, entry.name), name)
           : path.join(folder, entry.name)
@@ -153,7 +160,7 @@ function follow(link: string, name: string): string {
 }
 
 function assertPackable(name: string): void {
-  if (!/\\|^\w+:|\ufffd/.test(name)) return
+  if (!/\\|^[a-z]:(\/|$)|\ufffd/i.test(name)) return
   const message = `the name ${name} cannot stand in a WAR: it has a backslash, a drive-like colon or bytes that are not UTF-8`
   throw new TcdError('bad-file-name', message, 'rename the file, or name it in exclude')
 }

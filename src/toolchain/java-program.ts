@@ -1,0 +1,83 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { smallZipOf } from '../formats/small-zip.js'
+import { pack, withZip } from '../formats/zip.js'
+import type { Run } from '../settings/run.js'
+import type { TcdError } from '../support/errors.js'
+import { contentsBelow, isFile, remove, withTemporaryFolder, writeFile } from '../support/files.js'
+import { hashFile, keyOf } from '../support/hash.js'
+import { withLock } from '../support/lock.js'
+import { type Jdk, jdkProgram, jvmEnvironment, reasonIn } from './jdk.js'
+import { runProgram } from './programs.js'
+
+/** One of tcd's programs in jvm/, which is compiled on the user's machine. */
+export interface JavaProgram {
+  /** How messages name it. */
+  title: string
+  /** The start of its folder's path in the user's cache. */
+  location: string
+  /** The text of each source, by its relative path. */
+  sources: [name: string, text: string][]
+  libraries: string[]
+  /** A library whose classes are copied into the program's jar. */
+  embedded?: string
+  javaLevel?: number
+  failure(reason: string): TcdError
+  /** Runs once on a new jar, before other processes may use it. */
+  afterBuild?(jar: string): Promise<void>
+}
+
+const checksumFileOf = (jar: string): string => `${jar}.sha256`
+
+/** Gives the program's jar, and builds it if the cache has no intact one for this JDK and these libraries. */
+export async function jarOf(program: JavaProgram, jdk: Jdk, { events, signal }: Run): Promise<string> {
+  const stamps = program.libraries.map((library) => {
+    const { size, mtimeMs } = fs.statSync(library)
+    return [library, size, mtimeMs]
+  })
+  const folder = `${program.location}-${keyOf(jdk.home, jdk.identity, stamps, program.sources).slice(0, 16)}`
+  const jar = path.join(folder, 'program.jar')
+  const checksum = checksumFileOf(jar)
+  const isReady = (): boolean => isFile(checksum) && isFile(jar) && fs.readFileSync(checksum, 'utf8') === hashFile(jar)
+  const buildOnce = async (): Promise<void> => {
+    if (isReady()) return
+    events.step(`Preparing ${program.title} and JDK ${jdk.version} (once)`)
+    remove(folder)
+    const classes = await withTemporaryFolder((scratch) => compile(program, jdk, scratch, signal), folder)
+    writeJar(jar, classes, program.embedded)
+    await program.afterBuild?.(jar)
+    writeFile(checksum, hashFile(jar))
+  }
+  const waiting = (): void => events.step(`Waiting for another tcd to prepare ${program.title}`)
+  if (!isReady()) await withLock(`${folder}.lock`, waiting, buildOnce, signal)
+  return jar
+}
+
+/** Makes the next `jarOf` build the jar again. */
+export const discardJar = (jar: string): void => remove(checksumFileOf(jar))
+
+async function compile(program: JavaProgram, jdk: Jdk, cwd: string, signal: AbortSignal): Promise<Map<string, Buffer>> {
+  const { sources, libraries, embedded, javaLevel } = program
+  for (const [name, text] of sources) writeFile(path.join(cwd, name), text)
+  fs.mkdirSync(path.join(cwd, 'classes'))
+  const args = [
+    ...['-J-XX:TieredStopAtLevel=1', '-nowarn', '-proc:none', '-d', 'classes'],
+    // Joining strings the newer way costs a cold JVM a tenth of a second.
+    '-XDstringConcat=inline',
+    ...(javaLevel && jdk.major > 8 ? ['--release', String(javaLevel)] : []),
+    ...['-cp', libraries.concat(embedded ?? []).join(path.delimiter)],
+    ...sources.map(([name]) => name),
+  ]
+  const { ok, output } = await runProgram(jdkProgram(jdk.home, 'javac'), args, { cwd, env: jvmEnvironment(), signal })
+  if (!ok) throw program.failure(reasonIn(output))
+  return contentsBelow(path.join(cwd, 'classes'))
+}
+
+function writeJar(jar: string, files: Map<string, Buffer>, embedded?: string): void {
+  // The library's signature stays out, since checking it is slow and the JVM archives no signed class.
+  if (embedded)
+    withZip(embedded, (zip) => {
+      for (const entry of zip.entries) if (/^org\/.*[^/]$/.test(entry.name)) files.set(entry.name, zip.read(entry))
+    })
+  fs.writeFileSync(jar, smallZipOf(Array.from(files, ([name, content]) => ({ name, packed: pack(content, false) }))))
+}
