@@ -20,8 +20,8 @@ export default class Validate extends TcdCommand<typeof Validate> {
   }
 
   protected async execute(run: Run): Promise<Shown> {
-    const { validateAsBuilt } = await import('../tasks/validate.js')
-    const { target, tomcat, findings } = await validateAsBuilt(run, this.args.target)
+    const { validate } = await import('../tasks/validate.js')
+    const { target, tomcat, findings } = await validate(run, this.args.target)
     const verdict = findings.length === 0 ? 'No problems' : `Passed with ${count(findings.length, 'warning')}`
     return { data: { target, tomcat }, lines: [`${verdict} for Tomcat ${tomcat}`] }
   }

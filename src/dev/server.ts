@@ -23,7 +23,7 @@ export interface Ports {
 const READ_AT_START = /^WEB-INF\/(classes\/|lib\/|[^/]+\.(xml|properties)$)|\.tld$/
 const MOST_PAGES_TO_TRY = 3
 
-/** The private Tomcat of `tcd dev`, and the least that it takes to bring a change into it. */
+/** The private Tomcat of `tcd dev`. It reloads or restarts only for a change that needs it. */
 export class DevServer {
   address?: string
   hasDied = false

@@ -2,7 +2,6 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Fingerprints } from '../assembly/fingerprints.js'
-import { workRoot } from '../assembly/build-paths.js'
 import { load, save } from '../assembly/store.js'
 import type { Settings } from '../settings/settings.js'
 import { isFile, isFolder, relativePath, replaceAtomically, statOf } from '../support/files.js'
@@ -11,18 +10,20 @@ import { keyOf } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
 import type { Run } from '../settings/run.js'
 import { findJdk } from '../toolchain/jdk.js'
-import { Copies } from './copies.js'
-import { ProjectFiles, type Snapshot } from './files.js'
-import { mainWar, type ToolOutput } from './main-war.js'
-import type { Plan } from './plan.js'
-import { programOf, runTool } from './run.js'
-import { haveSameContent } from './same-content.js'
-import { toolFolder } from './tools.js'
+import { type ApplicationSource, builtApplication, webFolderAlone } from './built-application.js'
+import { Copies } from './copies/copies.js'
+import { ProjectFiles, type Snapshot } from './model/files.js'
+import { mainWar, unbuiltWar } from './tool/main-war.js'
+import { type BuildCommand, buildCommandOf } from './tool/command.js'
+import { programOf } from './tool/program.js'
+import { runTool, type ToolOutput } from './tool/run.js'
+import { haveSameContent } from './tool/same-content.js'
+import { toolFolder } from './model/tools.js'
 
 /** A file system's clock may lag by this much. */
 const CLOCK_TICK_MS = 20
 
-export interface Built {
+interface Built {
   /** tcd's copy of the WAR, which neither "mvn clean" nor another build can take away; or the folder that was built. */
   webapp: string
   warnings: Finding[]
@@ -34,75 +35,88 @@ interface LastBuild {
   files: string
 }
 
-/** Runs the project's tool, which alone knows what is out of date. */
-export function buildWithTool(run: Run, plan: Plan): Promise<Built> {
-  const { settings, events, signal } = run
-  const waiting = (): void => events.step(`Waiting for another tcd to finish with ${plan.name}`)
-  return withLock(path.join(toolFolder(workRoot(settings)), 'lock'), waiting, () => build(run, plan), signal)
+export async function buildProject(run: Run, onFailure?: () => void): Promise<ApplicationSource> {
+  const command = buildCommandOf(run.settings)
+  try {
+    const { webapp, warnings } = await buildWithTool(run, command)
+    return builtApplication(webapp, command, run.settings, warnings)
+  } catch (error) {
+    onFailure?.()
+    throw error
+  }
 }
 
-/** The last WAR, unless a file of the project was saved since. */
-export function lastWar(plan: Plan, settings: Settings): { name: string; copy: string } | undefined {
-  const { copy, record, fingerprints } = cacheOf(plan, settings)
-  const last = load<LastBuild>(record, 'build')
-  if (!last || !isFile(copy)) return undefined
-  const files = new ProjectFiles(settings, plan.project).snapshot(fingerprints)
-  return last.files === keyOfFiles(files, plan) ? { name: last.name, copy } : undefined
-}
-
-async function build(run: Run, plan: Plan): Promise<Built> {
+/** Gives the last WAR, or the web folder alone if a file was saved since, and says which. */
+export function readLastBuild(run: Run): ApplicationSource {
   const { settings, events } = run
-  const { copy, record, fingerprints } = cacheOf(plan, settings)
-  const jdk = plan.tool && (await findJdk(settings))
-  const program = programOf(plan, settings, events)
-  const projectFiles = new ProjectFiles(settings, plan.project)
-  const copies = new Copies(plan, settings, fingerprints)
-  const runOnce = async (): Promise<{ webapp: string; files: Snapshot }> => {
+  const command = buildCommandOf(settings)
+  const { copy, record, fingerprints } = cacheOf(command, settings)
+  const last = isFile(copy) ? load<LastBuild>(record, 'build') : undefined
+  const files = last && new ProjectFiles(settings, command.project).snapshot(fingerprints)
+  if (!files || last.files !== keyOfFiles(files, command)) return webFolderAlone(run, command)
+  events.step(`Reading ${last.name} as ${command.name} last built it for tcd; "tcd compile" builds it again`)
+  return builtApplication(copy, command, settings)
+}
+
+/** Runs the project's tool, which alone knows what is out of date. */
+export function buildWithTool(run: Run, command: BuildCommand): Promise<Built> {
+  const { settings, events, signal } = run
+  const waiting = (): void => events.step(`Waiting for another tcd to finish with ${command.name}`)
+  return withLock(path.join(toolFolder(settings), 'lock'), waiting, () => build(run, command), signal)
+}
+
+async function build(run: Run, command: BuildCommand): Promise<Built> {
+  const { settings, events } = run
+  const { copy, record, fingerprints } = cacheOf(command, settings)
+  const jdk = command.tool && (await findJdk(settings))
+  const program = programOf(command, settings, events)
+  const projectFiles = new ProjectFiles(settings, command.project)
+  const copies = new Copies(command, settings, fingerprints, jdk)
+  const runOnce = async (): Promise<{ webapp: string; files: Snapshot; output: ToolOutput }> => {
     const started = Date.now() + 1
     await sleep(CLOCK_TICK_MS)
-    const log = await runTool(run, plan, program, jdk)
+    const log = await runTool(run, command, program, jdk)
     const files = projectFiles.snapshot(fingerprints)
     // A copy may keep its source's modification time, but not its change time.
-    const output: ToolOutput = {
-      log,
-      files: [...files.keys()],
-      wrote: (file) => (statOf(file)?.ctimeMs ?? 0) > started,
-    }
-    const webapp = mainWar(plan, settings, output)
-    copies.note(output, webapp)
-    return { webapp, files }
+    const wrote = (file: string): boolean => (statOf(file)?.ctimeMs ?? 0) > started
+    const output = { log, files: [...files.keys()], wrote }
+    return { webapp: mainWar(command, settings, output), files, output }
   }
 
-  const what = plan.program ? `build.command (${plan.name})` : `${plan.name} (${path.basename(program)})`
-  events.step(`Building with ${what}${plan.skipsTests ? '; tests are skipped (build.tool.tests=true runs them)' : ''}`)
+  const what = command.program ? `build.command (${command.name})` : `${command.name} (${path.basename(program)})`
+  events.step(
+    `Building with ${what}${command.skipsTests ? '; tests are skipped (build.tool.tests=true runs them)' : ''}`,
+  )
   copies.backdate()
-  for (const file of copies.removeOutdated()) events.detail(`Removed the outdated copy ${file}`)
-  let { webapp, files } = await runOnce()
-  const [unwanted] = copies.removeUnwanted()
+  for (const name of copies.removeOutdated()) events.detail(`Removed the outdated copy ${name}`)
+  let result = await runOnce()
+  const [unwanted] = copies.removeUnwanted(copies.record(result.output, result.webapp))
   if (unwanted) {
     events.step(`Building again without old copies such as ${unwanted}`)
-    ;({ webapp, files } = await runOnce())
+    result = await runOnce()
+    copies.record(result.output, result.webapp)
   }
-  const warnings = copies.warnings()
+  const { webapp, files, output } = result
+  const warnings = [...copies.warnings(), ...unbuiltWar(run, command, webapp, output)]
   fingerprints.save()
   if (isFolder(webapp)) return { webapp, warnings }
 
   const name = relativePath(settings.basedir, webapp)
-  events.detail(`${plan.name} built ${name}`)
+  events.detail(`${command.name} built ${name}`)
   // The old copy keeps its entries' times, so that the rest of the build finds nothing to do.
   if (!haveSameContent(webapp, copy))
     replaceAtomically(copy, (draft) => fs.copyFileSync(webapp, draft, fs.constants.COPYFILE_FICLONE))
-  save(record, { name, files: keyOfFiles(files, plan) } satisfies LastBuild, 'build')
+  save(record, { name, files: keyOfFiles(files, command) } satisfies LastBuild, 'build')
   return { webapp: copy, warnings }
 }
 
 /** Each command has a folder of its own, so that two profiles never get each other's WAR. */
 function cacheOf(
-  { program, args, module }: Plan,
+  { program, args, module }: BuildCommand,
   settings: Settings,
 ): { copy: string; record: string; fingerprints: Fingerprints } {
   const places = [module?.folder, settings.get('webapp')].map((each) => each && relativePath(settings.basedir, each))
-  const folder = path.join(toolFolder(workRoot(settings)), keyOf(program, args, places).slice(0, 12))
+  const folder = path.join(toolFolder(settings), keyOf(program, args, places).slice(0, 12))
   return {
     copy: path.join(folder, 'built.war'),
     record: path.join(folder, 'last'),
@@ -110,5 +124,5 @@ function cacheOf(
   }
 }
 
-const keyOfFiles = (files: Snapshot, { folder }: Plan): string =>
+const keyOfFiles = (files: Snapshot, { folder }: BuildCommand): string =>
   keyOf([...files].map(([file, hash]) => [relativePath(folder, file), hash]))

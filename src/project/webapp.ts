@@ -3,7 +3,7 @@ import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
 import { namesIn } from '../support/files.js'
 import { webappOf } from '../webapp/open.js'
-import { toolsAt, usesTool } from './tools.js'
+import { toolsAt, usesTool } from './model/tools.js'
 
 export function hasSources(settings: Settings): boolean {
   if (usesTool(settings)) return settings.get('build.command') !== undefined || toolsAt(settings.basedir).length > 0

@@ -1,8 +1,8 @@
 import os from 'node:os'
 import { TcdError } from '../support/errors.js'
 import { escapeDollars, expand, type Scope } from './expand.js'
-import { hideUserInfo, Secret } from './secret.js'
-import { assertBackslashesSurvive, misspeltKeys, quotedValues } from './slips.js'
+import { HIDDEN, hideUserInfo } from './secret.js'
+import { assertBackslashesSurvive, misspeltKeys, quotedValues } from './mistakes.js'
 import { type Entry, readSources, type Request, type Sources } from './sources.js'
 import { type Definition, type Group, type Key, KEYS, SETTINGS } from './table.js'
 import * as is from './values.js'
@@ -61,6 +61,11 @@ export class Settings {
     return this.#entries.has(key)
   }
 
+  /** The value that the user gave, and never the default. */
+  stated<K extends Key>(key: K): Value<K> | undefined {
+    return this.isSet(key) ? this.get(key) : undefined
+  }
+
   /** Whether a flag or a variable gives it, rather than a file. */
   isForThisRun(key: Key): boolean {
     return this.isSet(key) && this.#entries.get(key)?.written === undefined
@@ -94,7 +99,7 @@ export class Settings {
   }
 
   #show(key: string, entry: Entry): string {
-    if (SETTINGS[key as Key]?.parse === is.secret) return String(new Secret(''))
+    if (SETTINGS[key as Key]?.parse === is.secret) return HIDDEN
     // What is filled into a command may be a secret under any name.
     if (key === 'build.command') return hideUserInfo(entry.text).replace(SECRET_ARGUMENT, '$1***')
     try {

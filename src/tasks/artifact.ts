@@ -45,27 +45,27 @@ function warnOfDroppedVersion(war: string, { settings, events }: Omit<Run, 'sign
     )
 }
 
-/** Gets a private copy of the WAR for a server of this release, so that no other build can change it during the deploy. */
+/** Gets a private copy of the WAR for a server of this version, so that no other build can change it during the deploy. */
 export async function prepareArtifact(
   run: Run,
   ready: string | undefined,
   file: string,
-  serverRelease?: string,
+  serverVersion?: string,
 ): Promise<Prepared> {
   const record = ready ? readRecord(ready) : undefined
-  if (!ready || (!record && isToConvert(run, serverRelease))) {
-    const { war, sha256, needs } = await buildFor(ready ? withWebapp(run, ready) : run, file, serverRelease)
+  if (!ready || (!record && isToConvert(run, serverVersion))) {
+    const { war, sha256, needs } = await buildFor(ready ? withWebapp(run, ready) : run, file, serverVersion)
     return { file, sha256, needs, identity: identityOf(file), source: war, built: true }
   }
   // What tcd built was checked then, against a `classpath` that a later stage may not have.
-  const needs = record ?? (await checkForeign(run, ready, serverRelease))
+  const needs = record ?? (await checkForeignWar(run, ready, serverVersion))
   fs.copyFileSync(ready, file, fs.constants.COPYFILE_FICLONE)
   return { file, sha256: hashFile(file), needs, identity: identityOf(file), source: ready, built: false }
 }
 
-const isToConvert = ({ settings }: Run, serverRelease?: string): boolean =>
+const isToConvert = ({ settings }: Run, serverVersion?: string): boolean =>
   settings.get('convert') !== undefined &&
-  (serverRelease ? lineOf(serverRelease) : namedTomcat(settings)?.line) !== '9.0'
+  (serverVersion ? lineOf(serverVersion) : namedTomcat(settings)?.line) !== '9.0'
 
 const withWebapp = (run: Run, webapp: string): Run => ({
   ...run,
@@ -79,22 +79,22 @@ const withWebapp = (run: Run, webapp: string): Run => ({
   }),
 })
 
-async function checkForeign(run: Run, war: string, serverRelease?: string): Promise<Artifact['needs']> {
-  const { validate } = await import('./validate.js')
-  const { needs } = await validate(run, war, serverRelease && lineOf(serverRelease) ? serverRelease : undefined)
-  // Whether the API fits is the checks' to say: they know which classes Tomcat loads.
+async function checkForeignWar(run: Run, war: string, serverVersion?: string): Promise<Artifact['needs']> {
+  const { validateWar } = await import('./validate.js')
+  const { needs } = await validateWar(run, war, serverVersion && lineOf(serverVersion) ? serverVersion : undefined)
+  // The checks have judged the API, because they know which classes Tomcat loads.
   return { java: needs?.java }
 }
 
-async function buildFor(run: Run, copyTo: string, serverRelease?: string): ReturnType<typeof compile> {
+async function buildFor(run: Run, copyTo: string, serverVersion?: string): ReturnType<typeof compile> {
   try {
-    return await compile(run, { serverRelease, copyTo })
+    return await compile(run, { serverVersion, copyTo })
   } catch (error) {
-    const line = lineOf(serverRelease ?? '')
+    const line = lineOf(serverVersion ?? '')
     const isServersChoice =
-      hasCode(error, 'tomcat-unavailable') && namedTomcat(run.settings, serverRelease)?.origin === 'the server'
-    if (!isServersChoice || !line || LINES[line].pinned === serverRelease) throw error
+      hasCode(error, 'tomcat-unavailable') && namedTomcat(run.settings, serverVersion)?.origin === 'the server'
+    if (!isServersChoice || !line || LINES[line].pinned === serverVersion) throw error
     run.events.warn(`${error.message}; using ${LINES[line].pinned} in its place`)
-    return compile(run, { serverRelease: LINES[line].pinned, copyTo })
+    return compile(run, { serverVersion: LINES[line].pinned, copyTo })
   }
 }

@@ -1,47 +1,41 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { assertSafe, buildPathsOf, workRoot } from '../assembly/build-paths.js'
-import { toolFolder } from '../project/tools.js'
+import { assertSafe, type BuildPaths, buildPathsOf, workRoot } from '../assembly/build-paths.js'
+import { removeEmptyParents } from '../project/model/paths.js'
+import { toolFolder } from '../project/model/tools.js'
+import type { Run } from '../settings/run.js'
+import type { Settings } from '../settings/settings.js'
 import { contains, isFile, namesIn, remove } from '../support/files.js'
 import { withLock } from '../support/lock.js'
 import { RECORD } from '../webapp/record.js'
-import type { Run } from '../settings/run.js'
 
 /** Removes every application that tcd built into the build folder, and the folder too if nothing else is in it. */
 export async function clean({ settings, events }: Run): Promise<{ removed: string[] }> {
   settings.require('application')
-  const current = buildPathsOf(settings)
-  const layouts = namesIn(workRoot(settings))
-    .filter((name) => !/(^|#)\.*(#|$)/.test(name))
-    .map((name) => buildPathsOf(settings, name))
-  if (!fs.existsSync(current.work) && isFile(path.join(current.exploded, RECORD))) layouts.push(current)
-  for (const paths of layouts) assertSafe(paths, settings)
+  const builds = buildsOf(settings)
+  for (const paths of builds) assertSafe(paths, settings)
+  const isOfBuild = (folder: string): boolean =>
+    contains(settings.get('build'), folder) && !contains(folder, settings.basedir)
+  const waiting = (): void => events.step('Waiting for a build in this folder')
   const removed: string[] = []
-  for (const { war, exploded, work } of layouts) {
-    await withLock(
-      path.join(work, 'lock'),
-      () => events.step('Waiting for a build in this folder'),
-      () => {
-        removed.push(...[war, exploded].filter((output) => fs.existsSync(output)))
-        for (const output of [war, exploded, work]) remove(output)
-      },
-    )
-    for (const folder of [exploded, work]) removeEmptyParents(folder, settings.get('build'), settings.basedir)
+  for (const { war, exploded, work } of builds) {
+    await withLock(path.join(work, 'lock'), waiting, () => {
+      removed.push(...[war, exploded].filter((output) => fs.existsSync(output)))
+      for (const output of [war, exploded, work]) remove(output)
+    })
+    for (const folder of [exploded, work]) removeEmptyParents(folder, isOfBuild)
   }
-  if (fs.existsSync(toolFolder(workRoot(settings)))) {
-    remove(toolFolder(workRoot(settings)))
-    removeEmptyParents(toolFolder(workRoot(settings)), settings.get('build'), settings.basedir)
+  if (fs.existsSync(toolFolder(settings))) {
+    remove(toolFolder(settings))
+    removeEmptyParents(toolFolder(settings), isOfBuild)
   }
   return { removed }
 }
 
-function removeEmptyParents(output: string, build: string, basedir: string): void {
-  for (
-    let folder = path.dirname(output);
-    contains(build, folder) && !contains(folder, basedir);
-    folder = path.dirname(folder)
-  ) {
-    const stats = fs.lstatSync(folder, { throwIfNoEntry: false })
-    if (stats?.isDirectory() && namesIn(folder).length === 0) fs.rmdirSync(folder)
-  }
+/** Each build has a work folder that is named after its context path. One that has lost it is known by its record. */
+function buildsOf(settings: Settings): BuildPaths[] {
+  const baseNames = namesIn(workRoot(settings)).filter((name) => !/(^|#)\.*(#|$)/.test(name))
+  const builds = baseNames.map((name) => buildPathsOf(settings, name))
+  const current = buildPathsOf(settings)
+  return !fs.existsSync(current.work) && isFile(path.join(current.exploded, RECORD)) ? [...builds, current] : builds
 }

@@ -3,8 +3,8 @@ import path from 'node:path'
 import { assertSafe, buildPathsOf } from '../assembly/build-paths.js'
 import { bringUpToDate } from '../assembly/update.js'
 import { judge } from '../assembly/verdict.js'
-import { obtainApplication } from '../project/application.js'
-import { usesTool } from '../project/tools.js'
+import { buildApplication } from '../project/application.js'
+import { usesTool } from '../project/model/tools.js'
 import { remove } from '../support/files.js'
 import { withLock } from '../support/lock.js'
 import { namedTomcat } from '../toolchain/tomcat.js'
@@ -23,18 +23,18 @@ export interface Build {
 }
 
 export interface CompileOptions {
-  /** The release that the server reports, for when no setting names one. */
-  serverRelease?: string
+  /** The version of Tomcat that the server reports, for when no setting names one. */
+  serverVersion?: string
   /** Gets a copy of the WAR that no other build can replace. */
   copyTo?: string
 }
 
-export async function compile(run: Run, { serverRelease, copyTo }: CompileOptions = {}): Promise<Build> {
+export async function compile(run: Run, { serverVersion, copyTo }: CompileOptions = {}): Promise<Build> {
   const { events } = run
   run.settings.require('application', 'build', 'toolchain')
   const paths = buildPathsOf(run.settings)
   const { war, exploded } = paths
-  const { settings, warnings, locate } = await obtainApplication(run, () => {
+  const { settings, warnings, locate } = await buildApplication(run, () => {
     // No later step is to take the WAR of older sources for this build's.
     assertSafe(paths, run.settings)
     remove(war)
@@ -46,7 +46,7 @@ export async function compile(run: Run, { serverRelease, copyTo }: CompileOption
         ...run,
         settings,
         paths,
-        tomcat: namedTomcat(settings, serverRelease),
+        tomcat: namedTomcat(settings, serverVersion),
         isToolsWar: usesTool(run.settings),
         judge: (findings, tree) => judge([...warnings, ...findings], tree, settings, events, locate),
       })

@@ -1,14 +1,14 @@
 import { builderOf } from '../checks/builder.js'
 import type { ServerInfo } from '../manager/replies.js'
-import { applicationAtHand } from '../project/application.js'
-import { planOf } from '../project/plan.js'
-import { programOf } from '../project/run.js'
-import { usesTool } from '../project/tools.js'
+import { lastBuiltApplication } from '../project/application.js'
+import { buildCommandOf } from '../project/tool/command.js'
+import { programOf } from '../project/tool/program.js'
+import { usesTool } from '../project/model/tools.js'
 import { appBaseOf } from '../app-base/folder.js'
 import { checkFit } from '../release/fit.js'
 import { type Fleet, settleEach, withFleet } from '../manager/fleet.js'
 import type { Explained } from '../settings/settings.js'
-import { asTcdError, TcdError } from '../support/errors.js'
+import { asTcdError, hasCode, TcdError } from '../support/errors.js'
 import { withTemporaryFolder } from '../support/files.js'
 import { isAtHand } from '../toolchain/fetch.js'
 import { assertRuns, findJdk, type Jdk } from '../toolchain/jdk.js'
@@ -44,20 +44,20 @@ const hasAnswered = (error: TcdError): boolean =>
 
 /** Looks at everything that a deploy would use, and changes nothing. `problem` is the first thing wrong. */
 export function doctor(run: Run): Promise<{ diagnosis: Diagnosis; problem?: TcdError }> {
-  const visit = new Visit(run)
+  const checks = new Checks(run)
   return withTemporaryFolder(async (scratch) => {
-    await visit.check('Settings', () => visit.settings())
-    await visit.check('Build tool', () => visit.tool())
-    await visit.check('Application', () => visit.application(scratch))
-    await visit.check('JDK', () => visit.jdk())
-    await visit.check('Tomcat', () => visit.tomcat())
-    await visit.check('Servers', () => visit.servers())
-    return { diagnosis: visit.diagnosis, problem: visit.problem }
+    await checks.add('Settings', () => checks.settings())
+    await checks.add('Build tool', () => checks.tool())
+    await checks.add('Application', () => checks.application(scratch))
+    await checks.add('JDK', () => checks.jdk())
+    await checks.add('Tomcat', () => checks.tomcat())
+    await checks.add('Servers', () => checks.servers())
+    return { diagnosis: checks.diagnosis, problem: checks.problem }
   })
 }
 
-/** Each look gives a line for the report or throws; a later one makes do with what the earlier ones found. */
-class Visit {
+/** Each check gives a line for the report, or throws. A later one uses what the earlier ones could find. */
+class Checks {
   readonly diagnosis: Diagnosis
   problem?: TcdError
   #application?: Application
@@ -68,9 +68,9 @@ class Visit {
     this.diagnosis = { settings: run.settings.explain(), checks: [], servers: [] }
   }
 
-  async check(subject: string, look: () => string | undefined | Promise<string | undefined>): Promise<void> {
+  async add(subject: string, check: () => string | undefined | Promise<string | undefined>): Promise<void> {
     try {
-      const detail = await look()
+      const detail = await check()
       if (detail) this.diagnosis.checks.push({ subject, ok: true, detail })
     } catch (thrown) {
       const error = asTcdError(thrown)
@@ -88,15 +88,15 @@ class Visit {
   tool(): string | undefined {
     const { settings, events } = this.run
     if (!usesTool(settings)) return undefined
-    return `${programOf(planOf(settings), settings, events)}, which every compile and deploy runs`
+    return `${programOf(buildCommandOf(settings), settings, events)}, which every compile and deploy runs`
   }
 
   async application(scratch: string): Promise<string> {
-    const atHand = await applicationAtHand(this.run).catch((error: unknown) => {
-      if (asTcdError(error).code !== 'not-built') throw error
+    const built = await lastBuiltApplication(this.run).catch((error: unknown) => {
+      if (!hasCode(error, 'not-built')) throw error
     })
-    if (!atHand) return 'not built yet'
-    const { settings } = atHand
+    if (!built) return 'not built yet'
+    const { settings } = built
     this.#application = readApplication(await openTree(webappOf(settings), settings, scratch))
     this.#hasPages = settings.get('precompile') && jspSetupOf(this.#application).pages.length > 0
     return webappOf(settings) ?? 'overlays only'
@@ -135,7 +135,7 @@ class Visit {
     const examine = async ({ managers }: Fleet): Promise<void> => {
       const infos = await settleEach(managers, (manager) => manager.serverInfo(signal))
       for (const [index, { url }] of managers.entries())
-        await this.check(url, () => this.#server(url, infos[index] as ServerInfo | TcdError))
+        await this.add(url, () => this.#server(url, infos[index] as ServerInfo | TcdError))
     }
     await withFleet(settings, events, examine, { needsPassword: false })
     return undefined
@@ -156,9 +156,9 @@ class Visit {
       java: info.java,
     }
     this.diagnosis.servers.push(state)
-    const doubt = checkFit(this.#needsOn(info), info, new URL(url).host, builderOf(this.run.settings))
+    const uncertainty = checkFit(this.#needsOn(info), info, new URL(url).host, builderOf(this.run.settings))
     state.ok = state.fits = true
-    return `reachable, role accepted, ${info.server} on Java ${info.java}; ${doubt ?? 'the versions fit'}`
+    return `reachable, role accepted, ${info.server} on Java ${info.java}; ${uncertainty ?? 'the versions fit'}`
   }
 
   /** What the WAR would need, were it built for this server. */

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { escapeValue } from 'properties-file/escape'
 import { assertWebappExists } from '../project/webapp.js'
-import { type Chooser, recognise } from '../project/recognise.js'
+import { type Chooser, detectSettings } from '../project/detect.js'
 import { escapeDollars } from '../settings/expand.js'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
@@ -27,20 +27,9 @@ export async function init(run: Run, choose?: Chooser): Promise<Initialised> {
   const file = path.join(basedir, 'deployer.properties')
   if (fs.lstatSync(file, { throwIfNoEntry: false }))
     throw new TcdError('exists', `${file} exists, and init never overwrites`, 'edit it, or move it away first')
-  const layout = await recognise(run, choose)
-  if (layout.webapp) assertIsApplication(settings.with(layout))
-  const addresses = settings.get('url').map(({ url }) => url)
-  const tomcatVersion = settings.get('tomcat.version')
-  const release = layout.webapp && settings.get('compile.release')
-  const chosen = {
-    ...layout,
-    ...(release && { 'compile.release': `${release}` }),
-    ...(settings.get('convert') && { convert: 'jakarta' }),
-    path: settings.isSet('path') ? settings.get('path').path : pathAfter(path.basename(basedir)),
-    ...(tomcatVersion && { 'tomcat.version': tomcatVersion }),
-    url: addresses.join(','),
-    username: settings.isSet('username') ? settings.get('username') : 'deployer',
-  }
+  const detected = await detectSettings(run, choose)
+  if (detected.webapp) assertIsApplication(settings.with(detected))
+  const chosen = withGivenSettings(detected, settings)
   fs.writeFileSync(file, [HEADING, ...Object.entries(chosen).map(asProperty), ''].join('\n'), { flag: 'wx' })
   const tomcatUsers = [
     '<role rolename="manager-script"/>',
@@ -48,6 +37,24 @@ export async function init(run: Run, choose?: Chooser): Promise<Initialised> {
   ]
   const hasPackageJson = isFile(path.join(basedir, 'package.json'))
   return { file, settings: chosen, scripts: SCRIPTS, hasPackageJson, tomcatUsers }
+}
+
+function withGivenSettings(
+  detected: Record<string, string>,
+  settings: Settings,
+): Record<string, string> & { username: string } {
+  const addresses = settings.get('url').map(({ url }) => url)
+  const tomcatVersion = settings.get('tomcat.version')
+  const javaLevel = detected.webapp && settings.get('compile.release')
+  return {
+    ...detected,
+    ...(javaLevel && { 'compile.release': `${javaLevel}` }),
+    ...(settings.get('convert') && { convert: 'jakarta' }),
+    path: settings.stated('path')?.path ?? pathAfter(path.basename(settings.basedir)),
+    ...(tomcatVersion && { 'tomcat.version': tomcatVersion }),
+    url: addresses.join(','),
+    username: settings.stated('username') ?? 'deployer',
+  }
 }
 
 const pathAfter = (folderName: string): string =>

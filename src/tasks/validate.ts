@@ -2,7 +2,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { judge } from '../assembly/verdict.js'
 import { builderOf, checkApplication, checkDescriptor, type CheckOptions } from '../checks/index.js'
-import { applicationAtHand, type Obtained } from '../project/application.js'
+import { lastBuiltApplication } from '../project/application.js'
+import type { ApplicationSource } from '../project/built-application.js'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
 import { isFile, isFolder, withTemporaryFolder } from '../support/files.js'
@@ -28,29 +29,29 @@ export interface Validation {
   needs?: Needs
 }
 
-interface Options extends Partial<Omit<Obtained, 'settings'>> {
+interface Options extends Partial<Omit<ApplicationSource, 'settings'>> {
   convert?: 'jakarta'
-  serverRelease?: string
+  serverVersion?: string
 }
 
 /**
  * Checks a folder, a WAR or one descriptor; by default the project's application. Starts no JVM, so what `convert`
  * would change is taken as changed.
  */
-export async function validateAsBuilt(run: Run, given?: string): Promise<Validation> {
+export async function validate(run: Run, given?: string): Promise<Validation> {
   if (given !== undefined && !fs.existsSync(given))
     throw new TcdError('no-webapp', `${given} does not exist`, 'name a folder, a WAR or a descriptor')
   const convert = run.settings.get('convert')
   // Sources and overlays belong to the project's application, not to any other that is named.
   if (given !== undefined && !(isFolder(given) && path.resolve(given) === run.settings.get('webapp')))
     return validateNamed(run, given, { convert })
-  const { settings, ...obtained } = await applicationAtHand(run)
-  return validateApplication({ ...run, settings }, webappOf(settings), { ...obtained, convert })
+  const { settings, ...source } = await lastBuiltApplication(run)
+  return validateApplication({ ...run, settings }, webappOf(settings), { ...source, convert })
 }
 
 /** Checks a WAR that is pushed as it is. */
-export const validate = (run: Run, war: string, serverRelease?: string): Promise<Validation> =>
-  validateNamed(run, war, { serverRelease })
+export const validateWar = (run: Run, war: string, serverVersion?: string): Promise<Validation> =>
+  validateNamed(run, war, { serverVersion })
 
 async function validateNamed(run: Run, given: string, options: Options): Promise<Validation> {
   const target = path.resolve(given)
@@ -88,25 +89,18 @@ function validateDescriptor(
   const target = targetOf(settings, () => lineForDescriptor('root' in descriptor ? descriptor : undefined), options)
   const tree: Tree = { files: new Map([[name, { name, path: file, stats }]]), folders: new Set(), sources: [] }
   const isPacked = /(^|[/\\])META-INF[/\\]context\.xml$/.test(file)
-  return {
-    tomcat: target.line,
-    findings: judge(
-      'root' in descriptor ? checkDescriptor(descriptor, target, isPacked) : [descriptor],
-      tree,
-      settings,
-      events,
-    ),
-  }
+  const found = 'root' in descriptor ? checkDescriptor(descriptor, target, isPacked) : [descriptor]
+  return { tomcat: target.line, findings: judge(found, tree, settings, events) }
 }
 
 function targetOf(
   settings: Settings,
   chooseLine: () => Line,
-  { convert, serverRelease }: Options,
+  { convert, serverVersion }: Options,
   webapp?: string,
 ): CheckOptions {
-  const tomcat = serverRelease
-    ? tomcatOfVersion(settings, serverRelease, 'the server')
+  const tomcat = serverVersion
+    ? tomcatOfVersion(settings, serverVersion, 'the server')
     : (namedTomcat(settings) ?? tomcatOfVersion(settings, chooseLine(), 'default'))
   const provided = providedPaths(settings, tomcat).map((file) => libraryOf(path.basename(file), file))
   return {

@@ -134,6 +134,28 @@ test('a variable of the environment reaches a filter, and chooses a profile and 
   expect(await app.text('/robots.txt')).toBe('robots')
 })
 
+test.each([
+  ['a file that the POM names', '<activation><file><exists>${basedir}/on</exists></file></activation>', {}],
+  ['something that tcd cannot see', '', { mvnw: '#!/bin/sh\nexec mvn $(test -f on && echo -Pdebug) "$@"' }],
+])('a resource leaves the WAR with a profile that was activated by %s', async (_, activation, files) => {
+  const profile = `<id>debug</id>${activation}<build><resources><resource><directory>debug</directory></resource></resources></build>`
+  const app = checkout({
+    ...SHOP,
+    ...files,
+    'pom.xml': pom('shop', 'war', `${BUILD}<profiles><profile>${profile}</profile></profiles>`),
+    'debug/debug.properties': 'debug=true',
+    on: '',
+  })
+  const resourcesInWar = () => namesIn(app.war).filter((name) => name.endsWith('.properties'))
+  await app.init()
+  await app.ok('compile', '--no-precompile')
+  expect(resourcesInWar()).toHaveLength(2)
+  fs.rmSync(app.file('on'))
+  expect((await app.json('compile', '--no-precompile')).findings).toEqual([])
+  expect(resourcesInWar()).toEqual(['WEB-INF/classes/app.properties'])
+  expect((await app.ok('compile', '--no-precompile')).stderr).not.toContain('Building again')
+})
+
 test('what was deleted leaves the WAR, and what another step put into target/ stays', async () => {
   const app = checkout({
     ...SHOP,

@@ -4,7 +4,8 @@ import picomatch from 'picomatch'
 import { contains, relativePath } from '../../support/files.js'
 import { descendants, select } from '../../formats/xml-elements.js'
 import type { Element } from '../../formats/xml.js'
-import { type Layout, propertiesIn } from './layout.js'
+import { fillPlaceholders } from '../model/placeholders.js'
+import { type ProjectLayout, propertiesIn } from './layout.js'
 
 export interface FileSet {
   folder: string
@@ -26,7 +27,7 @@ export class AntBuild {
   readonly #outputs: string[]
 
   constructor(
-    private readonly layout: Layout,
+    private readonly layout: ProjectLayout,
     project: Element,
   ) {
     this.#basedir = path.resolve(layout.basedir, project.attributes.basedir ?? '.')
@@ -54,7 +55,7 @@ export class AntBuild {
   /** The first of these attributes that the element has, with its properties filled in. */
   value({ attributes }: Element, ...names: string[]): string | undefined {
     const [, text] = Object.entries(attributes).find(([name]) => names.includes(name.toLowerCase())) ?? []
-    return text === undefined ? undefined : this.#fill(text)
+    return text === undefined ? undefined : fillPlaceholders(text, (name) => this.property(name))
   }
 
   path(element: Element, ...names: string[]): string | undefined {
@@ -125,13 +126,6 @@ export class AntBuild {
     const single = name && value !== undefined ? { [name]: value } : {}
     const defined = file ? propertiesIn(file) : single
     for (const [key, text] of Object.entries(defined)) if (!this.#properties.has(key)) this.#properties.set(key, text)
-  }
-
-  #fill(text: string, depth = 0): string {
-    return text.replace(/\$\{([^}]+)\}/g, (whole, name: string) => {
-      const value = depth < 8 ? this.#properties.get(name) : undefined
-      return value === undefined ? whole : this.#fill(value, depth + 1)
-    })
   }
 
   #tasksOf(name: string, done = new Set<string>()): Element[] {

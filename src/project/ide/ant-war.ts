@@ -3,7 +3,7 @@ import { splitPaths } from '../../settings/values.js'
 import { contains, isFolder, relativePath } from '../../support/files.js'
 import { select } from '../../formats/xml-elements.js'
 import type { Element } from '../../formats/xml.js'
-import { filesOfProject } from '../paths.js'
+import { filesOfProject } from '../model/paths.js'
 import type { AntBuild, FileSet } from './ant-build.js'
 import { CLASSES, LIB, placeIn } from './layout.js'
 
@@ -94,7 +94,7 @@ export class AntWar {
       else continue
       isBuilt = true
     }
-    if (!isBuilt && (!isFolder(set.folder) || this.build.isOutput(set.folder))) this.#lacks(set.folder)
+    if (!isBuilt && (!isFolder(set.folder) || this.build.isOutput(set.folder))) this.#noteMissing(set.folder)
   }
 
   #outputOf(task: Element): string | undefined {
@@ -151,14 +151,14 @@ export class AntWar {
     this.#addSet(alone, { place: place ?? '', accepts: () => true }, earlier)
     const found = this.parts.splice(start).flatMap(({ files }) => [...files.values()])
     if (found.length > 0) this.parts.push({ folder, files: new Map([[name, found.at(-1)!]]) })
-    else this.#lacks(file)
+    else this.#noteMissing(file)
   }
 
   #filesOf(folder: string): string[] {
     return filesOfProject(folder, folder === this.basedir).filter((file) => !this.build.isOutput(file))
   }
 
-  #lacks(file: string): void {
+  #noteMissing(file: string): void {
     this.unsupported.add(`packs ${relativePath(this.basedir, file)}, which is not among the project's files`)
   }
 }

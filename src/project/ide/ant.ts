@@ -3,10 +3,10 @@ import { splitPaths } from '../../settings/values.js'
 import { isFile, namesIn, relativePath } from '../../support/files.js'
 import { select } from '../../formats/xml-elements.js'
 import type { Element } from '../../formats/xml.js'
-import { filesOfProject } from '../paths.js'
+import { filesOfProject, sourceOfClass } from '../model/paths.js'
 import { AntBuild } from './ant-build.js'
 import { AntWar, type Part } from './ant-war.js'
-import { CLASSES, isServerApi, type Layout, LIB, placeIn } from './layout.js'
+import { CLASSES, isServerApi, type ProjectLayout, LIB, placeIn } from './layout.js'
 
 /** Tasks that are followed, or that put nothing into a WAR. */
 const KNOWN_TASK =
@@ -16,16 +16,16 @@ const FEW_FILES = 3
 
 export const isAnt = (folder: string): boolean => isFile(path.join(folder, 'build.xml'))
 
-export function readAnt(layout: Layout): void {
+export function readAnt(layout: ProjectLayout): void {
   const project = layout.xml('build.xml', layout.basedir, 'project')
   const build = project && new AntBuild(layout, project)
   if (!build) return
   const compilers = build.tasks.filter(({ name }) => name === 'javac')
-  if (!build.war) return readReleases(layout, build, select(project, 'target/javac'))
+  if (!build.war) return readJavaLevels(layout, build, select(project, 'target/javac'))
 
   const war = new AntWar(build, layout.basedir, build.war)
   addParts(layout, war.parts)
-  readReleases(layout, build, compilers)
+  readJavaLevels(layout, build, compilers)
   layout.encoding = compilers.map((task) => build.value(task, 'encoding')).find(Boolean)
   for (const jar of [...war.compilers].flatMap((task) => classPathOf(build, task)))
     if (!isServerApi(jar) && !build.isOutput(jar)) layout.addJar(jar, jar, false)
@@ -43,13 +43,13 @@ export function readAnt(layout: Layout): void {
     )
 }
 
-function readReleases(layout: Layout, build: AntBuild, compilers: Element[]): void {
+function readJavaLevels(layout: ProjectLayout, build: AntBuild, compilers: Element[]): void {
   for (const task of compilers)
     for (const name of ['release', 'source', 'target'])
-      layout.addRelease(build.value(task, name) ?? build.property(`ant.build.javac.${name}`))
+      layout.addJavaLevel(build.value(task, name) ?? build.property(`ant.build.javac.${name}`))
 }
 
-function addParts(layout: Layout, parts: Part[]): void {
+function addParts(layout: ProjectLayout, parts: Part[]): void {
   const names = parts.flatMap(({ files }) => [...files.keys()])
   const filesInWar = new Set(names)
   const atTop = parts.filter(({ place }) => place === '').sort((a, b) => b.files.size - a.files.size)
@@ -73,8 +73,7 @@ function addParts(layout: Layout, parts: Part[]): void {
       ...(folder === layout.basedir ? namesIn(folder) : []),
     ]
     for (const name of present.map((each) => placeIn(place, each)))
-      if (!filesInWar.has(name) && !filesInWar.has(name.replace(/(\$.*)?\.class$/, '.java')))
-        layout.exclude(outermostUnused(name, names))
+      if (!filesInWar.has(name) && !filesInWar.has(sourceOfClass(name))) layout.exclude(outermostUnused(name, names))
   }
 }
 

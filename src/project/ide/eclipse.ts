@@ -2,7 +2,7 @@ import path from 'node:path'
 import { isFile } from '../../support/files.js'
 import { select, textOf } from '../../formats/xml-elements.js'
 import type { Element } from '../../formats/xml.js'
-import { type Layout, placeIn, propertiesIn } from './layout.js'
+import { CLASSES, type ProjectLayout, placeIn, propertiesIn } from './layout.js'
 
 const COMPONENT = '.settings/org.eclipse.wst.common.component'
 /** The server, WEB-INF/lib itself, and what only tests use. */
@@ -12,7 +12,7 @@ const KNOWN_CONTAINER =
 export const isEclipse = (folder: string): boolean =>
   ['.classpath', COMPONENT].some((name) => isFile(path.join(folder, name)))
 
-export function readEclipse(layout: Layout): void {
+export function readEclipse(layout: ProjectLayout): void {
   const project = new EclipseProject(layout, layout.basedir, new Set([layout.basedir]))
   project.readWebFolders()
   project.readBuildPath()
@@ -27,7 +27,7 @@ class EclipseProject {
   readonly #assembly: { written: string; place: string; isDefault: boolean }[]
 
   constructor(
-    private readonly layout: Layout,
+    private readonly layout: ProjectLayout,
     private readonly folder: string,
     private readonly visited: Set<string>,
   ) {
@@ -44,7 +44,7 @@ class EclipseProject {
   readWebFolders(): void {
     const { layout } = this
     const mapped = this.#assembly
-      .filter(({ place, written }) => place !== 'WEB-INF/classes' && !written.startsWith('target/'))
+      .filter(({ place, written }) => place !== CLASSES && !written.startsWith('target/'))
       .sort((a, b) => Number(b.isDefault) - Number(a.isDefault))
     const stated = select(this.#myEclipse, 'attributes/attribute').find(
       ({ attributes }) => attributes.name === 'webrootdir',
@@ -53,7 +53,7 @@ class EclipseProject {
       mapped.push({ written: placeIn(stated.attributes.value), place: '', isDefault: true })
     for (const { written, place } of mapped) {
       const found = this.#find(written)
-      if (!found) layout.problems.push(`the folder ${written} (${COMPONENT}) was not found, and is left out`)
+      if (!found) layout.addMissingContent(`the folder ${written}`, COMPONENT)
       else if (place === '' && !isFile(found) && (layout.webapp ??= found) === found) continue
       else layout.addContent(found, place || (isFile(found) ? path.basename(found) : ''))
     }
@@ -62,7 +62,7 @@ class EclipseProject {
   readBuildPath(): void {
     const { layout } = this
     const references = select(this.#module, 'dependent-module').map(({ attributes }) => attributes.handle ?? '')
-    const classes = this.#assembly.filter(({ place }) => place === 'WEB-INF/classes').map(({ written }) => written)
+    const classes = this.#assembly.filter(({ place }) => place === CLASSES).map(({ written }) => written)
     let ofJre: string | undefined
     for (const entry of select(layout.xml('.classpath', this.folder, 'classpath'), 'classpathentry')) {
       const { kind, path: written = '' } = entry.attributes
@@ -77,9 +77,9 @@ class EclipseProject {
       else if (kind === 'lib' || kind === 'var') layout.addJar(written, this.#find(written), isPacked)
       else if (kind === 'con' && written.includes('JRE_CONTAINER')) ofJre = written.split('/').at(-1)
       else if (kind === 'con' && !KNOWN_CONTAINER.test(written))
-        layout.lacks(written.replace(/.*USER_LIBRARY\//, ''), isPacked)
+        layout.addMissingLibrary(written.replace(/.*USER_LIBRARY\//, ''), isPacked)
     }
-    layout.addRelease(this.#statedLevel() ?? ofJre)
+    layout.addJavaLevel(this.#statedLevel() ?? ofJre)
     for (const written of classes) {
       const found = this.#find(written)
       if (found && found !== this.folder && !layout.tests.has(found)) layout.sources.add(found)
@@ -98,7 +98,7 @@ class EclipseProject {
       .filter(([key]) => key.startsWith('encoding/'))
       .map(([key, encoding]) => ({
         encoding,
-        scope: path.join(this.folder, key.replace(/^encoding\/(<project>)?/, '')),
+        folder: path.join(this.folder, key.replace(/^encoding\/(<project>)?/, '')),
       }))
     layout.chooseEncoding(stated, 'Eclipse')
   }
@@ -119,7 +119,7 @@ class EclipseProject {
     this.layout.addSources(written, this.#find(written), '.classpath')
     // A pattern applies to every source folder here, so one that only divides the work between two is left out.
     const patterns = excluding.split('|').filter((pattern) => pattern && !/^\*\*(\/\*(\.java)?)?\/?$/.test(pattern))
-    this.layout.excluded.push(...patterns.map((pattern) => `WEB-INF/classes/${pattern}`))
+    this.layout.excluded.push(...patterns.map((pattern) => `${CLASSES}/${pattern}`))
   }
 
   /** Another project of the workspace, which usually lies beside this one. */

@@ -1,10 +1,10 @@
 import os from 'node:os'
 import path from 'node:path'
-import { isFolder, namesIn } from '../../support/files.js'
+import { isFolder } from '../../support/files.js'
 import { select, textOf } from '../../formats/xml-elements.js'
 import type { Element } from '../../formats/xml.js'
-import { filesOfProject, foldersBelow, foldersUp } from '../paths.js'
-import type { Layout } from './layout.js'
+import { filesOfProject, foldersBelow, foldersUp, pathsIn } from '../model/paths.js'
+import type { ProjectLayout } from './layout.js'
 
 export interface IdeaModule {
   name: string
@@ -26,9 +26,7 @@ export interface LibraryFile {
 const SETTINGS_FILE = /^(modules|misc|compiler|encodings)\.xml$/
 
 const filesIn = (folder: string, pattern: RegExp): string[] =>
-  namesIn(folder)
-    .filter((name) => pattern.test(name))
-    .map((name) => path.join(folder, name))
+  pathsIn(folder).filter((file) => pattern.test(path.basename(file)))
 
 const isProjectRoot = (folder: string): boolean =>
   isFolder(path.join(folder, '.idea')) || filesIn(folder, /\.ipr$/).length > 0
@@ -47,7 +45,7 @@ export class IdeaProject {
   readonly #folder: string
   readonly #components: Element[]
 
-  constructor(private readonly layout: Layout) {
+  constructor(private readonly layout: ProjectLayout) {
     const { basedir } = layout
     // In a module's folder, the project's files lie further up.
     const folder = (this.#folder = foldersUp(basedir).slice(0, 3).find(isProjectRoot) ?? basedir)
@@ -98,7 +96,7 @@ export class IdeaProject {
       const jarFolder = jarFolders.find(({ attributes }) => attributes.url === url)
       if (!jarFolder || !file.found) return [file]
       const isRecursive = jarFolder.attributes.recursive === 'true'
-      const inside = isRecursive ? filesOfProject(file.found, false) : filesIn(file.found, /./)
+      const inside = isRecursive ? filesOfProject(file.found, false) : pathsIn(file.found)
       return inside.filter((jar) => jar.endsWith('.jar')).map((jar) => ({ written: jar, found: jar }))
     })
   }

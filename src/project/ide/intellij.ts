@@ -2,15 +2,16 @@ import path from 'node:path'
 import { contains, isFolder, relativePath } from '../../support/files.js'
 import { descendants, select } from '../../formats/xml-elements.js'
 import type { Element } from '../../formats/xml.js'
-import { toolsAt } from '../tools.js'
+import { innermost } from '../model/paths.js'
+import { toolsAt } from '../model/tools.js'
 import { type IdeaModule, IdeaProject, type LibraryFile, moduleFilesAt, pathOfUrl } from './intellij-project.js'
-import { CLASSES, isServerApi, type Layout, LIB, placeIn } from './layout.js'
+import { CLASSES, isServerApi, type ProjectLayout, LIB, placeIn } from './layout.js'
 
 const ARTIFACTS = '.idea/artifacts'
 
 export const isIntelliJ = (folder: string): boolean => moduleFilesAt(folder).length > 0
 
-export function readIntelliJ(layout: Layout): void {
+export function readIntelliJ(layout: ProjectLayout): void {
   const project = new IdeaProject(layout)
   // A module with a Maven or Gradle build of its own is that tool's to build, in the module's folder.
   const modules = project.modules.filter(({ folder }) => folder === layout.basedir || toolsAt(folder).length === 0)
@@ -25,8 +26,7 @@ export function readIntelliJ(layout: Layout): void {
 
   const chosen = facets.find((each) => each.webapp === webapp)
   // The Community edition has no web facet, so there the module is the one around the web folder.
-  const around = project.modules.filter(({ folder }) => contains(folder, webapp))
-  const module = chosen?.module ?? around.sort((a, b) => b.folder.length - a.folder.length)[0]
+  const module = chosen?.module ?? innermost(project.modules, webapp)
   if (module) new IdeaApplication(layout, project).read(module, chosen?.facet)
 }
 
@@ -47,7 +47,7 @@ class IdeaApplication {
   #artifact?: Element
 
   constructor(
-    private readonly layout: Layout,
+    private readonly layout: ProjectLayout,
     private readonly project: IdeaProject,
   ) {
     this.#artifacts = project.select('ArtifactManager', 'artifact')
@@ -114,14 +114,14 @@ class IdeaApplication {
     const name = attributes['output-file-name'] ?? path.posix.basename(written)
     if (isFile && place === LIB) this.layout.addJar(written, found, true)
     else if (found) this.layout.addContent(found, isFile ? placeIn(place, name) : place)
-    else this.layout.problems.push(`${written} (${ARTIFACTS}) was not found, and is left out`)
+    else this.layout.addMissingContent(written, ARTIFACTS)
   }
 
   #addFacet(module: IdeaModule, facet: Element, place: string): void {
     const add = ({ attributes: { url } }: Element, inside?: string): void => {
       const found = this.project.find(url, module)
       if (found) this.layout.addContent(found, placeIn(place, inside))
-      else this.layout.problems.push(`${pathOfUrl(url)} (${module.file}) was not found, and is left out`)
+      else this.layout.addMissingContent(pathOfUrl(url), module.file)
     }
     for (const root of select(facet, 'configuration/webroots/root')) add(root, root.attributes.relative)
     for (const descriptor of select(facet, 'configuration/descriptors/deploymentDescriptor')) {
@@ -154,7 +154,7 @@ class IdeaApplication {
     }
     for (const { attributes } of select(module.roots, 'content/excludeFolder'))
       this.#exclude(project.find(attributes.url, module))
-    this.#readRelease(module)
+    this.#readJavaLevel(module)
   }
 
   #addDependencies(module: IdeaModule): void {
@@ -169,7 +169,7 @@ class IdeaApplication {
       }
       const library = type === 'library' ? this.project.libraryNamed(name) : select(entry, 'library')[0]
       if (library) this.#addLibrary(library, module, scope !== 'PROVIDED')
-      else if (type === 'library') this.layout.lacks(name, scope !== 'PROVIDED' && !this.#artifact)
+      else if (type === 'library') this.layout.addMissingLibrary(name, scope !== 'PROVIDED' && !this.#artifact)
     }
   }
 
@@ -193,7 +193,7 @@ class IdeaApplication {
       ? select(module.roots, 'orderEntry/library').find((each) => each.attributes.name === name)
       : project.libraryNamed(name)
     if (library) this.#addJars(library, project.filesOf(library, module), true)
-    else layout.lacks(name, true)
+    else layout.addMissingLibrary(name, true)
   }
 
   #addJars(library: Element, files: LibraryFile[], isPacked: boolean): void {
@@ -206,13 +206,13 @@ class IdeaApplication {
       )
   }
 
-  #readRelease(module: IdeaModule): void {
+  #readJavaLevel(module: IdeaModule): void {
     const { layout, project } = this
     const [ofProject] = project.components('ProjectRootManager')
     const [bytecode] = project.select('CompilerConfiguration', 'bytecodeTargetLevel')
     const ofModule = select(bytecode, 'module').find(({ attributes }) => attributes.name === module.name)
-    layout.addRelease(module.roots?.attributes.LANGUAGE_LEVEL ?? ofProject?.attributes.languageLevel)
-    layout.addRelease((ofModule ?? bytecode)?.attributes.target)
+    layout.addJavaLevel(module.roots?.attributes.LANGUAGE_LEVEL ?? ofProject?.attributes.languageLevel)
+    layout.addJavaLevel((ofModule ?? bytecode)?.attributes.target)
   }
 
   #readCompilerSettings(): void {
@@ -220,8 +220,8 @@ class IdeaApplication {
     for (const excluded of project.select('CompilerConfiguration', 'excludeFromCompile'))
       for (const { attributes } of excluded.children) this.#exclude(project.find(attributes.url))
     const stated = project.select('Encoding', 'file').flatMap(({ attributes: { url, charset } }) => {
-      const scope = url === 'PROJECT' ? path.parse(layout.basedir).root : project.find(url)
-      return scope && charset ? [{ scope, encoding: charset }] : []
+      const folder = url === 'PROJECT' ? path.parse(layout.basedir).root : project.find(url)
+      return folder && charset ? [{ folder, encoding: charset }] : []
     })
     layout.chooseEncoding(stated, 'IntelliJ')
   }

@@ -3,7 +3,7 @@ import path from 'node:path'
 import { Properties } from 'properties-file/parser'
 import { contains, isFile, isFolder, namesIn, relativePath } from '../../support/files.js'
 import type { Element } from '../../formats/xml.js'
-import { filesOfProject, textIn } from '../paths.js'
+import { filesOfProject, innermost, textIn } from '../model/paths.js'
 import { readMetadata } from './metadata.js'
 
 export const CLASSES = 'WEB-INF/classes'
@@ -23,12 +23,12 @@ export const placeIn = (...parts: (string | undefined)[]): string =>
     .join('/')
 
 /** Where the parts of an application lie, gathered from build.xml, an IDE's metadata or the usual places. Paths are absolute. */
-export class Layout {
+export class ProjectLayout {
   /** The web folders to choose from, where the metadata describes several applications. */
   webFolders: string[] = []
   encoding?: string
-  /** The Java release that the sources are written for. */
-  release?: number
+  /** The Java level that the sources are written for. */
+  javaLevel?: number
   readonly sources = new Set<string>()
   /** Source folders that are known, and meant to stay out of the WAR. */
   readonly tests = new Set<string>()
@@ -102,17 +102,16 @@ export class Layout {
   }
 
   /** Takes a level as any tool writes it, such as 1.8, JDK_1_8 or JavaSE-17. The newest wins. */
-  addRelease(level: string | undefined): void {
-    const release = Number(/^(?:JDK_|JavaSE-|J2SE-)?(?:1[._])?(\d\d?)(?!\d)/.exec(level ?? '')?.[1])
-    if (release) this.release = Math.max(release, this.release ?? 0)
+  addJavaLevel(written: string | undefined): void {
+    const level = Number(/^(?:JDK_|JavaSE-|J2SE-)?(?:1[._])?(\d\d?)(?!\d)/.exec(written ?? '')?.[1])
+    if (level) this.javaLevel = Math.max(level, this.javaLevel ?? 0)
   }
 
-  /** Takes the encoding that most sources have. The innermost scope around a file gives its encoding. */
-  chooseEncoding(stated: { scope: string; encoding: string }[], ide: string): void {
-    const innermostFirst = [...stated].sort((a, b) => b.scope.length - a.scope.length)
+  /** Takes the encoding that most sources have. The innermost folder around a file gives its encoding. */
+  chooseEncoding(stated: { folder: string; encoding: string }[], ide: string): void {
     const encodings = this.files
       .filter((file) => file.endsWith('.java') && [...this.sources].some((folder) => contains(folder, file)))
-      .map((file) => innermostFirst.find(({ scope }) => contains(scope, file))?.encoding)
+      .map((file) => innermost(stated, file)?.encoding)
     const uses = (encoding?: string): number => encodings.filter((each) => each === encoding).length
     const [usual, ...others] = [...new Set(encodings)].filter(Boolean).sort((a, b) => uses(b) - uses(a))
     this.encoding = usual
@@ -128,7 +127,7 @@ export class Layout {
     const copies = found ? [] : this.files.filter((file) => path.basename(file) === name)
     const jar = found ?? copies.find((file) => this.isInLib(file)) ?? copies[0]
     if (!jar && isServerApi(name)) return
-    if (!jar) return this.lacks(written, isPacked)
+    if (!jar) return this.addMissingLibrary(written, isPacked)
     if (this.isInLib(jar) || isFile(path.join(this.webapp ?? '', LIB, name))) return
     if (!found)
       this.problems.push(
@@ -138,8 +137,12 @@ export class Layout {
     else (isPacked ? this.packed : this.provided).add(jar)
   }
 
-  lacks(library: string, isPacked: boolean): void {
+  addMissingLibrary(library: string, isPacked: boolean): void {
     this.missing.set(library, isPacked || this.missing.get(library) === true)
+  }
+
+  addMissingContent(what: string, origin: string): void {
+    this.problems.push(`${what} (${origin}) was not found, and is left out`)
   }
 
   /** The root element of a file of metadata, if it is there and can be read. */

@@ -2,13 +2,15 @@ import path from 'node:path'
 import { splitPaths } from '../../settings/values.js'
 import { isFile, isFolder } from '../../support/files.js'
 import { descendants, select, textOf } from '../../formats/xml-elements.js'
-import { type Layout, propertiesIn } from './layout.js'
+import type { Element } from '../../formats/xml.js'
+import { fillPlaceholders } from '../model/placeholders.js'
+import { CLASSES, type ProjectLayout, propertiesIn } from './layout.js'
 
 const PROPERTIES = 'nbproject/project.properties'
 
 export const isNetBeans = (folder: string): boolean => isFile(path.join(folder, PROPERTIES))
 
-export function readNetBeans(layout: Layout): void {
+export function readNetBeans(layout: ProjectLayout): void {
   const project = new NetBeansProject(layout, layout.basedir, new Set([layout.basedir]))
   project.readWebFolder()
   project.readSources()
@@ -17,10 +19,10 @@ export function readNetBeans(layout: Layout): void {
 
 class NetBeansProject {
   readonly #properties: Record<string, string>
-  readonly #elements: ReturnType<typeof descendants>
+  readonly #elements: Element[]
 
   constructor(
-    private readonly layout: Layout,
+    private readonly layout: ProjectLayout,
     private readonly folder: string,
     private readonly visited: Set<string>,
   ) {
@@ -47,11 +49,11 @@ class NetBeansProject {
     const webInf = this.#folder('webinf.dir')
     if (webInf && webInf !== path.join(layout.webapp ?? '', 'WEB-INF')) layout.overlays.push([webInf, 'WEB-INF'])
     const conf = this.#folder('persistence.xml.dir') ?? this.#folder('conf.dir')
-    if (conf && isFile(path.join(conf, 'persistence.xml'))) layout.overlays.push([conf, 'WEB-INF/classes/META-INF'])
+    if (conf && isFile(path.join(conf, 'persistence.xml'))) layout.overlays.push([conf, `${CLASSES}/META-INF`])
     const patterns = this.#fill(this.#properties.excludes ?? '')
       .split(/[\s,]+/)
       .filter(Boolean)
-    layout.excluded.push(...patterns.flatMap((pattern) => [`/${pattern}`, `WEB-INF/classes/${pattern}`]))
+    layout.excluded.push(...patterns.flatMap((pattern) => [`/${pattern}`, `${CLASSES}/${pattern}`]))
   }
 
   readSources(): void {
@@ -59,9 +61,9 @@ class NetBeansProject {
       const ids = this.#named(list).flatMap((each) => select(each, 'root').map(({ attributes }) => attributes.id ?? ''))
       return ids.length > 0 ? ids : [otherwise].filter((key) => key in this.#properties)
     }
-    for (const name of ['release', 'source', 'target']) this.layout.addRelease(this.#fill(`\${javac.${name}}`))
+    for (const name of ['release', 'source', 'target']) this.layout.addJavaLevel(this.#valueOf(`javac.${name}`))
     for (const key of roots('source-roots', 'src.dir'))
-      this.layout.addSources(this.#fill(`\${${key}}`), this.#folder(key), PROPERTIES)
+      this.layout.addSources(this.#valueOf(key), this.#folder(key), PROPERTIES)
     for (const key of roots('test-roots', 'test.src.dir')) this.layout.tests.add(this.#folder(key) ?? '')
   }
 
@@ -97,19 +99,20 @@ class NetBeansProject {
     return true
   }
 
-  #named(name: string): ReturnType<typeof descendants> {
+  #named(name: string): Element[] {
     return this.#elements.filter((element) => element.name === name)
   }
 
   #folder(key: string): string | undefined {
-    const found = this.layout.find(this.#fill(`\${${key}}`), this.folder)
+    const found = this.layout.find(this.#valueOf(key), this.folder)
     return found && isFolder(found) ? found : undefined
   }
 
-  #fill(text: string, depth = 0): string {
-    return text.replace(/\$\{([^}]+)\}/g, (whole, key: string) => {
-      const value = depth < 8 ? this.#properties[key] : undefined
-      return value === undefined ? whole : this.#fill(value, depth + 1)
-    })
+  #valueOf(key: string): string {
+    return this.#fill(`\${${key}}`)
+  }
+
+  #fill(text: string): string {
+    return fillPlaceholders(text, (key) => this.#properties[key])
   }
 }

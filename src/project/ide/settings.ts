@@ -2,17 +2,17 @@ import os from 'node:os'
 import path from 'node:path'
 import { contains, isFile, namesIn, relativePath } from '../../support/files.js'
 import { count } from '../../support/text.js'
-import { textIn } from '../paths.js'
-import { CLASSES, type Layout } from './layout.js'
+import { textIn } from '../model/paths.js'
+import { CLASSES, type ProjectLayout } from './layout.js'
 
 const OF_PROJECT =
   /^(\.(classpath|project|settings|idea|tomcatplugin|mymetadata)|nbproject|out|build\.xml|pom\.xml|.*\.(iml|ipr|iws))$/
 /** Every Tomcat that tcd supports runs Java 8, and current JDKs compile for nothing older. */
-const OLDEST_RELEASE = 8
+const OLDEST_JAVA_LEVEL = 8
 
 /** The settings for a project that tcd compiles itself. */
-export function settingsOf(layout: Layout): Record<string, string> {
-  const { basedir, webapp, release } = layout
+export function settingsOf(layout: ProjectLayout): Record<string, string> {
+  const { basedir, webapp, javaLevel } = layout
   const shown = (file: string): string => {
     const isOfMaven = contains(path.join(os.homedir(), '.m2'), file) && !contains(basedir, file)
     return isOfMaven ? `~/${relativePath(os.homedir(), file)}` : relativePath(basedir, file) || '.'
@@ -24,7 +24,7 @@ export function settingsOf(layout: Layout): Record<string, string> {
   const settings = {
     webapp: webapp ? shown(webapp) : '',
     sources: [...layout.sources].map(shown).join(','),
-    'compile.release': release ? `${Math.max(release, OLDEST_RELEASE)}` : '',
+    'compile.release': javaLevel ? `${Math.max(javaLevel, OLDEST_JAVA_LEVEL)}` : '',
     'compile.encoding': layout.encoding ?? '',
     'war.libraries': [...layout.packed].map(shown).join(','),
     classpath: provided.map(shown).join(','),
@@ -36,14 +36,14 @@ export function settingsOf(layout: Layout): Record<string, string> {
 }
 
 /** All that the user should know of those settings. */
-export const warningsOf = (layout: Layout): string[] => [
+export const warningsOf = (layout: ProjectLayout): string[] => [
   ...new Set(layout.problems),
   ...missingLibraries(layout, true),
   ...missingLibraries(layout, false),
   ...sourcesLeftOut(layout),
 ]
 
-function missingLibraries({ missing }: Layout, isPacked: boolean): string[] {
+function missingLibraries({ missing }: ProjectLayout, isPacked: boolean): string[] {
   const names = [...missing.keys()].filter((name) => missing.get(name) === isPacked)
   if (names.length === 0) return []
   const what = names.length === 1 ? `the library ${names[0]} was` : `the libraries ${names.join(', ')} were`
@@ -52,7 +52,7 @@ function missingLibraries({ missing }: Layout, isPacked: boolean): string[] {
 }
 
 /** A web folder may hold the project's own files and its source folders, which Tomcat would serve to anyone. */
-function notToPublish({ basedir, webapp, sources, tests, packed, provided }: Layout): string[] {
+function notToPublish({ basedir, webapp, sources, tests, packed, provided }: ProjectLayout): string[] {
   if (!webapp) return []
   const ofProject = namesIn(webapp).filter((name) => (webapp === basedir ? OF_PROJECT : /\.iml$/).test(name))
   const inside = [...sources, ...tests, ...packed, ...provided]
@@ -62,7 +62,7 @@ function notToPublish({ basedir, webapp, sources, tests, packed, provided }: Lay
   return [...ofProject, ...inside].map((name) => `/${name}`)
 }
 
-function sourcesLeftOut({ basedir, webapp = basedir, files, sources, tests }: Layout): string[] {
+function sourcesLeftOut({ basedir, webapp = basedir, files, sources, tests }: ProjectLayout): string[] {
   const compiled = [...sources, path.join(webapp, CLASSES)]
   const roots = files
     .filter((file) => file.endsWith('.java') && !compiled.some((folder) => contains(folder, file)) && isFile(file))

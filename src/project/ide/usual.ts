@@ -1,8 +1,8 @@
 import path from 'node:path'
 import { contains, isFolder, relativePath } from '../../support/files.js'
-import { foldersBelow, foldersUp } from '../paths.js'
-import { toolsAt } from '../tools.js'
-import type { Layout } from './layout.js'
+import { foldersBelow, foldersUp } from '../model/paths.js'
+import { toolsAt } from '../model/tools.js'
+import type { ProjectLayout } from './layout.js'
 
 /** Where each tool keeps the application, and the places of its Java sources, most likely first. */
 const PLACES: Record<string, string[][]> = {
@@ -19,7 +19,7 @@ const BESIDE = [['java', 'resources'], ['src/java'], ['src']]
 const OUTPUT_OR_TESTS = /(^|\/)(target|build|out|bin|dist|tests?)(\/|$)/
 
 /** The folders that may be the application where no metadata names it. One that holds WEB-INF beats a usual name. */
-export function usualWebFolders({ basedir, files }: Layout, hasMetadata: (folder: string) => boolean): string[] {
+export function usualWebFolders({ basedir, files }: ProjectLayout, hasMetadata: (folder: string) => boolean): string[] {
   const usual = Object.keys(PLACES)
     .map((name) => path.join(basedir, name))
     .filter(isFolder)
@@ -46,7 +46,7 @@ export function usualWebFolders({ basedir, files }: Layout, hasMetadata: (folder
   return [...(byName ? [byName] : []), ...holders.filter(isOwn)]
 }
 
-export function addUsualSources(layout: Layout): void {
+export function addUsualSources(layout: ProjectLayout): void {
   const { basedir, files, webapp = path.join(basedir, 'WEB-INF') } = layout
   const inProject = (names: string[]): string[] => names.map((name) => path.resolve(basedir, name))
   const own = Object.entries(PLACES).find(([name]) => path.join(basedir, name) === webapp)?.[1] ?? ANYWHERE

@@ -1,8 +1,8 @@
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
-import { mainWar } from '../../../src/project/main-war.js'
-import { planOf } from '../../../src/project/plan.js'
+import { mainWar, unbuiltWar } from '../../../src/project/tool/main-war.js'
+import { buildCommandOf } from '../../../src/project/tool/command.js'
 import { settingsIn, temporaryFolder, writeFiles } from '../../support/project.js'
 
 const MAVEN = { 'build.tool': 'maven' }
@@ -27,7 +27,7 @@ function choose(given, wars) {
   const settings = settingsIn(folder, given)
   const run = { log, files: [], wrote: (file) => makers.get(file) === 'written' }
   try {
-    return path.basename(mainWar(planOf(settings), settings, run))
+    return path.basename(mainWar(buildCommandOf(settings), settings, run))
   } catch (error) {
     return error.code
   }
@@ -52,3 +52,15 @@ test.each([
   ['several-wars', SCRIPT, { 'build/libs/shop-dev.war': 'written', 'build/libs/shop.war': 'old' }],
   ['several-wars', SCRIPT, { 'build/libs/shop-1.war': 'old', 'build/libs/shop-2.war': 'old' }],
 ])('%s is the outcome for %o with %o', (expected, given, wars) => expect(choose(given, wars)).toBe(expected))
+
+test.each([
+  ['old.war', 'maven', ['stale-war'], []],
+  ['old.war', 'gradle', [], []],
+  ['new.war', 'gradle', [], [expect.stringMatching(/did not build old\.war.* new\.war is used/)]],
+])('webapp names a WAR that was not written, and %s is used from %s', (used, tool, ids, warnings) => {
+  const folder = writeFiles(temporaryFolder(), { 'old.war': '' })
+  const warned = []
+  const run = { settings: settingsIn(folder, { webapp: 'old.war' }), events: { warn: (text) => warned.push(text) } }
+  const findings = unbuiltWar(run, { name: tool, tool }, path.join(folder, used), { wrote: () => false })
+  expect([findings.map(({ id }) => id), warned]).toEqual([ids, warnings])
+})

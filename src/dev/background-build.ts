@@ -1,13 +1,13 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Fingerprints } from '../assembly/fingerprints.js'
-import type { Obtained } from '../project/application.js'
-import { buildWithTool, planOf, toolApplication } from '../project/index.js'
-import type { Plan } from '../project/plan.js'
-import { textIn } from '../project/paths.js'
-import { differences, ProjectFiles, type Snapshot } from '../project/files.js'
+import { buildWithTool } from '../project/build.js'
+import { type ApplicationSource, builtApplication } from '../project/built-application.js'
+import { type BuildCommand, buildCommandOf } from '../project/tool/command.js'
+import { textIn } from '../project/model/paths.js'
+import { differences, ProjectFiles, type Snapshot } from '../project/model/files.js'
 import { asTcdError, type TcdError } from '../support/errors.js'
-import { contains, isFile, relativePath, remove, writeFile } from '../support/files.js'
+import { contains, isFile, relativePath, remove, replaceAtomically, writeFile } from '../support/files.js'
 import type { Finding } from '../support/finding.js'
 import { hashOf, keyOf } from '../support/hash.js'
 import { withZip } from '../formats/zip.js'
@@ -23,18 +23,18 @@ interface Result {
 }
 
 /**
- * Keeps the application of `tcd dev` level with a project that a tool builds. A saved file that the tool would only copy
+ * Runs the project's tool for `tcd dev`. A saved file that the tool would only copy
  * is laid over the last WAR; any other has the tool run, while the old WAR and further saved pages go on being served.
  */
-export class ToolFollower {
+export class BackgroundBuild {
   projectFiles: ProjectFiles
-  #plan: Plan
+  #command: BuildCommand
   #result?: Result
   #running?: Promise<void>
   #attempted?: Snapshot
   /** Files that changed while the tool ran, with the hash that they were left with and how often in a row that was. */
   #written = new Map<string, { hash?: string; times: number }>()
-  #laidOver = ''
+  #overlayKey = ''
 
   constructor(
     private readonly run: Run,
@@ -42,12 +42,12 @@ export class ToolFollower {
     private readonly fingerprints: Fingerprints,
     private readonly onBuilt: (error?: TcdError) => void,
   ) {
-    this.#plan = planOf(run.settings)
-    this.projectFiles = new ProjectFiles(run.settings, this.#plan.project)
+    this.#command = buildCommandOf(run.settings)
+    this.projectFiles = new ProjectFiles(run.settings, this.#command.project)
   }
 
   /** The application as far as it is built. Starts the tool if it has work. */
-  look(): Obtained | undefined {
+  current(): ApplicationSource | undefined {
     const files = this.projectFiles.snapshot(this.fingerprints)
     const result = this.#result
     const saved = new Map(
@@ -58,11 +58,11 @@ export class ToolFollower {
     )
     const needsTool = (file: string): boolean =>
       saved.has(file)
-        ? this.#plan.module?.fillsPlaceholders === true && PLACEHOLDER.test(textIn(file))
-        : !this.#isToolsOwn(file, files)
+        ? this.#command.module?.fillsPlaceholders === true && PLACEHOLDER.test(textIn(file))
+        : !this.#isWrittenByTool(file, files)
     if (!this.#running && (!this.#attempted || differences(this.#attempted, files).some(needsTool)))
       this.#running = this.#build()
-    return result && this.#laidOverBy(saved, files, result)
+    return result && this.#withSavedFiles(saved, files, result)
   }
 
   async stop(): Promise<void> {
@@ -74,11 +74,11 @@ export class ToolFollower {
     const { settings } = this.run
     let files = this.projectFiles.snapshot(this.fingerprints)
     try {
-      // The build files may have named a new module. The wait lets `look` note this run before it can end.
-      this.#plan = await Promise.resolve(settings).then(planOf)
-      this.projectFiles = new ProjectFiles(settings, this.#plan.project)
+      // The build files may have named a new module. The wait lets `current` note this run before it can end.
+      this.#command = await Promise.resolve(settings).then(buildCommandOf)
+      this.projectFiles = new ProjectFiles(settings, this.#command.project)
       files = this.projectFiles.snapshot(this.fingerprints)
-      const { webapp, warnings } = await buildWithTool(this.run, this.#plan)
+      const { webapp, warnings } = await buildWithTool(this.run, this.#command)
       this.#result = { webapp: isFile(webapp) ? this.#ownCopyOf(webapp) : webapp, files, warnings }
     } catch (error) {
       failure = asTcdError(error)
@@ -98,13 +98,12 @@ export class ToolFollower {
   /** A deploy or "clean" in another terminal is not to change what is served. */
   #ownCopyOf(war: string): string {
     const copy = path.join(this.work, 'built.war')
-    fs.copyFileSync(war, `${copy}.new`, fs.constants.COPYFILE_FICLONE)
-    fs.renameSync(`${copy}.new`, copy)
+    replaceAtomically(copy, (draft) => fs.copyFileSync(war, draft, fs.constants.COPYFILE_FICLONE))
     return copy
   }
 
   /** A build that stamps a file in the project would otherwise call for the next without end. */
-  #isToolsOwn(file: string, files: Snapshot): boolean {
+  #isWrittenByTool(file: string, files: Snapshot): boolean {
     const written = this.#written.get(file)
     // Someone may well save one source during several builds in a row.
     return (
@@ -116,7 +115,7 @@ export class ToolFollower {
 
   /** Its name in the WAR, if the file is new in a web folder or the last build copied it as it was. */
   #nameIfCopied(file: string): string | undefined {
-    const { module, project } = this.#plan
+    const { module, project } = this.#command
     const { webapp = '', files } = this.#result ?? {}
     const folder = module?.webFolders.find((each) => contains(each, file))
     if (!folder || !isFile(webapp) || project?.buildFiles.has(file) || file.endsWith('.java')) return undefined
@@ -126,21 +125,21 @@ export class ToolFollower {
     return (packed && hashOf(packed)) === files?.get(file) ? name : undefined
   }
 
-  #laidOverBy(saved: Map<string, string>, files: Snapshot, { webapp, warnings }: Result): Obtained {
+  #withSavedFiles(saved: Map<string, string>, files: Snapshot, { webapp, warnings }: Result): ApplicationSource {
     const { settings } = this.run
     const folder = path.join(this.work, 'saved')
     const key = keyOf([...saved].map(([file, name]) => [name, files.get(file)]))
-    if (key !== this.#laidOver) {
-      this.#laidOver = ''
+    if (key !== this.#overlayKey) {
+      this.#overlayKey = ''
       remove(folder)
       fs.mkdirSync(folder)
       for (const [file, name] of saved) writeFile(path.join(folder, name), fs.readFileSync(file))
-      this.#laidOver = key
+      this.#overlayKey = key
     }
-    const obtained = toolApplication(webapp, this.#plan, settings, warnings)
+    const source = builtApplication(webapp, this.#command, settings, warnings)
     const overlay = [{ folder, target: '' }, ...settings.get('overlay')]
       .map((each) => `${relativePath(settings.basedir, each.folder)}:/${each.target}`)
       .join(',')
-    return { ...obtained, settings: obtained.settings.with({ overlay }) }
+    return { ...source, settings: source.settings.with({ overlay }) }
   }
 }

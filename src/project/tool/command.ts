@@ -1,12 +1,13 @@
 import path from 'node:path'
-import type { Settings } from '../settings/settings.js'
-import { TcdError } from '../support/errors.js'
-import { chosenModule, type Module, type Project, projectsAt } from './project.js'
-import { type Tool, toolOfProgram, TOOLS } from './tools.js'
+import type { Settings } from '../../settings/settings.js'
+import { TcdError } from '../../support/errors.js'
+import type { Module, Project } from '../model/project.js'
+import { chosenModule, projectsAt } from '../model/read.js'
+import { type Tool, toolOfProgram, TOOLS } from '../model/tools.js'
 
 /** How the settings and the build files say that the WAR is to be built. */
-export interface Plan {
-  /** What to call the tool. */
+export interface BuildCommand {
+  /** The tool's name in messages. */
   name: string
   /** Undefined for another tool than Maven and Gradle. */
   project?: Project
@@ -20,12 +21,12 @@ export interface Plan {
   skipsTests: boolean
 }
 
-export function planOf(settings: Settings): Plan {
-  const command = settings.get('build.command')
-  return command ? ownPlan(command, settings) : usualPlan(settings.get('build.tool') as Tool, settings)
+export function buildCommandOf(settings: Settings): BuildCommand {
+  const words = settings.get('build.command')
+  return words ? ownCommand(words, settings) : usualCommand(settings.get('build.tool') as Tool, settings)
 }
 
-function usualPlan(tool: Tool, settings: Settings): Plan {
+function usualCommand(tool: Tool, settings: Settings): BuildCommand {
   const { name, buildFiles } = TOOLS[tool]
   const [project] = projectsAt(settings.basedir, tool)
   if (!project)
@@ -47,12 +48,12 @@ function usualPlan(tool: Tool, settings: Settings): Plan {
   }
 }
 
-function ownPlan([program = '', ...args]: string[], settings: Settings): Plan {
+function ownCommand([program = '', ...args]: string[], settings: Settings): BuildCommand {
   const { basedir } = settings
   const tool = toolOfProgram(program)
   const [project] = projectsAt(basedir, tool ?? settings.get('build.tool'))
   const name = tool ? TOOLS[tool].name : path.basename(program)
-  const plan = { name, program, tool, args, folder: basedir, skipsTests: false }
+  const command = { name, program, tool, args, folder: basedir, skipsTests: false }
   const namesOtherProject = tool && args.some((word) => /^(-[fpb]|--(file|project-dir|build-file))(=|$)/.test(word))
-  return project && !namesOtherProject ? { ...plan, project, module: chosenModule(project, settings) } : plan
+  return project && !namesOtherProject ? { ...command, project, module: chosenModule(project, settings) } : command
 }

@@ -1,4 +1,4 @@
-import { TcdError } from '../support/errors.js'
+import { TcdError } from '../../support/errors.js'
 
 const MOST_LINES_SHOWN = 80
 const MAVEN_ADVICE =

@@ -1,10 +1,11 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { isFile, isFolder } from '../support/files.js'
-import { decodeText } from '../support/text.js'
-import { child, select, textOf } from '../formats/xml-elements.js'
-import type { Element } from '../formats/xml.js'
-import { readXml } from '../webapp/descriptor.js'
+import { isFile, isFolder } from '../../support/files.js'
+import { decodeText } from '../../support/text.js'
+import { child, select, textOf } from '../../formats/xml-elements.js'
+import type { Element } from '../../formats/xml.js'
+import { readXml } from '../../webapp/descriptor.js'
+import { fillPlaceholders } from './placeholders.js'
 
 /** A POM with the parents that lie on this disk. */
 export class Pom {
@@ -12,12 +13,12 @@ export class Pom {
   readonly text: string
   /** Undefined where it is not well-formed, which is Maven's to report. */
   readonly root?: Element
-  /** Itself, then its parents. */
+  /** This POM, and then its parents. */
   readonly lineage: Pom[] = [this]
 
   constructor(
     readonly file: string,
-    heirs: string[] = [],
+    children: string[] = [],
   ) {
     this.folder = path.dirname(file)
     const bytes = fs.readFileSync(file)
@@ -27,7 +28,7 @@ export class Pom {
     const declared = child(this.root, 'parent')
     const location = declared && (textOf(declared, 'relativePath') ?? '..')
     const parentFile = location ? pomAt(this.pathOf(location)) : undefined
-    const parent = parentFile && ![file, ...heirs].includes(parentFile) && new Pom(parentFile, [file, ...heirs])
+    const parent = parentFile && ![file, ...children].includes(parentFile) && new Pom(parentFile, [file, ...children])
     if (parent && parent.artifactId === textOf(declared, 'artifactId')) this.lineage.push(...parent.lineage)
   }
 
@@ -35,7 +36,7 @@ export class Pom {
     return textOf(this.root, 'artifactId') ?? ''
   }
 
-  /** Those of every profile too. */
+  /** The POMs of its modules, in whichever profile they are listed. */
   get moduleFiles(): string[] {
     const named = this.text.matchAll(/<(?:module|subproject)>\s*([^<]+?)\s*<\//g)
     return [...named].flatMap(([, name = '']) => pomAt(this.pathOf(name)) ?? [])
@@ -52,18 +53,16 @@ export class Pom {
   }
 
   /** Fills the placeholders that the POMs themselves define. */
-  fill(text: string, depth = 0): string {
-    return text.replace(/\$\{([^}]+)\}/g, (whole, name: string) => {
-      const value = depth < 8 ? this.#property(name.replace(/^(project|pom)\./, ''), name) : undefined
-      return value === undefined ? whole : this.fill(value, depth + 1)
-    })
+  fill(text: string): string {
+    return fillPlaceholders(text, (name) => this.#property(name))
   }
 
   pathOf(text: string): string {
     return path.resolve(this.folder, this.fill(text).replaceAll('\\', '/'))
   }
 
-  #property(field: string, name: string): string | undefined {
+  #property(name: string): string | undefined {
+    const field = name.replace(/^(project|pom)\./, '')
     if (field === 'basedir') return this.folder
     if (field === 'parent.basedir') return this.lineage[1]?.folder
     if (field === 'build.directory') return this.all('build/directory')[0]?.text ?? 'target'

@@ -1,18 +1,13 @@
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
-import type { Settings } from '../settings/settings.js'
-import { TcdError } from '../support/errors.js'
-import { contains, isFile, isFolder, namesIn, realPath, relativePath } from '../support/files.js'
-import type { Plan } from './plan.js'
-import { moduleOf } from './project.js'
-
-/** What one good run of the tool left. */
-export interface ToolOutput {
-  log: string[]
-  /** The project's files after it. */
-  files: string[]
-  wrote(file: string): boolean
-}
+import type { Run } from '../../settings/run.js'
+import type { Settings } from '../../settings/settings.js'
+import { TcdError } from '../../support/errors.js'
+import { contains, isFile, isFolder, realPath, relativePath } from '../../support/files.js'
+import { type Finding, finding } from '../../support/finding.js'
+import { innermost, pathsIn } from '../model/paths.js'
+import type { BuildCommand } from './command.js'
+import type { ToolOutput } from './run.js'
 
 /** A WAR that the tool says is part of its build. */
 interface Reported {
@@ -32,46 +27,68 @@ const isVariantOf = (file: string, base: string): boolean => file.startsWith(bas
 const preferring = <T>(all: T[], test: (each: T) => boolean): T[] => (all.some(test) ? all.filter(test) : all)
 
 /** The application that the tool has just built. The tool is asked; only a silent one is judged by its files. */
-export function mainWar(plan: Plan, settings: Settings, output: ToolOutput): string {
-  const named = settings.isSet('webapp') ? settings.get('webapp') : undefined
-  const reported = [...reportedByMaven(output.log, plan), ...reportedByGradle(output.log)].filter(({ file }) =>
+export function mainWar(command: BuildCommand, settings: Settings, output: ToolOutput): string {
+  const named = settings.stated('webapp')
+  const reported = [...reportedByMaven(output.log, command), ...reportedByGradle(output.log)].filter(({ file }) =>
     isFile(file),
   )
-  const found = reported.length > 0 ? mainOf(reported, plan) : foundOnDisk(plan, output)
+  const found = reported.length > 0 ? mainOf(reported, command) : foundOnDisk(command, output)
 
   if (named && isFile(named)) {
     const isBuilt = output.wrote(named) || reported.some(({ file }) => isSameFile(file, named))
     // A new version gives the WAR a new name, and leaves the old one beside it.
     const successors = found.filter((file) => reported.length > 0 || output.wrote(file))
     const isReplaced =
-      isOutput(named, plan) && successors.some((file) => isSameFile(path.dirname(file), path.dirname(named)))
+      isOutput(named, command) && successors.some((file) => isSameFile(path.dirname(file), path.dirname(named)))
     if (isBuilt || !isReplaced) return named
   }
-  if (named && isFolder(named) && !plan.tool && !found.some((file) => output.wrote(file))) return named
+  if (named && isFolder(named) && !command.tool && !found.some((file) => output.wrote(file))) return named
 
   const shown = (file: string): string => relativePath(realPath(settings.basedir), realPath(file))
   const [first, ...others] = found
   if (!first)
     throw new TcdError(
       'no-war-built',
-      `${plan.name} succeeded, but built no WAR${named ? ` at ${shown(named)}` : ''}`,
+      `${command.name} succeeded, but built no WAR${named ? ` at ${shown(named)}` : ''}`,
       'have it build one (<packaging>war</packaging> in a POM, the plugin "war" in Gradle); if it writes one elsewhere, name that in webapp',
     )
   if (others.length === 0) return first
   throw new TcdError(
     'several-wars',
-    `${plan.name} left several WARs, and none is the main one: ${found.map(shown).sort().join(', ')}`,
+    `${command.name} left several WARs, and none is the main one: ${found.map(shown).sort().join(', ')}`,
     'name one in webapp, or its module in build.tool.module',
   )
 }
 
-function reportedByMaven(log: string[], { project }: Plan): Reported[] {
+/** Speaks up where `webapp` names a WAR that the run did not make, whether that one is used or another. */
+export function unbuiltWar(
+  { settings, events }: Run,
+  command: BuildCommand,
+  war: string,
+  output: ToolOutput,
+): Finding[] {
+  const named = settings.stated('webapp')
+  if (!named || !isFile(named) || output.wrote(named)) return []
+  const file = relativePath(settings.basedir, named)
+  const message = `${command.name} did not build ${file}, which webapp names`
+  if (war !== named) events.warn(`${message}, so ${relativePath(settings.basedir, war)} is used in its place`)
+  // Only Maven always writes its WAR. Other tools leave one alone that is up to date.
+  if (war !== named || command.tool !== 'maven') return []
+  const hint = 'remove webapp, so that tcd takes the WAR that Maven builds'
+  return [{ ...finding('stale-war', { file }, `${message}, so it may lack changes`, hint), path: file }]
+}
+
+/** The id of the plugin execution that a line of Maven's log begins. */
+export const executionIn = (line: string): string | undefined => /--- \S+ \((.+)\) @ \S+ ---/.exec(line)?.[1]
+
+function reportedByMaven(log: string[], { project }: BuildCommand): Reported[] {
+  const modules = project?.modules ?? []
   let execution = ''
   return log.flatMap((line) => {
-    execution = /--- \S+ \((.+)\) @ \S+ ---/.exec(line)?.[1] ?? execution
+    execution = executionIn(line) ?? execution
     const file = /\[INFO\] Building war: (.+)/.exec(line)?.[1]
     if (!file) return []
-    const holder = project?.modules.find(({ output }) => contains(output, file)) ?? (project && moduleOf(project, file))
+    const holder = modules.find(({ output }) => contains(output, file)) ?? innermost(modules, file)
     return [{ file, maker: execution, moduleFolder: holder?.isWar ? holder.folder : undefined }]
   })
 }
@@ -84,7 +101,7 @@ function reportedByGradle(log: string[]): Reported[] {
   })
 }
 
-function mainOf(reported: Reported[], { module }: Plan): string[] {
+function mainOf(reported: Reported[], { module }: BuildCommand): string[] {
   const own = reported.filter(({ moduleFolder }) => !module || !moduleFolder || isSameFile(moduleFolder, module.folder))
   const located = module ? preferring(own, ({ moduleFolder }) => moduleFolder !== undefined) : own
   const main = preferring(located, ({ maker }) => MAIN_MAKERS.test(maker))
@@ -99,24 +116,25 @@ const isNotPlain = (file: string): boolean => !file.endsWith('-plain.war')
 const withoutVariants = (files: string[]): string[] =>
   files.filter((file) => !files.some((other) => isVariantOf(file, other)))
 
-const outputsOf = ({ project, module }: Plan): string[] =>
+const outputsOf = ({ project, module }: BuildCommand): string[] =>
   (module ? [module] : (project?.modules ?? [])).map(({ output }) => output)
 
-const isOutput = (file: string, plan: Plan): boolean => outputsOf(plan).some((output) => contains(output, file))
+const isOutput = (file: string, command: BuildCommand): boolean =>
+  outputsOf(command).some((output) => contains(output, file))
 
-function foundOnDisk(plan: Plan, output: ToolOutput): string[] {
-  const inOutputs = outputsOf(plan)
+function foundOnDisk(command: BuildCommand, output: ToolOutput): string[] {
+  const inOutputs = outputsOf(command)
     .flatMap((output) => [output, path.join(output, 'libs')])
-    .flatMap((folder) => namesIn(folder).map((name) => path.join(folder, name)))
+    .flatMap(pathsIn)
   const wars = [...new Set([...inOutputs, ...output.files])].filter((file) => /\.war$/i.test(file) && isFile(file))
   const likeliest = (files: string[]): string[] =>
     preferring(
-      preferring(files, (file) => isOutput(file, plan)),
+      preferring(files, (file) => isOutput(file, command)),
       isNotPlain,
     )
   const written = withoutVariants(likeliest(wars.filter((file) => output.wrote(file))))
   // Maven always writes its WAR. Other tools leave one alone that is up to date, even while they write its variant.
-  if (plan.tool === 'maven') return written
+  if (command.tool === 'maven') return written
   if (written.length === 0) return likeliest(wars)
   return [...written, ...wars.filter((base) => written.some((file) => isVariantOf(file, base)))]
 }

@@ -1,6 +1,7 @@
 import path from 'node:path'
-import type { Settings } from '../settings/settings.js'
-import { isFile } from '../support/files.js'
+import { workRoot } from '../../assembly/build-paths.js'
+import type { Settings } from '../../settings/settings.js'
+import { isFile } from '../../support/files.js'
 
 export type Tool = keyof typeof TOOLS
 
@@ -44,4 +45,4 @@ export function usesTool(settings: Settings): boolean {
 }
 
 /** Where tcd keeps what it knows of the tool's builds. No context path has this name. */
-export const toolFolder = (workRoot: string): string => path.join(workRoot, '#tool')
+export const toolFolder = (settings: Settings): string => path.join(workRoot(settings), '#tool')

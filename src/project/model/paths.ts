@@ -1,13 +1,28 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { isFile } from '../support/files.js'
-import { compareText, decodeText } from '../support/text.js'
+import { contains, isFile, namesIn } from '../../support/files.js'
+import { compareText, decodeText } from '../../support/text.js'
 
 /** A folder and all above it, the nearest first. */
 export const foldersUp = (folder: string): string[] =>
   path.dirname(folder) === folder ? [folder] : [folder, ...foldersUp(path.dirname(folder))]
 
-/** Empty for a file that is not there. */
+export const pathsIn = (folder: string): string[] => namesIn(folder).map((name) => path.join(folder, name))
+
+/** Of the things that have a folder, the one that lies closest around a file. */
+export const innermost = <T extends { folder: string }>(all: T[], file: string): T | undefined =>
+  all.filter(({ folder }) => contains(folder, file)).sort((a, b) => b.folder.length - a.folder.length)[0]
+
+export const sourceOfClass = (classFile: string): string => classFile.replace(/(\$.*)?\.class$/, '.java')
+
+export function removeEmptyParents(file: string, mayRemove: (folder: string) => boolean): void {
+  for (let folder = path.dirname(file); mayRemove(folder); folder = path.dirname(folder)) {
+    const stats = fs.lstatSync(folder, { throwIfNoEntry: false })
+    if (stats?.isDirectory() && namesIn(folder).length === 0) fs.rmdirSync(folder)
+  }
+}
+
+/** The text is empty for a file that is not there. */
 export const textIn = (file: string): string => (isFile(file) ? decodeText(fs.readFileSync(file)) : '')
 
 const PASSED_OVER = /^(\..*|node_modules|target|build|out|bin|dist|src)$/
@@ -32,7 +47,7 @@ export function filesOfProject(folder: string, isTop = true): string[] {
   })
 }
 
-/** A database's volume in the project is often closed to the user. */
+/** A folder that cannot be read counts as empty, because a database's volume in a project is often closed. */
 export function readableEntries(folder: string): fs.Dirent[] {
   try {
     return fs.readdirSync(folder, { withFileTypes: true }).sort((a, b) => compareText(a.name, b.name))

@@ -1,5 +1,5 @@
-import { isFile } from '../support/files.js'
-import { withZip, Zip, type ZipEntry, ZipError } from '../formats/zip.js'
+import { isFile } from '../../support/files.js'
+import { withZip, Zip, type ZipEntry, ZipError } from '../../formats/zip.js'
 
 const LARGEST_COMPARED = 256 << 20
 const MAVEN_PROPERTIES = /^META-INF\/maven\/.*\/pom\.properties$/
@@ -9,7 +9,7 @@ export function haveSameContent(one: string, other: string): boolean {
   try {
     return isFile(one) && isFile(other) && withZip(one, (a) => withZip(other, (b) => areSame(a, b)))
   } catch (error) {
-    // Whoever unpacks it says what is wrong with it.
+    // The step that unpacks the WAR reports what is wrong with it.
     if (error instanceof ZipError) return false
     throw error
   }

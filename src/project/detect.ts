@@ -1,24 +1,25 @@
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
-import { contains, isFile, isFolder, namesIn, relativePath, statOf } from '../support/files.js'
+import { contains, isFile, isFolder, relativePath, statOf } from '../support/files.js'
 import type { Run } from '../settings/run.js'
 import { readMetadata } from './ide/metadata.js'
-import { hasMetadata, PlainProject } from './ide/read.js'
+import { hasMetadata, IdeProject } from './ide/read.js'
 import { settingsOf, warningsOf } from './ide/settings.js'
-import { foldersBelow } from './paths.js'
-import { chosenModule, nameOf, type Project, projectsAt, warModules } from './project.js'
-import { TOOLS, toolsAt } from './tools.js'
+import { foldersBelow, pathsIn } from './model/paths.js'
+import type { Project } from './model/project.js'
+import { chosenModule, nameOf, projectsAt, warModules } from './model/read.js'
+import { TOOLS, toolsAt } from './model/tools.js'
 
-type Written = Record<string, string>
+type Detected = Record<string, string>
 
-/** Asks the user which of several choices is meant. Undefined is no answer. */
+/** Asks the user which of several choices is meant. It gives undefined where nobody answers. */
 export type Chooser = (question: string, choices: string[]) => Promise<string | undefined>
 
 /** The settings that say where the application of the project in `basedir` comes from. */
-export async function recognise({ settings, events }: Run, choose?: Chooser): Promise<Written> {
+export async function detectSettings({ settings, events }: Run, choose?: Chooser): Promise<Detected> {
   const { basedir } = settings
-  const named = settings.isSet('webapp') ? settings.get('webapp') : undefined
+  const named = settings.stated('webapp')
   const { fault: pomFault } = readMetadata(path.join(basedir, 'pom.xml'), basedir, 'project')
   const warnOfFault = (fault: string): void =>
     events.warn(`${fault}; the settings may be wrong, so mend it, delete deployer.properties and run init again`)
@@ -39,31 +40,31 @@ export async function recognise({ settings, events }: Run, choose?: Chooser): Pr
 
   const war = named ? [named].find(isFile) : projects.length === 0 && !hasMetadata(basedir) && newestWar(basedir)
   if (war) return { webapp: relativePath(basedir, war) }
-  const plain = new PlainProject(basedir)
-  const layout = plain.layoutFor(await webFolderOf(plain, settings, choose))
+  const ide = new IdeProject(basedir)
+  const layout = ide.layoutFor(await webFolderOf(ide, settings, choose))
   const [unused] = projects
   if (layout) {
-    plain.faults.forEach(warnOfFault)
+    ide.faults.forEach(warnOfFault)
     for (const warning of warningsOf(layout)) events.warn(warning)
-    if (unused && !pomFault)
-      events.warn(
-        `tcd fetches no dependencies: if the sources need any, have ${TOOLS[unused.tool].name} build a WAR, and set build.tool=${unused.tool} in place of webapp and sources`,
-      )
+    if (unused && !pomFault) events.warn(adviceToBuildWith(unused))
     return settingsOf(layout)
   }
   if (isFile(path.join(basedir, 'dist/index.html'))) return { overlay: 'dist' }
   const built = projects.length === 0 && newestWar(basedir)
   if (built) return { webapp: relativePath(basedir, built) }
-  const fault = pomFault ?? plain.faults[0]
+  const fault = pomFault ?? ide.faults[0]
   if (fault) throw new TcdError('no-webapp', fault, 'mend it, or name the application: tcd init --webapp PATH')
   throw nothingFound(basedir, unused)
 }
 
-async function webFolderOf(plain: PlainProject, settings: Settings, choose?: Chooser): Promise<string | undefined> {
+const adviceToBuildWith = ({ tool }: Project): string =>
+  `tcd fetches no dependencies: if the sources need any, have ${TOOLS[tool].name} build a WAR, and set build.tool=${tool} in place of webapp and sources`
+
+async function webFolderOf(ide: IdeProject, settings: Settings, choose?: Chooser): Promise<string | undefined> {
   const { basedir } = settings
-  if (settings.isSet('webapp')) return plain.webFolderIn(settings.get('webapp'))
+  if (settings.isSet('webapp')) return ide.webFolderIn(settings.get('webapp'))
   const module = settings.get('build.tool.module') ?? basedir
-  const folders = plain.webFolders().filter((folder) => module === basedir || contains(module, folder))
+  const folders = ide.webFolders().filter((folder) => module === basedir || contains(module, folder))
   if (folders.length < 2) return folders[0]
   const names = folders.map((folder) => relativePath(basedir, folder) || '.')
   const name = await choose?.('Which folder is to be deployed?', names)
@@ -73,10 +74,10 @@ async function webFolderOf(plain: PlainProject, settings: Settings, choose?: Cho
     `several folders may be the web application: ${names.join(', ')}`,
     `choose one, as in: tcd init --webapp ${names[0]}`,
   )
-  throw Object.assign(error, { details: { folders: names } })
+  throw error.withDetails({ folders: names })
 }
 
-async function toolSettings(project: Project, settings: Settings, choose?: Chooser): Promise<Written> {
+async function toolSettings(project: Project, settings: Settings, choose?: Chooser): Promise<Detected> {
   const { basedir } = settings
   const tool = { 'build.tool': project.tool }
   const stated = settings.isSet('build.tool.module') && chosenModule(project, settings)
@@ -91,14 +92,14 @@ async function toolSettings(project: Project, settings: Settings, choose?: Choos
     `several modules build a WAR: ${names.join(', ')}`,
     `choose one, as in: tcd init --module ${names[0]}`,
   )
-  throw Object.assign(error, { details: { modules: names } })
+  throw error.withDetails({ modules: names })
 }
 
 /** With no build file beside it, a WAR is all that there is of its dependencies. */
 function newestWar(basedir: string): string | undefined {
   const timeOf = (file: string): number => statOf(file)?.mtimeMs ?? 0
   return ['target', 'build/libs']
-    .flatMap((folder) => namesIn(path.join(basedir, folder)).map((name) => path.join(basedir, folder, name)))
+    .flatMap((folder) => pathsIn(path.join(basedir, folder)))
     .filter((file) => file.endsWith('.war'))
     .sort((a, b) => timeOf(b) - timeOf(a))[0]
 }

@@ -1,8 +1,8 @@
 import type fs from 'node:fs'
 import path from 'node:path'
-import type { Fingerprints } from '../assembly/fingerprints.js'
-import type { Settings } from '../settings/settings.js'
-import { contains, realPath, statOf } from '../support/files.js'
+import type { Fingerprints } from '../../assembly/fingerprints.js'
+import type { Settings } from '../../settings/settings.js'
+import { contains, realPath, statOf } from '../../support/files.js'
 import { foldersUp, readableEntries } from './paths.js'
 import type { Project } from './project.js'
 
@@ -18,9 +18,9 @@ const USUALLY_NOT_BUILT =
 export class ProjectFiles {
   readonly roots: string[]
   readonly #moduleFolders: string[]
-  readonly #content: string[]
+  readonly #packedFolders: string[]
   readonly #skipped: Set<string>
-  readonly #text: string
+  readonly #buildText: string
 
   constructor(settings: Settings, project?: Project) {
     const modules = project?.modules ?? []
@@ -30,20 +30,17 @@ export class ProjectFiles {
     // An earlier step may have built a front end into the tool's output folder.
     const inOutput = modules.flatMap(({ output, webFolders }) => webFolders.filter((web) => contains(output, web)))
     this.roots = [...outermost, ...inOutput]
-    this.#content = modules.flatMap(({ webFolders, resourceFolders }) => [...webFolders, ...resourceFolders])
-    this.#text = [...(project?.buildFiles.values() ?? []), ...(settings.get('build.command') ?? [])].join('\n')
+    this.#packedFolders = modules.flatMap(({ webFolders, resourceFolders }) => [...webFolders, ...resourceFolders])
+    this.#buildText = [...(project?.buildFiles.values() ?? []), ...(settings.get('build.command') ?? [])].join('\n')
     const areTestsRead =
-      settings.get('build.tool.tests') || settings.get('build.command') || /src\/test|test-jar/.test(this.#text)
-    const build = settings.get('build')
+      settings.get('build.tool.tests') || settings.get('build.command') || /src\/test|test-jar/.test(this.#buildText)
     this.#skipped = new Set([
       ...modules.flatMap(({ output, classes }) => [output, classes ?? output]),
       ...(project?.tool === 'gradle' ? ['buildSrc', 'build-logic'] : []).map((name) =>
         path.join(project?.root ?? '', name, 'build'),
       ),
       ...(areTestsRead ? [] : this.#moduleFolders.map((folder) => path.join(folder, 'src/test'))),
-      path.join(build, 'webapp'),
-      settings.get('history'),
-      settings.get('cache') ?? '',
+      ...foldersOfTcd(settings),
     ])
   }
 
@@ -58,14 +55,10 @@ export class ProjectFiles {
     const name = path.basename(file)
     if (this.roots.includes(file)) return false
     if (TOOL_OR_EDITOR_FILE.test(name) || this.#skipped.has(file)) return true
+    const isBesideBuildFile = this.#moduleFolders.includes(path.dirname(file))
     const mayBeSkipped =
-      name === 'node_modules' ||
-      (USUALLY_NOT_BUILT.test(name) &&
-        this.#moduleFolders.includes(path.dirname(file)) &&
-        !new RegExp(String.raw`(?<![\w.-])(${escape(name)}|\*${escape(path.extname(name) || name)})(?![\w-])`).test(
-          this.#text,
-        ))
-    return mayBeSkipped && !this.#content.some((folder) => contains(folder, file))
+      name === 'node_modules' || (isBesideBuildFile && USUALLY_NOT_BUILT.test(name) && !mentions(this.#buildText, name))
+    return mayBeSkipped && !this.#packedFolders.some((folder) => contains(folder, file))
   }
 
   files(): Map<string, fs.Stats> {
@@ -83,19 +76,31 @@ export class ProjectFiles {
   }
 
   snapshot(fingerprints: Fingerprints): Snapshot {
-    const hashOf = (file: string, stats: fs.Stats): string => {
-      try {
-        return fingerprints.of(file, stats)
-      } catch {
-        // Gone meanwhile, or closed to this user and so to the tool.
-        return ''
-      }
-    }
-    return new Map([...this.files()].map(([file, stats]) => [file, hashOf(file, stats)]))
+    return new Map([...this.files()].map(([file, stats]) => [file, hashIfReadable(fingerprints, file, stats) ?? '']))
   }
 }
 
-const escape = (text: string): string => text.replace(/\W/g, '\\$&')
+/** The folders that tcd itself writes, which may lie inside the project. */
+export const foldersOfTcd = (settings: Settings): string[] => [
+  path.join(settings.get('build'), 'webapp'),
+  settings.get('history'),
+  settings.get('cache') ?? '',
+]
+
+export function hashIfReadable(fingerprints: Fingerprints, file: string, stats?: fs.Stats): string | undefined {
+  try {
+    return fingerprints.of(file, stats)
+  } catch {
+    // The file is gone, or it is closed to this user and so to the tool.
+    return undefined
+  }
+}
+
+/** Whether a text names a file, or all files with its ending. */
+function mentions(text: string, name: string): boolean {
+  const forms = [name, `*${path.extname(name) || name}`].map((form) => form.replace(/\W/g, '\\$&'))
+  return new RegExp(String.raw`(?<![\w.-])(${forms.join('|')})(?![\w-])`).test(text)
+}
 
 /** The files that were added, changed or removed. */
 export const differences = (before: Snapshot, after: Snapshot): string[] =>

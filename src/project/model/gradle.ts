@@ -1,6 +1,6 @@
 import path from 'node:path'
-import { contains, filesBelow, isFile, isFolder, namesIn, relativePath } from '../support/files.js'
-import { foldersBelow, foldersUp, textIn } from './paths.js'
+import { contains, filesBelow, isFile, isFolder, relativePath } from '../../support/files.js'
+import { foldersBelow, foldersUp, pathsIn, textIn } from './paths.js'
 import type { Module, Project } from './project.js'
 import { toolsAt } from './tools.js'
 
@@ -14,10 +14,7 @@ const codeIn = (file: string): string =>
   textIn(file).replace(STRING_OR_COMMENT, (found) => (found.startsWith('/') ? '' : found))
 const settingsIn = (folder: string): string | undefined =>
   ['settings.gradle', 'settings.gradle.kts'].map((name) => path.join(folder, name)).find(isFile)
-const scriptsIn = (folder: string): string[] =>
-  namesIn(folder)
-    .filter((name) => /.\.gradle(\.kts)?$/.test(name))
-    .map((name) => path.join(folder, name))
+const scriptsIn = (folder: string): string[] => pathsIn(folder).filter((file) => /[^/\\]\.gradle(\.kts)?$/.test(file))
 
 export function readGradle(folder: string): Project | undefined {
   const above = foldersUp(folder).find(settingsIn)

@@ -2,10 +2,10 @@ import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { contains, isFolder, relativePath, statOf } from '../support/files.js'
 import { type Finding, finding } from '../support/finding.js'
-import { ProjectFiles } from './files.js'
-import { foldersUp } from './paths.js'
-import { projectsAt } from './project.js'
-import { toolsAt } from './tools.js'
+import { ProjectFiles } from './model/files.js'
+import { foldersUp } from './model/paths.js'
+import { projectsAt } from './model/read.js'
+import { toolsAt } from './model/tools.js'
 
 /** Warns of a WAR that is older than a source of the project that it seems to come from. */
 export function staleWar(war: string, settings: Settings): Finding[] {

@@ -1,14 +1,15 @@
-import fs from 'node:fs'
 import path from 'node:path'
-import type { Settings } from '../settings/settings.js'
-import { filesBelow, isFile, isFolder, namesIn, relativePath } from '../support/files.js'
-import { withZip, ZipError } from '../formats/zip.js'
-import { CLASSES } from '../webapp/tree.js'
-import type { ToolOutput } from './main-war.js'
-import { readableEntries } from './paths.js'
-import type { Plan } from './plan.js'
-import type { Module } from './project.js'
+import type { Settings } from '../../settings/settings.js'
+import { filesBelow, isFile, isFolder, namesIn, relativePath, remove } from '../../support/files.js'
+import { withZip, ZipError } from '../../formats/zip.js'
+import { CLASSES } from '../../webapp/tree.js'
+import type { ToolOutput } from '../tool/run.js'
+import { foldersOfTcd } from '../model/files.js'
+import { pathsIn, readableEntries, removeEmptyParents } from '../model/paths.js'
+import type { BuildCommand } from '../tool/command.js'
+import type { Module } from '../model/project.js'
 
+export const LIBRARIES = 'WEB-INF/lib/'
 const USUAL_OUTPUTS = ['build', 'dist', 'out', 'target']
 const NEVER_PACKED = /^(node_modules|\.tcd|test-classes|.*-reports|reports|test-results)$/
 
@@ -16,8 +17,6 @@ const NEVER_PACKED = /^(node_modules|\.tcd|test-classes|.*-reports|reports|test-
 export const isBelow = (folder: string, file: string): boolean => file.startsWith(folder + path.sep)
 
 const isAtOrBelow = (folder: string, file: string): boolean => file === folder || isBelow(folder, file)
-
-const inside = (folder: string): string[] => namesIn(folder).map((name) => path.join(folder, name))
 
 /** The folders in which a build keeps what it copies and compiles. */
 export class BuildFolders {
@@ -32,10 +31,10 @@ export class BuildFolders {
   #webapp?: string
 
   constructor(
-    private readonly plan: Plan,
+    private readonly command: BuildCommand,
     settings: Settings,
   ) {
-    const { project, module, folder } = plan
+    const { project, module, folder } = command
     this.#modules = project?.modules ?? []
     this.#sourceFolders = this.#modules.flatMap((each) => [
       path.join(each.folder, 'src'),
@@ -43,7 +42,7 @@ export class BuildFolders {
       ...each.resourceFolders,
     ])
     const usersFolders = [folder, ...this.#modules.flatMap((each) => [each.folder, path.join(each.folder, 'src')])]
-    const isBuilds = (candidate: string): boolean =>
+    const belongsToBuild = (candidate: string): boolean =>
       !candidate.includes('${') && !usersFolders.some((each) => isAtOrBelow(candidate, each))
     const isAmongSources = (candidate: string): boolean =>
       this.#sourceFolders.some((each) => isAtOrBelow(each, candidate)) &&
@@ -54,27 +53,23 @@ export class BuildFolders {
           ...copyFolders.filter((each) => !isAmongSources(each)),
         ])
       : USUAL_OUTPUTS.map((name) => path.join(folder, name))
-    this.#classes = this.#modules.flatMap(({ classes }) => classes ?? []).filter(isBuilds)
-    this.#roots = [...outputs.filter(isBuilds), ...this.#classes]
-    this.#tcdFolders = [
-      path.join(settings.get('build'), 'webapp'),
-      settings.get('history'),
-      settings.get('cache') ?? '',
-    ]
+    this.#classes = this.#modules.flatMap(({ classes }) => classes ?? []).filter(belongsToBuild)
+    this.#roots = [...outputs.filter(belongsToBuild), ...this.#classes]
+    this.#tcdFolders = foldersOfTcd(settings)
     const output = project?.tool === 'maven' ? (module ?? this.#modules[0])?.output : undefined
-    this.mavenOutput = output && isBuilds(output) ? output : undefined
+    this.mavenOutput = output && belongsToBuild(output) ? output : undefined
   }
 
   /** Maven says where it assembled the application. With `-q` that is, as a rule, the folder named as the WAR is. */
-  learnFrom({ log }: ToolOutput, war: string): void {
-    if (this.plan.project?.tool !== 'maven') return
+  findWebappDirectory({ log }: ToolOutput, war: string): void {
+    if (this.command.project?.tool !== 'maven') return
     const packing = log.findLastIndex((line) => line.endsWith(`Building war: ${war}`))
-    const said = log
+    const logged = log
       .slice(0, packing + 1)
       .flatMap((line) => /Assembling webapp ?\[.*?\] in \[(.+)\]$/.exec(line)?.[1] ?? [])
       .at(-1)
-    const folder = path.resolve(this.plan.folder, said ?? war.replace(/\.war$/i, ''))
-    this.#webapp = isFolder(folder) && folder !== this.plan.folder && !this.#isInPlace(folder) ? folder : undefined
+    const folder = path.resolve(this.command.folder, logged ?? war.replace(/\.war$/i, ''))
+    this.#webapp = isFolder(folder) && folder !== this.command.folder && !this.#isInPlace(folder) ? folder : undefined
   }
 
   /** The files that earlier runs of Maven's WAR plugin may have copied, each with the places that it copies from. */
@@ -83,7 +78,7 @@ export class BuildFolders {
     return this.#warModules()
       .flatMap(({ output, classes, copyFolders, webFolders }) => {
         if (!classes) return []
-        const webapps = [...inside(output), ...copyFolders].filter(
+        const webapps = [...pathsIn(output), ...copyFolders].filter(
           (folder) => isFolder(path.join(folder, 'WEB-INF')) && folder !== classes && !this.#isInPlace(folder),
         )
         return webapps.flatMap((webapp) =>
@@ -100,13 +95,13 @@ export class BuildFolders {
   /** The folders into which Maven's WAR plugin has unpacked other WARs. */
   overlays(): string[] {
     return this.#warModules()
-      .flatMap(({ output, classes }) => (classes ? inside(path.join(output, 'war/work')) : []))
-      .flatMap(inside)
+      .flatMap(({ output, classes }) => (classes ? pathsIn(path.join(output, 'war/work')) : []))
+      .flatMap(pathsIn)
       .filter((folder) => isFolder(folder) && this.holds(folder) && !this.#isInPlace(folder))
   }
 
   #warModules(): Module[] {
-    return this.plan.module ? [this.plan.module] : this.#modules.filter(({ isWar }) => isWar)
+    return this.command.module ? [this.command.module] : this.#modules.filter(({ isWar }) => isWar)
   }
 
   /** A web folder that is assembled in place holds the user's own files. */
@@ -155,7 +150,7 @@ export class BuildFolders {
   }
 
   /** The files that have its packed name in a web or resource folder. */
-  namesakesOf(file: string): string[] {
+  sourcesNamedLike(file: string): string[] {
     const name = this.packedName(file) ?? ''
     return this.#modules
       .flatMap(({ resourceFolders, webFolders }) => (this.isOnClassPath(file) ? resourceFolders : webFolders))
@@ -168,7 +163,7 @@ export class BuildFolders {
     // Some projects compile into WEB-INF/classes of their web folder, beside files of their own.
     const isKeptByHand = !file.endsWith('.class') && this.#sourceFolders.some((folder) => isBelow(folder, file))
     if (this.packedName(file) === undefined || isKeptByHand) return false
-    return !(this.plan.module?.fillsPlaceholders && this.namesakesOf(file).length > 0)
+    return !(this.command.module?.fillsPlaceholders && this.sourcesNamedLike(file).length > 0)
   }
 
   /** Those of the files that got into the WAR, each once. */
@@ -186,13 +181,11 @@ export class BuildFolders {
     })
   }
 
-  /** An empty folder would be packed too. */
-  removeEmptyParents(file: string): void {
+  /** Removes the folders that this leaves empty too, because they would be packed. */
+  remove(file: string): void {
+    remove(file)
     const isNeeded = (folder: string): boolean => this.#roots.includes(folder) || this.#sourceFolders.includes(folder)
-    for (let folder = path.dirname(file); this.holds(folder) && !isNeeded(folder); folder = path.dirname(folder)) {
-      if (!fs.lstatSync(folder).isDirectory() || namesIn(folder).length > 0) return
-      fs.rmdirSync(folder)
-    }
+    removeEmptyParents(file, (folder) => this.holds(folder) && !isNeeded(folder))
   }
 }
 
@@ -200,7 +193,7 @@ function entryNamesOf(war: string): Set<string> {
   try {
     return new Set(withZip(war, ({ entries }) => entries.map(({ name }) => name)))
   } catch (error) {
-    // Whoever unpacks it says what is wrong with it.
+    // The step that unpacks the WAR reports what is wrong with it.
     if (error instanceof ZipError) return new Set()
     throw error
   }
