@@ -39,7 +39,7 @@ public final class Main {
         }
     }
 
-    /** What the tool's TextConverter does, without the logging that would double the time of a small job. */
+    /** Does what the tool's TextConverter does, without the logging that would double the time of a small job. */
     private static byte[] convertText(byte[] content) {
         return PROFILE.convert(new String(content, StandardCharsets.ISO_8859_1)).getBytes(StandardCharsets.ISO_8859_1);
     }

@@ -31,8 +31,8 @@ import org.apache.tomcat.util.descriptor.web.WebXmlParser;
 import org.xml.sax.InputSource;
 
 /**
- * The application as Jasper sees it: exactly the files that tcd lists, wherever they lie. It answers through a proxy
- * because ServletContext has other methods in each version of Tomcat.
+ * Shows Jasper exactly the files that tcd lists, wherever they lie. It answers through a proxy, because ServletContext has other
+ * methods in each version of Tomcat.
  */
 final class Application implements JarScanner {
 
@@ -120,7 +120,7 @@ final class Application implements JarScanner {
         }
     }
 
-    /** The resource's path, its file, and its entry if the file is a jar. */
+    /** A record holds the resource's path, its file, and its entry if the file is a jar. */
     private String[] find(String asked) throws URISyntaxException {
         String path =
             asked.contains("/.") || asked.contains("//")

@@ -4,11 +4,11 @@ import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The job's class path. tcd says what each jar holds, so that one which is not needed is never opened. */
+/** tcd says what each jar holds, so that one which is not needed is never opened. */
 final class ClassPath {
 
     final List<File> all = new ArrayList<>();
-    /** Packages and files below META-INF, each between bars; null for a folder. */
+    /** A jar's packages and its files below META-INF stand between bars. A folder has null. */
     private final List<String> contents = new ArrayList<>();
 
     ClassPath(Message job) {

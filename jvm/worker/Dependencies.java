@@ -16,8 +16,8 @@ import java.util.TreeSet;
 import java.util.function.Predicate;
 
 /**
- * What a page can feel of the application's class path; src/compiler/dependencies.ts gives each need its value. A page
- * feels the shape of a class that ECJ read, and also the links of one that the JVM loaded, since it verifies those.
+ * Finds what a page depends on in the application's class path; src/compiler/dependencies.ts hashes each dependency. A page depends on
+ * the shape of a class that ECJ read, and also on the links of one that the JVM loaded and so verified.
  */
 final class Dependencies {
 
@@ -29,7 +29,7 @@ final class Dependencies {
         this.loader = loader;
     }
 
-    /** A batch shares what it looked up. The unit's part is what its source names or Jasper loaded for it, and all that follows. */
+    /** A batch shares its look-ups, so a unit gets those that its source names or Jasper loaded for it, and what they refer to. */
     Set<String> ofUnit(char[] source, Set<String> loadedForIt, Map<String, Type> lookedUp) {
         Set<String> named = new HashSet<>(loadedForIt);
         BitSet words = wordsIn(source);
@@ -65,7 +65,7 @@ final class Dependencies {
         return dependencies;
     }
 
-    /** A bit for each word's hash, so it may say that a word is there when it is not. An escape could spell any. */
+    /** Sets a bit for each word's hash, so a word may wrongly seem present. A Unicode escape could spell any word. */
     private static BitSet wordsIn(char[] text) {
         BitSet words = new BitSet();
         for (int at = 0, hash = 0; at <= text.length; at++) {
@@ -114,7 +114,7 @@ final class Dependencies {
                     }
                 };
             } catch (ReflectiveOperationException | RuntimeException absent) {
-                // The first is gone since Java 22.
+                // sun.misc.Unsafe lost this method in Java 22.
             }
         }
         return type -> true;

@@ -34,7 +34,7 @@ final class Ecj {
         List<Unit> translated = new ArrayList<>(units);
         translated.removeIf(unit -> unit.source == null);
         Compiler quick = compilerFor(translated, jasper, loader);
-        // In one pass, rather than first without the methods' bodies.
+        // ECJ then parses in one pass, rather than first without the methods' bodies.
         quick.parseThreshold = Integer.MAX_VALUE;
         quick.compile(
             translated
@@ -42,7 +42,7 @@ final class Ecj {
                 .map(Source::new)
                 .toArray(Source[]::new)
         );
-        // Some errors end the whole batch, or are laid at the wrong page's door. So a failure is tried as Jasper would.
+        // Some errors end the whole batch or name the wrong page, so after a failure each page is compiled alone, as Jasper does.
         for (Unit unit : translated) {
             if (unit.classes.isEmpty()) {
                 unit.forgetProblems();

@@ -18,7 +18,7 @@ import org.apache.jasper.compiler.TagPluginManager;
 import org.apache.tomcat.Jar;
 import tcd.pages.Facts;
 
-/** Jasper with one set of options, as one JSP servlet of the application would have it. */
+/** Each JSP servlet of the application has its own options, and so its own Jasper. */
 final class Jasper implements InvocationHandler {
 
     /** Pages with other options than the main ones are compiled for their verdict alone. */

@@ -32,7 +32,7 @@ final class LineMap {
         return mapped.array();
     }
 
-    /** The offset after the fields, or the methods, that start at `at`. */
+    /** Gives the offset after the fields, or the methods, that start at `at`. */
     private static int skipMembers(ByteBuffer bytes, int start) {
         int at = start + 2;
         for (int members = bytes.getChar(start); members > 0; members--) {

@@ -16,13 +16,13 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** The application's class loader, which notes what is asked of it. Classes are named with slashes. */
+/** Loads the application's classes, and notes what is asked of it. Classes are named with slashes. */
 final class Loader extends ClassLoader {
 
     final Map<String, Class<?>> loaded = new ConcurrentHashMap<>();
-    /** The resources that were asked for, and the files of the classes that could not be had. */
+    /** This holds the resources that were asked for, and the files of the classes that were not found. */
     final Set<String> resources = ConcurrentHashMap.newKeySet();
-    /** Waited for only when a class is first needed, so that Jasper can warm up meanwhile. */
+    /** This is awaited only when a class is first needed, so that Jasper can warm up meanwhile. */
     private final CompletableFuture<Void> sourcesCompiled;
     private final ClassPath classPath;
     private final Map<File, URLClassLoader> finders = new HashMap<>();
@@ -88,13 +88,13 @@ final class Loader extends ClassLoader {
         return found;
     }
 
-    /** A class of the JDK's or of Jasper's, or null. */
+    /** Gives a class of the JDK or of Jasper, or null. */
     byte[] givenClass(String name) throws IOException {
         // To find that a class is not there, the JDK looks through all its modules.
         return name.startsWith("org/apache/jsp/") || !name.contains("/") ? null : bytesOf(getParent().getResourceAsStream(name + ".class"));
     }
 
-    /** A class of the application's, or null. Only its absence is noted. */
+    /** Gives a class of the application, or null. Only its absence is noted. */
     byte[] ownClass(String name) throws IOException {
         List<URL> found = find(name + ".class");
         if (found.isEmpty()) {

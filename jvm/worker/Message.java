@@ -19,7 +19,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 
-/** The link to tcd: one record a line, its fields parted by tabs. src/compiler/worker.ts is the other end. */
+/** A message to or from src/compiler/worker.ts has one record on each line, with tabs between the fields. */
 final class Message {
 
     private static final PrintStream OUT = System.out;
@@ -43,7 +43,7 @@ final class Message {
                     }
                 }
             } catch (IOException gone) {
-                // The same as the end of the input.
+                // This means the same as the end of the input.
             }
             Runtime.getRuntime().halt(0);
         });
@@ -93,7 +93,7 @@ final class Message {
         return line.append('\n').toString();
     }
 
-    /** From a thread of its own, so that no compiler waits while tcd is busy. */
+    /** Sends from a thread of its own, so that no compiler waits while tcd is busy. */
     static void send(CharSequence records) {
         byte[] bytes = records.toString().getBytes(StandardCharsets.UTF_8);
         SENDER.execute(() -> {

@@ -7,10 +7,10 @@ final class Portable {
 
     private static final String REPORT = "_jspx_page_context.handlePageException(t);";
     private static final Pattern DEPENDANTS = Pattern.compile("_jspx_dependants|getDependants|JspSourceDependent");
-    /** The interface, the field, its getter and that getter's one statement. */
+    /** Jasper mentions them in the interface, the field, its getter and that getter's one statement. */
     private static final int JASPERS_OWN_MENTIONS = 4;
 
-    /** True when the page's own code reads the addresses and times of its includes, which only the server knows. */
+    /** Tells whether the page's own code reads the addresses and times of its includes, which only the server knows. */
     static boolean readsDependants(String generated) {
         return DEPENDANTS.split(generated, -1).length - 1 > JASPERS_OWN_MENTIONS;
     }

@@ -13,7 +13,7 @@ import org.apache.tomcat.util.descriptor.tld.TldParser;
 import org.apache.tomcat.util.descriptor.tld.TldResourcePath;
 import org.xml.sax.SAXException;
 
-/** The application's tag libraries. tcd has found those in jars, and each is parsed only when a page uses it. */
+/** tcd has found the tag libraries in jars already, so each is parsed only when a page uses it. */
 final class Taglibs extends TldCache {
 
     private final Map<String, TldResourcePath> uris = new HashMap<>();
@@ -25,7 +25,7 @@ final class Taglibs extends TldCache {
         context.setAttribute(SERVLET_CONTEXT_ATTRIBUTE_NAME, new Taglibs(context, own, job));
     }
 
-    /** Each is a jar, its path in the application if it lies there, an entry, and the URI if tcd could tell it. */
+    /** A record holds a jar, its path in the application if it lies there, an entry, and the URI if tcd could tell it. */
     private Taglibs(ServletContext context, TldScanner own, Message job) throws IOException {
         super(context, own.getUriTldResourcePathMap(), own.getTldResourcePathTaglibXmlMap());
         for (String[] tld : job.records("taglib")) {

@@ -13,7 +13,7 @@ import org.eclipse.jdt.internal.compiler.classfmt.ClassFileConstants;
 import org.eclipse.jdt.internal.compiler.classfmt.ClassFileReader;
 import org.eclipse.jdt.internal.compiler.classfmt.ClassFormatException;
 
-/** A class file, as ECJ reads it. */
+/** A type is a class file as ECJ reads it. */
 final class Type {
 
     /** GIVEN is what no edit changes: the JDK and Jasper. It also stands for an absent class, which the loader notes. */
@@ -26,9 +26,9 @@ final class Type {
     private static final Map<String, Type> KNOWN = new ConcurrentHashMap<>();
 
     final Origin origin;
-    /** Null for a class that is absent or unreadable. */
+    /** This is null for a class that is absent or unreadable. */
     final ClassFileReader reader;
-    /** Its texts, and the names of the classes in its descriptors: at least every class that it refers to. */
+    /** Its texts and the names in its descriptors include every class that it refers to. */
     final Set<String> mentions = new HashSet<>();
 
     private Type(String name, Origin origin, byte[] bytes) {
@@ -41,7 +41,7 @@ final class Type {
                 noteMentions(new ClassFileReader(bytes, name.toCharArray()));
             }
         } catch (ClassFormatException unreadable) {
-            // As if it were absent.
+            // An unreadable class counts as absent.
         }
         // The name is compared for file systems that ignore case.
         reader = read != null && name.equals(new String(read.getName())) ? read : null;

@@ -13,7 +13,7 @@ import org.eclipse.jdt.internal.compiler.env.NameEnvironmentAnswer;
 /** Finds classes for ECJ. As in Jasper, any name that is not a class counts as a package. */
 final class Types implements INameEnvironment {
 
-    /** Those of the application's own that were looked up, and those of tag files. */
+    /** This holds the application's own classes that were looked up, and those of tag files. */
     final Map<String, Type> found = new HashMap<>();
     private final Loader loader;
     private final File generated;

@@ -24,24 +24,24 @@ import org.apache.jasper.compiler.ServletWriter;
 import org.apache.jasper.compiler.SmapStratum;
 import org.eclipse.jdt.internal.compiler.ClassFile;
 
-/** One page or tag file on its way through Jasper, with the files that it read and what came of it. */
+/** A unit takes one page or tag file through Jasper, and notes the files that it read and the result. */
 public final class Unit extends Compiler {
 
     private static final ThreadLocal<Unit> CURRENT = new ThreadLocal<>();
 
     final Map<String, byte[]> classes = new TreeMap<>();
-    /** Null unless the translation succeeded. */
+    /** This is null unless the translation succeeded. */
     char[] source;
-    /** What the compiler of its batch found of the application's classes. */
+    /** ECJ looked these classes of the application up for the unit's batch. */
     Map<String, Type> lookedUp = Collections.emptyMap();
     private final Set<String> loaded = new HashSet<>();
-    /** What the class depends on, as Facts names it. */
+    /** The class depends on these facts, which Facts names. */
     private final Set<String> facts = new TreeSet<>();
     private final Set<String> inherited = new HashSet<>();
     private final List<String> problems = new ArrayList<>();
     private Map<String, SmapStratum> lineMaps;
     private boolean readsDependants;
-    /** Null for a tag file, whose Java Jasper writes to disk. */
+    /** This is null for a tag file, whose Java Jasper writes to disk. */
     private StringWriter generated;
 
     static void note(String fact) {
@@ -58,7 +58,7 @@ public final class Unit extends Compiler {
         }
     }
 
-    /** By reflection, because PageInfo is public only in recent releases. */
+    /** This uses reflection, because PageInfo is public only in recent versions of Tomcat. */
     static void forgetDependants() throws ReflectiveOperationException {
         Object pageInfo = CURRENT.get().getPageInfo();
         Method dependants = pageInfo.getClass().getMethod("getDependants");
@@ -203,16 +203,16 @@ public final class Unit extends Compiler {
         facts.removeAll(jasper.commonFacts.keySet());
         facts.forEach(fact -> records.append(Message.record("fact", fact, jasper.valueOf(fact))));
         CURRENT.set(outer);
-        Set<String> needs = new Dependencies(jasper.loader).ofUnit(source == null ? new char[0] : source, loaded, lookedUp);
-        needs.addAll(inherited);
-        records.append(Message.record("unit-dependencies", String.join("\n", needs)));
+        Set<String> dependencies = new Dependencies(jasper.loader).ofUnit(source == null ? new char[0] : source, loaded, lookedUp);
+        dependencies.addAll(inherited);
+        records.append(Message.record("unit-dependencies", String.join("\n", dependencies)));
         if (jasper.isMain) {
             classes.forEach((name, bytes) -> records.append(Message.record("class", name, bytes)));
         } else if (ctxt.isTagFile()) {
             // The page's verdict depends on what its tag files read, and their classes are of no use.
             if (outer != null) {
                 outer.facts.addAll(facts);
-                outer.inherited.addAll(needs);
+                outer.inherited.addAll(dependencies);
             }
             return;
         }

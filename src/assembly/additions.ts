@@ -7,12 +7,12 @@ import type { Entry } from '../formats/zip-writer.js'
 import { initializerList } from '../webapp/servlet-api.js'
 import { CLASSES, type Tree } from '../webapp/tree.js'
 
-/** What tcd can put into a WAR, each from a jar in data/runtime. */
+/** Each addition has a jar in data/runtime. */
 export type Addition = 'witness' | 'pages'
 
 /**
- * The classes of the additions, and the list of initializers with theirs in it. The witness comes first, to see the
- * application's own initializers fail, and the pages last, to see what those have set up.
+ * The witness is listed first among the initializers, so that it sees the application's own fail. The pages'
+ * initializer is listed last, so that it sees what the others have set up.
  */
 export function additionsTo({ files }: Tree, additions: Addition[], api: Api): Entry[] {
   if (additions.length === 0) return []

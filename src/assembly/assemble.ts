@@ -7,14 +7,14 @@ import type { Needs } from '../webapp/record.js'
 import { type Compiling, startCompiling } from './compiling.js'
 import type { Toolchain } from './inputs.js'
 import { jarCache } from './jar-cache.js'
-import type { Order } from './options.js'
+import type { AssemblyOptions } from './options.js'
 import { pack } from './packing.js'
-import { type Plan, planFor } from './plan.js'
+import { type CompilePlan, planFor } from './plan.js'
 import { readSource } from './source.js'
 
 export interface Assembled {
   toolchain: Toolchain
-  /** False when a file changed meanwhile, so that the result may mix old and new. */
+  /** This is false when a file changed during the build, so that the result may mix old and new. */
   isSettled: boolean
   defaultLine?: Line
   findings: Finding[]
@@ -23,16 +23,16 @@ export interface Assembled {
   compiledPages: number
 }
 
-/** Application → findings, classes and the WAR's entries. */
-export async function assemble(order: Order): Promise<Assembled> {
-  const { settings, inputs } = order
-  const jars = jarCache(path.join(order.work, 'jars'), inputs)
-  const source = await readSource(order, jars.memo)
-  const plan = await planFor(source.application, order, jars.memo)
-  const compiling = startCompiling(plan, order)
+/** Reads, checks and compiles the application, and passes the WAR's entries to `options.consume`. */
+export async function assemble(options: AssemblyOptions): Promise<Assembled> {
+  const { settings, inputs } = options
+  const jars = jarCache(path.join(options.work, 'jars'), inputs)
+  const source = await readSource(options, jars.memo)
+  const plan = await planFor(source.application, options, jars.memo)
+  const compiling = startCompiling(plan, options)
   const checking = check(plan, compiling, settings)
   checking.catch(() => {})
-  const needs = await pack(plan, compiling, source.id, order).finally(() => compiling.stop())
+  const needs = await pack(plan, compiling, source.id, options).finally(() => compiling.stop())
 
   const checked = await checking
   const { failures, toKeep } = compiling.compilation?.outcome() ?? {}
@@ -52,16 +52,16 @@ export async function assemble(order: Order): Promise<Assembled> {
   }
 }
 
-/** Runs while the JVM works, and gives way between the jars so that the JVM's output is taken. */
-async function check(plan: Plan, { built }: Compiling, settings: Settings): Promise<Finding[]> {
+/** The checks run while the JVM works. They pause between the jars, so that the JVM's output is read. */
+async function check(plan: CompilePlan, { built }: Compiling, settings: Settings): Promise<Finding[]> {
   const { tomcat, jdk } = plan.toolchain
   const { builderOf, checkApplication } = await import('../checks/index.js')
   for (const library of plan.application.libraries) await nextTurn(library.summary())
-  const release = settings.get('compile.release')
+  const level = settings.get('compile.release')
   const target = {
     line: tomcat.line,
-    java: release ?? jdk?.major,
-    isJavaOfJdk: release === undefined,
+    java: level ?? jdk?.major,
+    isJavaOfJdk: level === undefined,
     builder: builderOf(settings),
     provided: plan.provided,
     providedPackages: settings.get('provided'),

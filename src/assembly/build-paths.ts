@@ -5,13 +5,13 @@ import { TcdError } from '../support/errors.js'
 import { contains, isFile, isFolder, namesIn, realPath } from '../support/files.js'
 import { RECORD } from '../webapp/record.js'
 
-/** Where one application's build goes. The first two are where Ant puts them. */
+/** The WAR and the exploded folder lie where Ant's deployer puts them. */
 export interface BuildPaths {
   war: string
   exploded: string
-  /** The build cache. That it exists also says that the other two are tcd's. */
+  /** This is the build cache. Its existence also shows that the WAR and the exploded folder are tcd's. */
   work: string
-  /** Lasts for one build. */
+  /** This folder is removed after each build. */
   scratch: string
 }
 
@@ -60,7 +60,7 @@ function isOurs({ exploded, war, work }: BuildPaths): boolean {
   const isNested = namesIn(path.dirname(work)).some((name) => name.startsWith(`${path.basename(work)}#`))
   if (fs.existsSync(work) || namesIn(exploded).length === 0 || isNested || isFile(path.join(exploded, RECORD)))
     return true
-  // What the Ant deployer left is there to be replaced.
+  // The output of Ant's deployer may be replaced.
   return (
     isFile(path.join(exploded, 'WEB-INF/generated_web.xml')) ||
     (isFile(war) && isFolder(path.join(exploded, 'WEB-INF/classes')))

@@ -6,41 +6,41 @@ import { keyOf } from '../support/hash.js'
 import { askGit, type Checkout, commonFolderOf, headStampOf, rootFinder } from './git.js'
 import { load, save } from './store.js'
 
-export interface Question {
+export interface CommitQuery {
   settings: Settings
   events: Events
-  /** The files, and a key to their content. */
+  /** `key` is a hash of these files' content. */
   files: string[]
   key: string
-  /** A WAR that the project's tool made. It is as the commit has it when the whole project is. */
-  product?: string
+  /** A WAR that Maven or Gradle built counts as committed when the whole project has no changes. */
+  builtWar?: string
   cacheFile: string
 }
 
-export interface Committed {
+interface Committed {
   commit?: string
-  /** For each file that is as its commit has it, that commit's time in seconds. */
+  /** Each file without changes gets the commit's time, in seconds. */
   times: Map<string, number>
 }
 
 const NO_SOURCE = /(^|[\\/])(\.env(\..*)?|deployer.*\.properties|\.tcd|node_modules|target|build|\.gradle)$/
 
-/** Which of the files are as a commit has them. git is asked only when a file or the commit has changed. */
-export async function committedAmong(question: Question): Promise<Committed> {
-  const { settings, events, files, product, cacheFile } = question
+/** git is asked only when a file or the commit has changed, since starting it would slow a build with nothing to do. */
+export async function committedAmong(query: CommitQuery): Promise<Committed> {
+  const { settings, events, files, builtWar, cacheFile } = query
   const project = realPath(settings.basedir)
   const rootOf = rootFinder()
   const folders = [...new Set([...files.map((file) => path.dirname(file)), project])]
   const roots = [...new Set(folders.flatMap((folder) => rootOf(folder) ?? []))]
   if (roots.length === 0) return { times: new Map() }
-  const key = keyOf(question.key, files, product, roots, roots.map(headStampOf))
+  const key = keyOf(query.key, files, builtWar, roots, roots.map(headStampOf))
   const known = load<Committed>(cacheFile, key)
   if (known) return known
 
   const checkouts = new Map<string | undefined, Checkout>()
   for (const root of roots) {
     const folder = commonFolderOf(folders.filter((each) => rootOf(each) === root))
-    await askGit(folder, settings.env, product !== undefined).then(
+    await askGit(folder, settings.env, builtWar !== undefined).then(
       (checkout) => checkouts.set(root, checkout),
       (error: Error) => events.detail(`The files in ${root} keep their own times: ${error.message}`),
     )
@@ -53,8 +53,8 @@ export async function committedAmong(question: Question): Promise<Committed> {
   const own = checkouts.get(rootOf(project))
   const outputs = [settings.get('build'), settings.get('history')].map(realPath)
   const isSource = (file: string): boolean => !NO_SOURCE.test(file) && !outputs.some((output) => contains(output, file))
-  if (product && own && !own.differing.some(isSource)) times.set(product, own.seconds)
-  // A repository that knows none of the files, such as one of a home folder, says nothing of them.
+  if (builtWar && own && !own.differing.some(isSource)) times.set(builtWar, own.seconds)
+  // A repository that tracks none of the files, such as one of a home folder, does not name their commit.
   const committed = { commit: [own, ...checkouts.values()].find((each) => each?.clean.size)?.commit, times }
   if (checkouts.size === roots.length) save(cacheFile, committed, key)
   return committed

@@ -2,23 +2,25 @@ import path from 'node:path'
 import { Compilation, type Compiled } from '../compiler/compilation.js'
 import { keyOf } from '../support/hash.js'
 import { type Application, withCompiled } from '../webapp/application.js'
-import type { Order } from './options.js'
-import type { Plan } from './plan.js'
+import type { AssemblyOptions } from './options.js'
+import type { CompilePlan } from './plan.js'
 import { load, save } from './store.js'
 
-/** A compilation under way, which packing and the checks wait on. */
+/** Packing and the checks wait for a running compilation through this. */
 export interface Compiling {
-  /** Absent where there is neither a page nor a source. */
+  /** There is no compilation when the application has neither pages nor sources. */
   compilation?: Compilation
-  /** The application with javac's classes, as soon as javac is done. */
+  /** This settles as soon as javac is done, and gives the application with its classes. */
   built: Promise<Application>
   finished: Promise<void>
-  /** Ends the JVM, if it still runs. */
   stop(): Promise<void>
   keep(compiled: Compiled): void
 }
 
-export function startCompiling(plan: Plan, { settings, events, signal, inputs, work, scratch }: Order): Compiling {
+export function startCompiling(
+  plan: CompilePlan,
+  { settings, events, signal, inputs, work, scratch }: AssemblyOptions,
+): Compiling {
   const { application, toolchain } = plan
   const { tomcat, jdk } = toolchain
   const cacheFile = path.join(work, `classes-${tomcat.version}`)

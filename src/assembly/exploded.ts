@@ -18,10 +18,9 @@ const digestOf = (hashes: [string, string][]): string =>
 
 /** Keeps a folder equal to the WAR's entries, writing only what differs. */
 export class Exploded {
-  /** The files that were written or removed. */
   readonly changed: string[] = []
   readonly #present: Map<string, fs.Dirent & { hash?: string }>
-  /** The hash of each entry; empty for a folder. */
+  /** This maps each entry to its hash, which is empty for a folder. */
   readonly #wanted = new Map<string, string>()
   readonly #names: FileNames
 
@@ -33,7 +32,7 @@ export class Exploded {
     this.#names = new FileNames(folder)
   }
 
-  /** False if it was there already. A folder's entry must come before its files. */
+  /** Returns false if the entry was there already. A folder must be put before its files. */
   put(entry: Entry): boolean {
     const target = path.join(this.folder, entry.name)
     const present = this.#present.get(entry.name)
@@ -65,7 +64,6 @@ export class Exploded {
     return true
   }
 
-  /** Of a file that was put or kept. */
   hashOf(name: string): string {
     return this.#wanted.get(name) ?? ''
   }
@@ -77,12 +75,10 @@ export class Exploded {
     this.changed.push(...others)
   }
 
-  /** Of the files that were put. */
   digest(): string {
     return digestOf([...this.#wanted])
   }
 
-  /** Of the files that were there to begin with. */
   digestAsFound(): string {
     return digestOf([...this.#present.keys()].map((name) => [name, this.#hashAsFound(name)]))
   }

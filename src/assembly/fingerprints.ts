@@ -7,7 +7,7 @@ type Known = Map<string, [stamp: string, hash: string]>
 /** The change time catches an edit that keeps the size and puts the modification time back. */
 export const stampOf = ({ size, mtimeMs, ctimeMs, ino }: fs.Stats): string => `${size} ${mtimeMs} ${ctimeMs} ${ino}`
 
-/** Hashes of files' contents. A file is read again only when its stamp has changed. */
+/** Hashes files, and reads one again only when its stamp has changed. */
 export class Fingerprints {
   readonly #before: Known
   readonly #now: Known = new Map()
@@ -31,7 +31,7 @@ export class Fingerprints {
     return hash
   }
 
-  /** For a file that tcd has just written. */
+  /** Records the hash of a file that tcd has just written, which saves reading it back. */
   note(file: string, hash: string, stats: fs.Stats = fs.statSync(file)): void {
     this.#now.set(file, [stampOf(stats), hash])
     this.#changed = true

@@ -1,16 +1,16 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { contains, isFile, statOf } from '../support/files.js'
-import { findOnPath, start } from '../toolchain/programs.js'
+import { findOnPath, runProgram } from '../toolchain/programs.js'
 import { stampOf } from './fingerprints.js'
 
-/** What git says of the files below one folder. Paths are absolute. */
+/** The paths are absolute. */
 export interface Checkout {
   commit: string
   seconds: number
-  /** The files that are as the commit has them. */
+  /** These tracked files have no changes. */
   clean: Set<string>
-  /** Those that were changed or removed, and new ones that are not ignored. */
+  /** These files were changed or removed, or are new and not ignored. */
   differing: string[]
 }
 
@@ -40,7 +40,6 @@ export function headStampOf(root: string): string[] {
   return [head, textOf(path.join(shared, head.replace(/^ref: /, ''))), packed ? stampOf(packed) : '', ...tables]
 }
 
-/** The deepest folder that holds all of these folders. */
 export const commonFolderOf = (folders: string[]): string =>
   folders.reduce(function widen(common, folder): string {
     return contains(common, folder) ? common : widen(path.dirname(common), folder)
@@ -70,16 +69,8 @@ async function outputOf(git: string, words: string[], cwd: string, env: NodeJS.P
   // Inside a hook, these name the hook's repository from another folder.
   const inherited = Object.entries(env).filter(([name]) => !/^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX)$/.test(name))
   const options = ['-c', 'core.fsmonitor=false', '-c', 'core.fileMode=false']
-  const child = start(git, [...options, ...words], {
-    cwd,
-    env: { ...Object.fromEntries(inherited), GIT_OPTIONAL_LOCKS: '0' },
-  })
-  child.stdin.end()
-  const [output, complaint, code] = await Promise.all([
-    child.stdout.setEncoding('utf8').toArray(),
-    child.stderr.setEncoding('utf8').toArray(),
-    new Promise((resolve, reject) => child.once('close', resolve).once('error', reject)),
-  ])
-  if (code !== 0) throw new Error(complaint.join('').split('\n')[0])
-  return output.join('').split('\0').filter(Boolean)
+  const gitEnv = { ...Object.fromEntries(inherited), GIT_OPTIONAL_LOCKS: '0' }
+  const { ok, stdout, stderr } = await runProgram(git, [...options, ...words], { cwd, env: gitEnv })
+  if (!ok) throw new Error(stderr.split('\n')[0])
+  return stdout.split('\0').filter(Boolean)
 }

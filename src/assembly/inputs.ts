@@ -9,21 +9,20 @@ import { readTree, type Tree } from '../webapp/tree.js'
 import { type Fingerprints, stampOf } from './fingerprints.js'
 import { webappOf } from '../webapp/open.js'
 
-/** Everything that a build reads, by content. No key holds a time or a path of this machine. */
+/** The keys hash all that a build reads. None holds a time or a path, so a cache restored elsewhere stays valid. */
 export interface Inputs {
   key: string
-  /** tcd's own code. */
+  /** This key covers tcd's own code. */
   program: string
-  /** The jars of `classpath` and `compile.processors`. */
+  /** This key covers the jars of `classpath` and `compile.processors`. */
   provided: string
-  /** The settings that shape the WAR for every Tomcat. */
+  /** This key covers the settings that change the WAR whatever the Tomcat. */
   options: string
-  /** Set when `webapp` is a WAR; `tree` then holds only what is added to it. */
+  /** When `webapp` is a WAR this is its path, and `tree` holds only what is added to it. */
   archive?: string
   tree: Tree
   fingerprints: Fingerprints
   hashOf(file: string, stats?: fs.Stats): string
-  /** False once a file differs from what was hashed. */
   areUnchanged(): boolean
 }
 
@@ -33,7 +32,7 @@ export interface Toolchain {
   jdk?: Jdk
 }
 
-const SHAPING = [
+const WAR_SETTINGS = [
   'precompile',
   'witness',
   'provided',
@@ -73,7 +72,7 @@ export async function readInputs(settings: Settings, fingerprints: Fingerprints)
   )
   const files = [...tree.files.values(), ...tree.sources].map((file) => [file.name, hashOf(file.path, file.stats)])
   const options = keyOf(
-    SHAPING.map((key) => settings.get(key)),
+    WAR_SETTINGS.map((key) => settings.get(key)),
     settings.jasperOptions(),
   )
   const key = keyOf(
@@ -101,7 +100,7 @@ export async function toolchainOf(
   inputs: Inputs,
 ): Promise<Toolchain> {
   const jdk = needsJdk ? await findJdk(settings) : undefined
-  // A fetched release is known by its number, so a restored build cache is good even before it is fetched again.
+  // A fetched Tomcat is known by its version, so a restored build cache is valid even before Tomcat is fetched again.
   const jars = tomcat.managed ? [] : tomcatJars(tomcat).map((jar) => inputs.hashOf(jar))
   return { key: keyOf(jdk?.identity, tomcat.version, jars), tomcat, jdk }
 }

@@ -12,7 +12,7 @@ export interface Digests {
   exploded: string
 }
 
-/** The WAR and the exploded application: whether they are as the last build left them, and their replacement. */
+/** Tells whether the WAR and the exploded folder are as the last build left them, and replaces them. */
 export class Outputs {
   readonly #exploded: Exploded
   readonly #warIsIntact: boolean
@@ -34,8 +34,8 @@ export class Outputs {
     return this.#warIsIntact && this.#exploded.digestAsFound() === this.last?.exploded
   }
 
-  /** From here on a kill leaves no WAR at all, rather than one of older sources. */
-  withdraw(): void {
+  /** Moves the old WAR away, so that a killed build leaves no WAR rather than one of older sources. */
+  moveOldWarAway(): void {
     if (this.#warIsIntact) fs.renameSync(this.paths.war, this.#previous)
     else remove(this.paths.war)
   }
@@ -57,7 +57,7 @@ export class Outputs {
     return writeArchive(this.#draft, alsoExploded()).finally(() => previous?.close())
   }
 
-  /** Removes what the application no longer has from the exploded one, and gives that one's digest. */
+  /** Removes the files that the application no longer has from the exploded folder, and gives the folder's digest. */
   prune(): string {
     this.#exploded.removeOthers()
     return this.#exploded.digest()

@@ -1,4 +1,5 @@
 import { pageEntriesOf } from '../compiler/page-archive.js'
+import { MANIFEST } from '../formats/jar.js'
 import { LINES } from '../toolchain/lines.js'
 import { type Needs, RECORD, recordOf } from '../webapp/record.js'
 import type { Entry } from '../formats/zip-writer.js'
@@ -6,21 +7,27 @@ import { needsOf } from '../webapp/servlet-api.js'
 import { type AppFile, CLASSES } from '../webapp/tree.js'
 import { type Addition, additionsTo } from './additions.js'
 import type { Compiling } from './compiling.js'
-import type { Order } from './options.js'
-import type { Plan } from './plan.js'
-import { MANIFEST } from './repacking.js'
+import type { AssemblyOptions } from './options.js'
+import type { CompilePlan } from './plan.js'
 
-/** Hands the WAR's entries over, in an order that depends on their names alone. Gives what the WAR needs of a server. */
-export async function pack(plan: Plan, compiling: Compiling, id: string, order: Order): Promise<Needs> {
+const EMPTY_MANIFEST = { name: MANIFEST, content: Buffer.from('Manifest-Version: 1.0\r\n\r\n') }
+
+/** Passes the WAR's entries on, in an order that depends only on their names. Gives what the WAR needs of a server. */
+export async function pack(
+  plan: CompilePlan,
+  compiling: Compiling,
+  id: string,
+  options: AssemblyOptions,
+): Promise<Needs> {
   const { tree } = plan.application
   const { compilation } = compiling
   const { api } = LINES[plan.toolchain.tomcat.line]
-  const witness = order.settings.get('witness') ? api : undefined
+  const witness = options.settings.get('witness') ? api : undefined
   const additions: Addition[] = [
     ...(witness ? ['witness' as const] : []),
     ...(plan.pages.length > 0 ? ['pages' as const] : []),
   ]
-  const times = await order.times
+  const times = await options.times
   const asEntry = (file: AppFile): Entry => ({
     name: file.name,
     path: file.path,
@@ -32,12 +39,7 @@ export async function pack(plan: Plan, compiling: Compiling, id: string, order: 
 
   // Of two entries with one name the first counts. What is ready first comes first, to be packed while the JVM works.
   async function* entries(): AsyncGenerator<Entry> {
-    yield (
-      own.find(({ name }) => name === MANIFEST) ?? {
-        name: MANIFEST,
-        content: Buffer.from('Manifest-Version: 1.0\r\n\r\n'),
-      }
-    )
+    yield own.find(({ name }) => name === MANIFEST) ?? EMPTY_MANIFEST
     for (const name of [...tree.folders].sort()) yield { name, folder: true }
     yield* additionsTo(tree, additions, api)
     yield* own.filter(({ name }) => tree.sources.length === 0 || !name.startsWith(CLASSES))
@@ -45,23 +47,26 @@ export async function pack(plan: Plan, compiling: Compiling, id: string, order: 
     for (const [name, content] of compilation?.sources.classes ?? []) yield { name: CLASSES + name, content }
     yield* own
     await compiling.finished
-    if (compilation && plan.pages.length > 0) yield* pageEntriesOf(compilation.soundPages(), compilation.cache)
+    if (compilation && plan.pages.length > 0) yield* pageEntriesOf(compilation.packedPages(), compilation.cache)
     needs = await needsOfBuild(plan, compiling)
     if (times) yield { name: RECORD, content: recordOf({ ...needs, id, commit: times.commit, witness }) }
   }
-  await order.consume(completed(entries(), times?.of()))
+  await options.consume(completed(entries(), times?.of()))
   return needs
 }
 
-async function needsOfBuild({ pages, toolchain: { tomcat } }: Plan, { compilation, built }: Compiling): Promise<Needs> {
-  const units = compilation?.soundPages().map((page) => compilation.cache.units.get(page)) ?? []
+async function needsOfBuild(
+  { pages, toolchain: { tomcat } }: CompilePlan,
+  { compilation, built }: Compiling,
+): Promise<Needs> {
+  const units = compilation?.packedPages().map((page) => compilation.cache.units.get(page)) ?? []
   const java = units.reduce((newest, unit) => Math.max(newest, unit?.java ?? 0), 0)
   const needs = needsOf(await built, java, pages.length > 0 ? tomcat.version : undefined)
-  // Classes of the API that this Tomcat lacks are the checks' business, and may be harmless.
+  // Classes that use the other Servlet API may be harmless, so the checks judge them.
   return needs.api === LINES[tomcat.line].api ? needs : { ...needs, api: undefined }
 }
 
-/** Each name once, after its folder, and with a time. */
+/** Drops repeated names, adds the missing folders, and gives every entry a time. */
 async function* completed(entries: AsyncIterable<Entry>, newest?: Date): AsyncGenerator<Entry> {
   const written = new Set<string>()
   function* once(entry: Entry): Generator<Entry> {

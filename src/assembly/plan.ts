@@ -8,26 +8,25 @@ import { defaultLine } from '../webapp/default-line.js'
 import { type JarMemo, type Library, libraryOf } from '../webapp/library.js'
 import { type JspSetup, jspSetupOf, type Page } from '../webapp/pages.js'
 import { type Toolchain, toolchainOf } from './inputs.js'
-import type { Order } from './options.js'
+import type { AssemblyOptions } from './options.js'
 
-/** What is to be compiled, and with what. */
-export interface Plan {
+export interface CompilePlan {
   application: Application
   toolchain: Toolchain
-  /** Set when the application chose the Tomcat. */
+  /** This is set when no setting or server named a Tomcat. */
   defaultLine?: Line
-  /** The jars and folders that the server provides, besides Tomcat's own. */
+  /** The server provides these jars and folders besides Tomcat's own. */
   provided: Library[]
   setup: JspSetup
   pages: Page[]
-  /** Why no page is precompiled. */
+  /** These findings say why no page is precompiled. */
   obstacles: Finding[]
 }
 
-export async function planFor(application: Application, order: Order, memo: JarMemo): Promise<Plan> {
-  const { settings, events, inputs } = order
-  const line = order.tomcat ? undefined : defaultLine(application, settings.get('convert'))
-  const tomcat = order.tomcat ?? tomcatOfVersion(settings, line as Line, 'default')
+export async function planFor(application: Application, options: AssemblyOptions, memo: JarMemo): Promise<CompilePlan> {
+  const { settings, events, inputs } = options
+  const line = options.tomcat ? undefined : defaultLine(application, settings.get('convert'))
+  const tomcat = options.tomcat ?? tomcatOfVersion(settings, line as Line, 'default')
   const provided = providedPaths(settings, tomcat).map((file) => libraryOf(path.basename(file), file, memo))
   const setup = jspSetupOf(application)
   const { pages, findings: obstacles } = await selectPages(application, setup, tomcat.line, settings)

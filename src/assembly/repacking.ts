@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { MANIFEST, SIGNATURE } from '../formats/jar.js'
 import { writeFile } from '../support/files.js'
 import { type Finding, finding } from '../support/finding.js'
 import { RECORD } from '../webapp/record.js'
@@ -7,9 +8,6 @@ import { WEB_XML } from '../webapp/application.js'
 import { JASPER_SERVLET } from '../webapp/pages.js'
 import type { Tree } from '../webapp/tree.js'
 
-export const MANIFEST = 'META-INF/MANIFEST.MF'
-
-const SIGNATURE = /^META-INF\/([^/]+\.(SF|RSA|DSA|EC)|SIG-[^/]*)$/i
 const RESERVED = /^META-INF\/tcd\//
 const ADDED = /^META-INF\/tcd(\.properties$|\/)|^WEB-INF\/classes\/tcd\/(pages\/|witness\/|$)/
 const INITIALIZERS = /^WEB-INF\/classes\/META-INF\/services\/\w+\.servlet\.ServletContainerInitializer$/
@@ -18,7 +16,7 @@ const LISTED = /^tcd\.(pages|witness)\./m
 const OLD_SERVLET = 'tcd.runtime.PrecompiledJspServlet'
 const OLD_CLASSES = /^WEB-INF\/classes\/(org\/apache\/jsp|tcd\/runtime)\//
 
-/** The application without what a build has to void or make anew: a signature, and tcd's own earlier additions. */
+/** Removes a signature, which packing again would void, and what an earlier build by tcd added. */
 export function forRepacking(tree: Tree, scratch: string): { tree: Tree; findings: Finding[] } {
   const [files, folders] = [new Map(tree.files), new Set(tree.folders)]
   const drop = (pattern: RegExp): void => {

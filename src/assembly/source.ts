@@ -6,24 +6,24 @@ import { type Application, readApplication } from '../webapp/application.js'
 import type { JarMemo } from '../webapp/library.js'
 import { readTree, type Tree } from '../webapp/tree.js'
 import type { Inputs } from './inputs.js'
-import type { Order } from './options.js'
+import type { AssemblyOptions } from './options.js'
 import { forRepacking } from './repacking.js'
 import { unpack } from './unpack.js'
 
 export interface Source {
   application: Application
-  /** From the content that the user saved, and so the same for every Tomcat, time and commit. */
+  /** The id depends only on what the user saved, so it is the same for every Tomcat, time and commit. */
   id: string
-  /** The findings as they apply to the user's own files, with those of reading them. */
+  /** Points the findings at the user's own files, and adds those that arose from reading them. */
   report(findings: Finding[]): Finding[]
 }
 
-/** The user's files → the application that is to be packed. */
-export async function readSource(order: Order, memo: JarMemo): Promise<Source> {
-  const { inputs, work, scratch } = order
-  const saved = forRepacking(await treeOf(order), path.join(scratch, 'repacked'))
-  const line = order.tomcat?.line
-  const converted = await convertTree(saved.tree, { ...order, line, memo, work: path.join(work, 'converted') })
+/** Unpacks and converts the user's files as needed, and reads the application that is to be packed. */
+export async function readSource(options: AssemblyOptions, memo: JarMemo): Promise<Source> {
+  const { inputs, work, scratch } = options
+  const saved = forRepacking(await treeOf(options), path.join(scratch, 'repacked'))
+  const line = options.tomcat?.line
+  const converted = await convertTree(saved.tree, { ...options, line, memo, work: path.join(work, 'converted') })
   return {
     application: readApplication(converted.tree, memo),
     id: idOf(saved.tree, inputs),
@@ -31,7 +31,7 @@ export async function readSource(order: Order, memo: JarMemo): Promise<Source> {
   }
 }
 
-async function treeOf({ inputs, settings, work }: Order): Promise<Tree> {
+async function treeOf({ inputs, settings, work }: AssemblyOptions): Promise<Tree> {
   if (!inputs.archive) return inputs.tree
   const folder = path.join(work, 'unpacked')
   return readTree(folder, settings, await unpack(inputs.archive, folder, inputs.fingerprints))

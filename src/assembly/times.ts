@@ -4,18 +4,18 @@ import { realPath } from '../support/files.js'
 import { keyOf } from '../support/hash.js'
 import { withZip } from '../formats/zip.js'
 import type { AppFile } from '../webapp/tree.js'
-import { committedAmong, type Question } from './checkouts.js'
+import { committedAmong, type CommitQuery } from './checkouts.js'
 import type { Inputs } from './inputs.js'
 
-/** The times of a WAR's entries. None lies in the future, which HTTP forbids. */
+/** No entry's time lies in the future, since HTTP forbids that for Last-Modified. */
 export interface Times {
   key: string
   commit?: string
-  /** Without a file: the time of folders and of what the build makes, which is the newest of all. */
+  /** Without a file, this gives the newest time of all, which folders and generated files get. */
   of(file?: AppFile): Date
 }
 
-type Order = Pick<Question, 'settings' | 'events' | 'cacheFile'> & { inputs: Inputs; isToolsWar: boolean }
+type TimesOptions = Pick<CommitQuery, 'settings' | 'events' | 'cacheFile'> & { inputs: Inputs; isToolsWar: boolean }
 
 const secondsOf = (milliseconds: number): number => Math.floor(milliseconds / 1000)
 
@@ -26,14 +26,14 @@ const ownTimeOf = ({ mtimeMs, ctimeMs }: fs.Stats): number => secondsOf(Math.min
 
 const newestOf = (times: Iterable<number>): number => [...times].reduce((a, b) => Math.max(a, b), 0)
 
-export async function timesOf(order: Order): Promise<Times> {
-  const { tree, key } = order.inputs
-  const archive = order.inputs.archive && realPath(order.inputs.archive)
-  const fixed = fixedTime(order)
+export async function timesOf(options: TimesOptions): Promise<Times> {
+  const { tree, key } = options.inputs
+  const archive = options.inputs.archive && realPath(options.inputs.archive)
+  const fixed = fixedTime(options)
   const stats = new Map([...tree.files.values(), ...tree.sources].map((file) => [file.path, file.stats]))
   if (archive) stats.set(archive, fs.statSync(archive))
-  const product = order.isToolsWar ? archive : undefined
-  const { commit, times: committed } = await committedAmong({ ...order, key, product, files: [...stats.keys()] })
+  const builtWar = options.isToolsWar ? archive : undefined
+  const { commit, times: committed } = await committedAmong({ ...options, key, builtWar, files: [...stats.keys()] })
   const givenTo = (file: string): number | undefined => {
     const time = committed.get(file)
     return fixed ?? (time !== undefined && isPast(time) ? time : undefined)
@@ -52,18 +52,16 @@ export async function timesOf(order: Order): Promise<Times> {
   return { key: timesKey, commit, of }
 }
 
-function fixedTime({ settings, events }: Order): number | undefined {
+function fixedTime({ settings, events }: TimesOptions): number | undefined {
   const [set, epoch] = [settings.get('war.time'), settings.env.SOURCE_DATE_EPOCH?.trim()]
-  if (!set && epoch && !/^\d+$/.test(epoch))
+  const isNumber = /^\d+$/.test(epoch ?? '')
+  if (!set && epoch && !isNumber)
     throw new TcdError(
       'bad-setting',
       `SOURCE_DATE_EPOCH "${epoch}" is no time`,
       'write seconds since 1970, or unset it',
     )
-  const given = {
-    'war.time': set && secondsOf(set.getTime()),
-    SOURCE_DATE_EPOCH: /^\d+$/.test(epoch ?? '') ? Number(epoch) : undefined,
-  }
+  const given = { 'war.time': set && secondsOf(set.getTime()), SOURCE_DATE_EPOCH: isNumber ? Number(epoch) : undefined }
   for (const [name, seconds] of Object.entries(given)) {
     if (seconds === undefined) continue
     if (isPast(seconds)) return seconds
@@ -73,8 +71,8 @@ function fixedTime({ settings, events }: Order): number | undefined {
 }
 
 /**
- * The times that a WAR's files have in it, which then stand in for the WAR's own. A reproducible build gives all of
- * them one time, which would never tell of an edit; they take the WAR's.
+ * The files of a given WAR keep the times that they have in it. A reproducible build gives them all one time, which
+ * would never show an edit, so then they take the time of the WAR itself.
  */
 function timesInside(archive: string, times: Map<string, number>): Map<string, number> {
   const latest = times.get(archive) as number

@@ -1,9 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import v8 from 'node:v8'
-import type { Settings } from '../settings/settings.js'
+import type { Run } from '../settings/run.js'
 import { TcdError } from '../support/errors.js'
-import type { Events } from '../support/events.js'
 import { remove } from '../support/files.js'
 import type { Finding } from '../support/finding.js'
 import { tomcatOfVersion, type Tomcat } from '../toolchain/tomcat.js'
@@ -17,25 +16,22 @@ import { type Digests, Outputs } from './outputs.js'
 import { load, save } from './store.js'
 import { type Times, timesOf } from './times.js'
 
-export interface Request {
-  settings: Settings
-  events: Events
-  signal: AbortSignal
+export interface BuildRequest extends Run {
   paths: BuildPaths
   tomcat?: Tomcat
-  /** True when `webapp` is what the project's Maven or Gradle has built. */
+  /** This is true when `webapp` is what the project's Maven or Gradle has built. */
   isToolsWar: boolean
   /** Shows the findings, and throws if the build is to fail. */
   judge(findings: Finding[], tree: Tree): void
 }
 
-/** The last good build, as kept for the next. */
-export interface Last extends Omit<Assembled, 'toolchain' | 'isSettled'> {
+/** This is saved after a good build, so that the next can tell whether it has anything to do. */
+interface LastBuild extends Omit<Assembled, 'toolchain' | 'isSettled'> {
   keys: Digests & { inputs: string; times: string; toolchain: string }
   usedJdk: boolean
 }
 
-interface Attempt extends Request {
+interface Attempt extends BuildRequest {
   inputs: Inputs
   times: Promise<Times>
   outputs: Outputs
@@ -45,15 +41,15 @@ const ATTEMPTS = 3
 
 const lastFile = ({ work }: BuildPaths): string => path.join(work, 'last')
 
-/** Makes the WAR and the exploded folder those of the application as it is now. */
-export async function bringUpToDate(request: Request): Promise<Last & { upToDate: boolean }> {
+/** Builds the WAR and the exploded folder, unless they are up to date. */
+export async function bringUpToDate(request: BuildRequest): Promise<LastBuild & { upToDate: boolean }> {
   const { settings, paths } = request
   const fingerprints = new Fingerprints(path.join(paths.work, 'fingerprints'))
   for (let count = 1; count <= ATTEMPTS; count++) {
     const inputs = await readInputs(settings, fingerprints)
     const times = timesOf({ ...request, inputs, cacheFile: path.join(paths.work, 'commits') })
     times.catch(() => {})
-    const before = load<Last>(lastFile(paths), inputs.program)
+    const before = load<LastBuild>(lastFile(paths), inputs.program)
     const attempt = { ...request, inputs, times, outputs: new Outputs(paths, fingerprints, before?.keys) }
     const current = before && (await isCurrent(before, attempt)) ? { ...before, compiledPages: 0 } : undefined
     if (current) request.judge(current.findings, inputs.tree)
@@ -68,25 +64,28 @@ export async function bringUpToDate(request: Request): Promise<Last & { upToDate
   )
 }
 
-async function isCurrent(last: Last, { settings, inputs, times, outputs, tomcat: named }: Attempt): Promise<boolean> {
+async function isCurrent(
+  last: LastBuild,
+  { settings, inputs, times, outputs, tomcat: named }: Attempt,
+): Promise<boolean> {
   if (last.keys.inputs !== inputs.key || last.keys.times !== (await times).key) return false
   const tomcat = named ?? (last.defaultLine && tomcatOfVersion(settings, last.defaultLine, 'default'))
   const toolchain = tomcat && (await toolchainOf(tomcat, last.usedJdk, settings, inputs))
   return last.keys.toolchain === toolchain?.key && outputs.areIntact()
 }
 
-/** Undefined when a file changed meanwhile. */
-async function rebuild(attempt: Attempt): Promise<Last | undefined> {
+/** Gives undefined when a file changed during the build. */
+async function rebuild(attempt: Attempt): Promise<LastBuild | undefined> {
   const { paths, inputs, outputs } = attempt
   const { work, scratch } = paths
   // Node only moves bytes here, and optimising that takes a core from the JVM for longer than it saves.
   v8.setFlagsFromString('--no-opt')
-  // A young heap that stays small is swept more often, and with it the buffers of what was read.
+  // A small young generation is collected more often, which frees the buffers of files that were read.
   v8.setFlagsFromString('--semi-space-growth-factor=1')
   remove(scratch)
   fs.mkdirSync(scratch)
   try {
-    outputs.withdraw()
+    outputs.moveOldWarAway()
     let war = ''
     const consume = async (entries: AsyncIterable<Entry>): Promise<void> => {
       war = await outputs.write(entries, attempt.signal)
@@ -98,7 +97,7 @@ async function rebuild(attempt: Attempt): Promise<Last | undefined> {
     const keys = { inputs: inputs.key, times, toolchain: toolchain.key, war, exploded: outputs.prune() }
     attempt.judge(assembled.findings, inputs.tree)
 
-    const last: Last = { ...assembled, keys, usedJdk: toolchain.jdk !== undefined }
+    const last: LastBuild = { ...assembled, keys, usedJdk: toolchain.jdk !== undefined }
     save(lastFile(paths), last, inputs.program)
     outputs.publish(war)
     return last

@@ -30,7 +30,7 @@ import { unitReader } from './unit-reader.js'
 import { withTags } from './units.js'
 import { runWorker, type WorkerRecord, type Worker } from './worker.js'
 
-/** What one build leaves for the next. */
+/** This is cached between builds. */
 export interface Compiled {
   sources?: { key: string; classes: Map<string, Buffer>; findings: Finding[] }
   pages?: PageCache
@@ -40,9 +40,8 @@ export interface Compiled {
 export class Compilation {
   readonly sources: NonNullable<Compiled['sources']>
   readonly cache: PageCache
-  /** The pages that this build compiles. It grows once javac has shown which classes changed. */
+  /** This build compiles these pages. More are added once javac has shown which classes changed. */
   readonly stale = new Set<string>()
-  /** Settles before the pages are done. */
   readonly sourcesCompiled: Promise<void>
   readonly #before: PageCache
   readonly #sourcesAreStale: boolean
@@ -75,27 +74,27 @@ export class Compilation {
   /** Starts the JVM if there is work for it. Settles when all is compiled. */
   async run(scratch: string, events: Events, signal: AbortSignal): Promise<void> {
     if (!this.hasWork) return
-    const { tomcat, application } = this.input
+    const { tomcat, application, settings } = this.input
     const work = [
       this.#sourcesAreStale && count(application.tree.sources.length, 'Java source'),
       this.stale.size > 0 && count(this.stale.size, 'page'),
     ]
-    await withWorker(this.input, events, signal, (worker) => {
+    await withWorker(this.input, { settings, events, signal }, (worker) => {
       events.step(`Compiling ${work.filter(Boolean).join(' and ')} for Tomcat ${tomcat.version}`)
       remove(scratch)
       return this.#runJob(worker, foldersIn(scratch), events, signal)
     })
   }
 
-  /** The pages whose classes go into the WAR. */
-  soundPages(): string[] {
+  /** Only these pages' classes go into the WAR. */
+  packedPages(): string[] {
     const { units } = this.cache
     const isForServer = (page: string): boolean =>
       [...withTags([page], units).values()].some((unit) => unit.isForServer)
     return this.#paths.filter((page) => units.get(page)?.problems.length === 0 && !isForServer(page))
   }
 
-  /** What failed, and what to keep. A failure that is reported is never kept, so mending it anywhere takes effect. */
+  /** A reported failure is never cached, so that a fix in any file takes effect. */
   outcome(): { failures: Failures; toKeep?: Compiled } {
     const pages = failuresAmong(this.pages, withTags(this.#paths, this.cache.units), this.input.application)
     const failures = { sources: this.sources.findings, pages }

@@ -8,9 +8,9 @@ import { CLASSES } from '../webapp/tree.js'
 import { type Outline, outlineOf } from './shape.js'
 
 /**
- * Gives a value to each dependency that jvm/worker/Dependencies.java reports: `shape CLASS`, `links CLASS` or `resource NAME`.
- * A page is out of date when the value of one of its needs has changed. What the server provides is left out, since
- * a change to that compiles everything.
+ * Hashes each dependency that jvm/worker/Dependencies.java reports: `shape CLASS`, `links CLASS` or `resource NAME`. A
+ * page is out of date when one of its hashes has changed. The server's jars are left out, since a change to those
+ * compiles everything.
  */
 export class DependencyHashes {
   readonly #values = new Map<string, string>()
@@ -18,7 +18,7 @@ export class DependencyHashes {
 
   constructor(
     private readonly application: Application,
-    /** What javac made of the sources. It hides a class file of the same name. */
+    /** A class that javac compiled hides a class file of the same name. */
     private readonly compiled: Map<string, Buffer>,
     private readonly hashOfFile: (file: string) => string,
   ) {}
@@ -72,7 +72,7 @@ export class DependencyHashes {
   }
 }
 
-/** Its files that are no classes, and the folders of those that are. */
+/** Lists a jar's resources, and the folders of its classes. */
 const resourcesIn = (jar: Library): string[] =>
   jar.cached('resources', () => {
     const names = jar.damage ? [] : withZip(jar.path, (zip) => zip.names)

@@ -17,7 +17,7 @@ const LOCATED = /(?:^|\s)(\/.*?) \(line: \[(\d[\d,]*)\], column: \[[\d,-]+\]\) (
 const UNKNOWN_URI = /^Unable to get JAR resource \[(?:.*?\/(?=jakarta\.tags\.))?([^\]]+(?<!\.jar))\].*FileNotFound.*/
 const PAGE_HINT = 'mend the page; if it is no longer used, delete it or name it in compile.exclude'
 
-/** A finding for one of javac's diagnostics, if it deserves one. */
+/** Of javac's warnings, only deprecations become findings, and only on request. */
 export function sourceFinding(
   [kind, code = '', file, line, text = '']: string[],
   { application, settings, tomcat }: CompilerInput,
@@ -56,7 +56,7 @@ function sourceHint(code: string, settings: Settings): string {
   return settings.get('compile.release') ? 'raise compile.release' : 'choose a newer JDK with java.home'
 }
 
-/** javac turned down its options before it looked at a source. */
+/** javac refused its options before it read any source. */
 export function refusal([type = '', message]: string[], { jdk }: CompilerInput): Error {
   return type.includes('Charset')
     ? new TcdError(
@@ -71,7 +71,7 @@ export function refusal([type = '', message]: string[], { jdk }: CompilerInput):
       )
 }
 
-/** An error in a file that is sound elsewhere is told of the page that includes it. */
+/** When an included file compiles in other pages, its error is reported at the page that includes it. */
 export function pageFinding(problem: Problem & { includer?: string }, input: Omit<CompilerInput, 'jdk'>): Finding {
   const found = findingWhereItLies(problem, input)
   const includer = input.application.resources.get(problem.includer ?? '')
@@ -141,7 +141,7 @@ function guessLine(text: string, message: string): number {
   return lineAt(text, names.map((name) => text.indexOf(name)).find((offset) => offset >= 0) ?? 0)
 }
 
-/** The hint for a message that names the API which this Tomcat lacks. */
+/** Gives a hint if the message names the Servlet API that this Tomcat lacks. */
 export function apiHint(message: string, { line }: CompilerInput['tomcat']): string | undefined {
   const wrong = otherApiOf(line)
   // The annotations of javax have other homes too: the JDK had some, and libraries have others.

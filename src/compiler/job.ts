@@ -19,7 +19,7 @@ import type { WorkerRecord } from './worker.js'
 
 export interface CompilerInput {
   application: Application
-  /** The jars and folders that the server provides, besides Tomcat's own. */
+  /** The server provides these jars and folders besides Tomcat's own. */
   provided: Library[]
   setup: JspSetup
   settings: Settings
@@ -28,11 +28,11 @@ export interface CompilerInput {
 }
 
 export interface Folders {
-  /** Jasper's Java and classes. */
+  /** Jasper writes its Java and its classes here. */
   generated: string
-  /** What javac writes. */
+  /** javac writes its classes here. */
   compiled: string
-  /** A copy of WEB-INF/classes: the original may hold excluded files, and lack overlaid ones. */
+  /** WEB-INF/classes is copied here, since the original may hold excluded files and lack those of overlays. */
   classes: string
 }
 
@@ -53,7 +53,7 @@ export function fillFolders(folders: Folders, { tree }: Application, compiled: I
   }
 }
 
-/** Each jar comes with what it holds, for jvm/worker/ClassPath.java. */
+/** Each jar is sent with its packages, so that jvm/worker/ClassPath.java opens only those that it needs. */
 export function commonJob(
   { application, provided, tomcat }: CompilerInput,
   folders: Folders,
@@ -87,11 +87,11 @@ function copyForJavac(jar: Library, copy: string): string {
   return copy
 }
 
-const releaseOptions = (release: string, jdk: Jdk): string[] =>
-  jdk.major > 8 ? ['--release', release] : ['-source', release, '-target', release]
+const levelOptions = (level: string, jdk: Jdk): string[] =>
+  jdk.major > 8 ? ['--release', level] : ['-source', level, '-target', level]
 
 export function sourcesJob({ application, settings, jdk }: CompilerInput, folders: Folders): WorkerRecord[] {
-  const release = settings.get('compile.release')
+  const level = settings.get('compile.release')
   const processors = classPathOf(settings, 'compile.processors')
   const options = [
     ...['-parameters', '-implicit:none', '-Xmaxerrs', '10000', '-Xmaxwarns', '10000'],
@@ -100,7 +100,7 @@ export function sourcesJob({ application, settings, jdk }: CompilerInput, folder
     settings.get('compile.debug') ? '-g' : '-g:none',
     ...(settings.get('compile.deprecation') ? ['-deprecation'] : []),
     ...(processors.length === 0 ? ['-proc:none'] : []),
-    ...(release === undefined ? [] : releaseOptions(`${release}`, jdk)),
+    ...(level === undefined ? [] : levelOptions(`${level}`, jdk)),
   ]
   const sources = application.tree.sources.filter(({ name }) => !name.endsWith('module-info.java'))
   return [
@@ -126,7 +126,7 @@ export function pageRecord({ path, servlet }: Page, { setup, settings }: Compile
   return servlet === setup.main ? ['page', path] : ['page', path, servlet.name, ...optionsOf(servlet, settings).flat()]
 }
 
-/** The records that decide how every page is translated. They hold no path of this machine. */
+/** These records decide how every page is translated. They hold no path, since they are part of a cache key. */
 export function jasperConfiguration({ application, setup, settings, tomcat }: CompilerInput): WorkerRecord[] {
   const roots = effectiveDescriptorsOf(application)
   const descriptors = roots
@@ -144,7 +144,6 @@ export function jasperConfiguration({ application, setup, settings, tomcat }: Co
   ]
 }
 
-/** The application as Jasper is to see it. */
 export function jasperJob(input: CompilerInput, folders: Folders): WorkerRecord[] {
   const { application, provided } = input
   const taglibsOf = (jar: Library, served: string): WorkerRecord[] =>

@@ -3,7 +3,7 @@ import { select } from '../formats/xml-elements.js'
 import { withDefaults } from '../webapp/descriptor.js'
 import type { Element } from '../formats/xml.js'
 
-/** The part of a descriptor that Jasper reads, without the placeholders that only the server can fill. */
+/** Gives the part of a descriptor that Jasper reads, without the placeholders that only the server can fill. */
 export function jspConfigOf(root: Element): string {
   const write = ({ name, text, children }: Element): string =>
     `<${name}>${escapeXml(withDefaults(text))}${children.map(write).join('')}</${name}>`

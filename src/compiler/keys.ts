@@ -7,7 +7,7 @@ import { jasperConfiguration, pageRecord, type CompilerInput } from './job.js'
 import { outlineOf } from './shape.js'
 
 export interface Hashes {
-  /** Of the toolchain and the provided jars. */
+  /** This key covers the toolchain and the provided jars. */
   environment: string
   of(file: string): string
 }
@@ -35,7 +35,7 @@ export function sourcesKeyOf(input: CompilerInput, hashes: Hashes): string {
   return keyOf(hashes.environment, options, hashed(application.tree.sources, hashes), jars, seen)
 }
 
-/** What all pages depend on: Jasper's set-up, and which tags there are. What a page alone depends on is in its unit. */
+/** All pages depend on Jasper's configuration and on which tags exist. A page's own dependencies are in its unit. */
 export function pagesKeyOf(input: CompilerInput, hashes: Hashes): string {
   const { pages, main } = input.setup
   const inJars = inScanOrder(input.application.libraries).flatMap(({ name, metadata, descriptors }) =>

@@ -4,16 +4,19 @@ import type { Entry } from '../formats/zip-writer.js'
 import type { PageCache } from './page-cache.js'
 import { type Unit, type Units, withTags } from './units.js'
 
-/** A text that had such a character no longer matches on the server, which then compiles the page. */
+/**
+ * Tabs and line breaks would break the index. A changed text does not match on the server, which then compiles the
+ * page.
+ */
 const plain = (text: string): string => text.replace(/[\t\r\n]/g, '?')
 
 const pathOf = ({ className }: Unit): string => className.replaceAll('.', '/')
 
-/** The tag files that the named units use at any depth. Their names, unlike those of pages, have no slash. */
+/** Finds the tag files that the units use at any depth. Unlike a page's name, a tag file's has no slash. */
 const tagsOf = (names: string[], units: Units): string[] =>
   [...withTags(names, units).keys()].filter((name) => !name.startsWith('/')).sort(compareText)
 
-/** The classes of the pages and of the tag files that they use, and their index, as jvm/pages reads them. */
+/** Packs the classes of the pages and their tag files, with the index that jvm/pages reads. */
 export function pageEntriesOf(pages: string[], { units, common }: PageCache): Entry[] {
   const names = [...tagsOf(pages, units), ...pages]
   const classes = names.flatMap((name) => [...(units.get(name) as Unit).classes])
@@ -23,7 +26,7 @@ export function pageEntriesOf(pages: string[], { units, common }: PageCache): En
   ]
 }
 
-/** On what conditions a server may use each class. */
+/** The index says under which conditions a server may use each class. */
 function indexOf(names: string[], units: Units, common: Map<string, string>): string {
   const lines = [...common].map(([fact, value]) => `common\t${plain(fact)}\t${plain(value)}\n`)
   const numbers = new Map<string, number>()

@@ -1,15 +1,14 @@
 import type { DependencyHashes } from './dependencies.js'
 import { isFresh, type Unit, type Units, withTags } from './units.js'
 
-/** The compiled pages, as one build leaves them for the next. */
 export interface PageCache {
   key: string
   units: Units
-  /** The facts that count for every page. */
+  /** These facts hold for every page. */
   common: Map<string, string>
-  /** The dependencies that all pages share. */
+  /** All pages have these dependencies. */
   shared: Set<string>
-  /** The value that each dependency had when it was last looked at. */
+  /** Each dependency had this hash in the last build. */
   values: Map<string, string>
 }
 
@@ -23,7 +22,7 @@ export const emptyCache = (key: string): PageCache => ({
 
 export const linesOf = (text: string): string[] => (text ? text.split('\n') : [])
 
-/** The pages for which Jasper would now read other bytes. */
+/** Finds the pages for which Jasper would now read other bytes. */
 export function withChangedFiles(
   pages: string[],
   { units }: PageCache,
@@ -33,7 +32,7 @@ export function withChangedFiles(
   return pages.filter((page) => !isFresh(page, units, holds))
 }
 
-/** The pages that can feel how the class path has changed. `cache` must be as the last build left it. */
+/** Finds the pages that a change to the class path affects. `cache` must be as the last build left it. */
 export function withChangedDependencies(pages: string[], cache: PageCache, hashes: DependencyHashes): string[] {
   const changed = new Set(
     [...cache.values].flatMap(([dependency, was]) => (hashes.of(dependency) === was ? [] : dependency)),
@@ -45,7 +44,7 @@ export function withChangedDependencies(pages: string[], cache: PageCache, hashe
   return pages.filter((page) => !isFresh(page, cache.units, holds))
 }
 
-/** The cache with these pages alone, and with today's value for each of their dependencies. */
+/** Keeps only these pages in the cache, with the current hash of each of their dependencies. */
 export function reducedTo(pages: string[], cache: PageCache, hashes: DependencyHashes): PageCache {
   const units = withTags(pages, cache.units)
   const distinct = new Set([...units.values()].map(({ dependencies }) => dependencies))

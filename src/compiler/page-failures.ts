@@ -3,14 +3,13 @@ import type { Application } from '../webapp/application.js'
 import { destinationsIn, type Page } from '../webapp/pages.js'
 import type { Problem, Units } from './units.js'
 
-/** What the compilers said. */
 export interface Failures {
   sources: Finding[]
-  /** By the page's path: its problems, and the paths that Jasper asked for. */
+  /** This maps a page's path to its problems, and to the paths that Jasper read for it. */
   pages: Map<string, { problems: Problem[]; reads: Iterable<string> }>
 }
 
-/** The pages whose failure is an error. One that others include is excused, unless visitors are sent to it. */
+/** A page that fails is no error if other pages include it, unless visitors are also sent to it. */
 export function failuresAmong(pages: Page[], units: Units, application: Application): Failures['pages'] {
   let isDestination: ((page: string) => boolean) | undefined
   const failed = pages
@@ -29,14 +28,14 @@ function isFragment(page: string, units: Units): boolean {
   )
 }
 
-/** A page's problems. One that lies in an include which others compile with is laid at the page's door. */
+/** A problem in an included file is blamed on this page if other pages compile with that file. */
 function problemsOf(page: string, units: Units): Problem[] {
   const { problems = [], reads = [] } = units.get(page) ?? {}
-  const isSound = (file: string): boolean =>
+  const compilesElsewhere = (file: string): boolean =>
     [...units.values()].some((other) => other.problems.length === 0 && other.reads.has(file))
   const includes = [...reads].map(([file]) => file).filter((file) => file !== page)
   return problems.map((problem) => {
     const place = includes.find((file) => problem.file === file || problem.message.includes(`${file} (line: [`))
-    return place !== undefined && isSound(place) ? { ...problem, includer: page } : problem
+    return place !== undefined && compilesElsewhere(place) ? { ...problem, includer: page } : problem
   })
 }

@@ -66,7 +66,7 @@ function findEcj(tomcat: Tomcat, jars: string[]): string {
   return ecj
 }
 
-/** A JDK that has no archive of its own cannot add to it. The worker then only starts more slowly. */
+/** A JDK without a class data archive of its own cannot make one for the worker, which then only starts more slowly. */
 async function archiveClasses(worker: Worker, events: Events): Promise<void> {
   if (worker.jdk.major < FIRST_JDK_THAT_ARCHIVES) return
   const archive = archiveBeside(worker.jar)

@@ -1,5 +1,5 @@
+import type { Run } from '../settings/run.js'
 import { hasCode, TcdError } from '../support/errors.js'
-import type { Events } from '../support/events.js'
 import { discardIfDamaged } from '../toolchain/fetch.js'
 import { discardJar } from '../toolchain/java-program.js'
 import { reasonIn } from '../toolchain/jdk.js'
@@ -11,20 +11,19 @@ const DISK_FULL = /No space left|not enough space|File too large|quota/
 
 /** Runs `work` on the worker. A crash may come from a damaged cache, so that is renewed and `work` runs once more. */
 export async function withWorker(
-  { jdk, tomcat, settings }: CompilerInput,
-  events: Events,
-  signal: AbortSignal,
+  { jdk, tomcat }: CompilerInput,
+  run: Run,
   work: (worker: Worker) => Promise<void>,
 ): Promise<void> {
   for (let attempt = 1; ; attempt++) {
     let worker: Worker | undefined
     try {
-      worker = await prepareWorker(jdk, tomcat, { settings, events, signal })
+      worker = await prepareWorker(jdk, tomcat, run)
       return await work(worker)
     } catch (error) {
       const mayBeDamage = error instanceof WorkerCrash || hasCode(error, 'toolchain')
       if (!mayBeDamage) throw error
-      events.detail(error.message)
+      run.events.detail(error.message)
       if (attempt > 1 || DISK_FULL.test(error.message)) throw error instanceof WorkerCrash ? crashError(error) : error
       if (worker) discardJar(worker.jar)
       discardIfDamaged(tomcat)

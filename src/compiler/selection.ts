@@ -9,7 +9,7 @@ import type { JspSetup, Page } from '../webapp/pages.js'
 
 const IF_MEANT = 'set precompile=false to say that this is meant'
 
-/** The pages to precompile; where none can be, a finding says why. */
+/** Chooses the pages to precompile. Where none can be, a finding says why. */
 export async function selectPages(
   application: Application,
   setup: JspSetup,

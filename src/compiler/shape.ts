@@ -2,11 +2,11 @@ import { ACCESS, type Attribute, ClassFile, type Member, withClassFile } from '.
 import { classesInDescriptor } from '../formats/java-names.js'
 import { hashOf, keyOf } from '../support/hash.js'
 
-/** Two digests of a class, which an edit inside a method leaves alone unless it brings in another class. */
+/** An edit inside a method changes neither digest, unless it makes the code use another class. */
 export interface Outline {
-  /** All that a compiler sees: supertypes, signatures, constants and annotations. */
+  /** This covers all that a compiler sees: supertypes, signatures, constants and annotations. */
   shape: string
-  /** With the classes that its code names, which a JVM may load to verify it. */
+  /** This also covers the classes that the code names, since a JVM may load them to verify it. */
   links: string
 }
 

@@ -1,39 +1,39 @@
 import type { Packed } from '../formats/zip.js'
 
 export interface Problem {
-  /** A path in the application, and a line in it or -1. */
+  /** `file` is a path in the application, and `line` is -1 if it is unknown. */
   file: string
   line: number
   message: string
   cause: string
-  /** The page that includes `file`, when `file` is sound elsewhere and so the fault is the page's. */
+  /** This is set to the including page when `file` compiles elsewhere, so that the fault is the page's. */
   includer?: string
 }
 
-/** What came of one page or tag file. */
+/** A unit is the result of compiling one page or tag file. */
 export interface Unit {
   source: string
   className: string
-  /** What a server must agree on to use the classes; jvm/pages/Facts.java names and values them. */
+  /** A server uses the classes only if it finds the same facts. jvm/pages/Facts.java defines them. */
   facts: Map<string, string>
-  /** The hash of each file that Jasper asked for; empty for one that was not there. */
+  /** This has the hash of each file that Jasper asked for, which is empty if the file was absent. */
   reads: Map<string, string>
-  /** What it can feel of the class path, a line each. */
+  /** Its dependencies on the class path stand one on each line. */
   dependencies: string
-  /** The classes of the tag files that it uses. */
+  /** It uses the tag files that have these class names. */
   tags: string[]
   classes: Map<string, Packed>
-  /** The Java release that they need. */
+  /** The classes need this Java level. */
   java: number
   problems: Problem[]
-  /** True when only a class that the server compiles would give the right answer. */
+  /** This is true when the page works only if the server compiles it. */
   isForServer?: boolean
 }
 
-/** Pages by their path, tag files by their class name. */
+/** A page's key is its path, and a tag file's is its class name. */
 export type Units = Map<string, Unit>
 
-/** The named units and, at any depth, the tag files that they use. */
+/** Gives the named units with the tag files that they use at any depth. */
 export function withTags(names: Iterable<string>, units: Units): Units {
   const found: Units = new Map()
   const add = (name: string): void => {

@@ -4,24 +4,24 @@ import readline from 'node:readline'
 import { type Jdk, jdkProgram, jvmEnvironment } from '../toolchain/jdk.js'
 import { start } from '../toolchain/programs.js'
 
-/** A kind and its fields; jvm/worker/Message.java is the other end. */
+/** jvm/worker/Message.java reads and writes these records. */
 export type WorkerRecord = [kind: string, ...fields: string[]]
 
 export interface Worker {
   jdk: Jdk
-  /** The JVM's arguments, up to the main class. */
+  /** These are the JVM's arguments before the main class. */
   launch: string[]
-  /** Holds the worker and ECJ. */
+  /** The jar holds the worker and ECJ. */
   jar: string
 }
 
-export interface WorkerJob {
-  /** The job's first part. It is put together while the JVM starts. */
+interface WorkerOptions {
+  /** The first part is a function, so that it is put together while the JVM starts. */
   job: () => WorkerRecord[]
-  /** Its second part, once javac is done. */
+  /** The second part is sent once javac is done. */
   afterSources: () => WorkerRecord[]
   onRecord: (record: WorkerRecord) => void
-  /** How many the first part has. */
+  /** The number of pages in the first part decides how the JVM is tuned. */
   pages: number
   /** Lets the JVM end by itself, to archive its classes. */
   isTraining?: boolean
@@ -30,7 +30,7 @@ export interface WorkerJob {
 
 export class WorkerCrash extends Error {}
 
-// A build is too short for the optimising compiler to pay, so there is only the quick one, and it does little.
+// A build is too short for the optimising JIT compiler to pay off, so only the quick one runs, with less to do.
 const QUICK_JIT = [
   '-XX:TieredStopAtLevel=1',
   '-XX:C1MaxInlineSize=20',
@@ -38,23 +38,23 @@ const QUICK_JIT = [
   '-XX:-RangeCheckElimination',
   '-XX:-UseLoopInvariantCodeMotion',
 ]
-// With many pages it starts early, and gets enough threads not to fall behind those that wait for its code.
+// With many pages the JIT compiler starts early, and gets enough threads to keep up.
 const EAGER_JIT = [
   '-XX:CompileThresholdScaling=0.2',
   '-XX:Tier3LoadFeedback=1000',
   '-XX:CICompilerCount=4',
   '-XX:-UseDynamicNumberOfCompilerThreads',
 ]
-// With few, most of what it would compile has already run for the last time.
+// With few pages it starts late, since most of the code would not run again.
 const LAZY_JIT = ['-XX:CompileThresholdScaling=2.5']
 const MANY_PAGES = 16
 
 function memoryOptions(env: NodeJS.ProcessEnv): string[] {
-  // With a second collector, or a heap smaller than its start, a JVM does not start at all.
+  // The user's own options come first, since a JVM does not start with two collectors or with conflicting sizes.
   if (/-Xm[xsn]|\+Use\w+GC|RAM|HeapSize|@/.test(`${env.JAVA_TOOL_OPTIONS} ${env.JDK_JAVA_OPTIONS}`)) return []
   const cores = os.availableParallelism()
   const memory = Math.min(os.totalmem(), process.constrainedMemory() || Infinity) / 2 ** 20
-  // Room for each thread's batch of pages to die young, and no more.
+  // The young generation holds one batch of pages for each thread, and no more.
   const young = Math.floor(Math.min(32 * Math.max(cores, 2), memory / 8, 512))
   return [
     cores > 4 ? '-XX:+UseParallelGC' : '-XX:+UseSerialGC',
@@ -67,7 +67,7 @@ function memoryOptions(env: NodeJS.ProcessEnv): string[] {
 
 const ALWAYS = ['-XX:+IgnoreUnrecognizedVMOptions', '-XX:-UsePerfData', '-Xshare:auto']
 
-// jvm/worker/Dependencies.java asks which classes have run.
+// jvm/worker/Dependencies.java needs this package to ask which classes have run.
 const opened = ({ major }: Jdk): string[] => (major < 22 ? [] : ['--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED'])
 
 // Jasper's messages are parsed, and its output must not depend on the machine.
@@ -79,9 +79,9 @@ const encode = (part: WorkerRecord[]): string =>
   `${part.map((record) => `${record.map(escape).join('\t')}\n`).join('')}\n`
 
 /** Runs one job in one JVM. The job goes through stdin, which no command-line limit or code page touches. */
-export async function runWorker({ jdk, launch }: Worker, session: WorkerJob): Promise<void> {
-  const { job, afterSources, onRecord, signal } = session
-  const jit = [...QUICK_JIT, ...(session.pages > MANY_PAGES ? EAGER_JIT : LAZY_JIT)]
+export async function runWorker({ jdk, launch }: Worker, options: WorkerOptions): Promise<void> {
+  const { job, afterSources, onRecord, signal } = options
+  const jit = [...QUICK_JIT, ...(options.pages > MANY_PAGES ? EAGER_JIT : LAZY_JIT)]
   const env = jvmEnvironment()
   const args = [...ALWAYS, ...jit, ...memoryOptions(env), ...NEUTRAL, ...opened(jdk), ...launch, 'tcd.worker.Main']
   const child = start(jdkProgram(jdk.home, 'java'), args, { env })
@@ -97,7 +97,7 @@ export async function runWorker({ jdk, launch }: Worker, session: WorkerJob): Pr
       if (line === '@tcd\tdone') {
         done = true
         // On its own, a JVM waits 300 ms for the thread that reads its input.
-        if (!session.isTraining) kill()
+        if (!options.isTraining) kill()
       } else if (line === '@tcd\tsources') child.stdin.write(encode(afterSources()))
       else if (line.startsWith('@tcd\t'))
         onRecord(

@@ -9,8 +9,8 @@ export const UNCHANGED = 'unchanged'
 const KEY_LENGTH = 32
 const DAY_MS = 86_400_000
 
-/** Converted copies, each at KEY.CHECKSUM/NAME. A copy is never rewritten, and a damaged one counts as absent. */
-export class Shelf {
+/** Keeps each converted copy at KEY.CHECKSUM/NAME. A copy is never rewritten, and a damaged one counts as absent. */
+export class ConversionCache {
   readonly #slots: Map<string, string>
   readonly #used = new Set<string>()
 
@@ -21,7 +21,7 @@ export class Shelf {
     this.#slots = new Map(namesIn(folder).map((slot) => [slot.slice(0, KEY_LENGTH), slot]))
   }
 
-  /** The copy's path, or UNCHANGED. */
+  /** Gives the copy's path, or UNCHANGED, or undefined if the file is yet to be converted. */
   find(key: string, name: string): string | undefined {
     const slot = this.#slots.get(key.slice(0, KEY_LENGTH))
     if (slot === undefined) return undefined
@@ -32,7 +32,7 @@ export class Shelf {
     return isUnchanged ? UNCHANGED : copy
   }
 
-  /** Keeps what `write` makes; with no `write`, that there was nothing to change. */
+  /** Keeps the file that `write` makes. Without `write`, it records that there was nothing to change. */
   async put(key: string, name: string, write?: (file: string) => unknown): Promise<string> {
     if (!write) {
       fs.mkdirSync(this.#claim(slotOf(key, UNCHANGED)), { recursive: true })
@@ -54,7 +54,7 @@ export class Shelf {
     for (const slot of this.#used) if (slot.startsWith(key.slice(0, KEY_LENGTH))) remove(path.join(this.folder, slot))
   }
 
-  /** Removes what was not asked for. A shelf that other builds share spares what any of them used lately. */
+  /** Removes what this build did not use. A cache that other builds share keeps what any of them used lately. */
   prune(sparedDays = 0): void {
     const now = new Date()
     for (const slot of this.#slots.values()) {

@@ -1,20 +1,17 @@
+import { isSignature, MANIFEST } from '../formats/jar.js'
 import { withZip, type Zip, type ZipEntry, ZipError } from '../formats/zip.js'
 import type { Entry, PackedEntry } from '../formats/zip-writer.js'
 import { batchesOf } from '../formats/zip-batches.js'
 import { mayChange, type Piece } from './migration.js'
 import { asTranslated, type Kind, kindOnClassPath } from './selection.js'
 
-const MANIFEST = 'META-INF/MANIFEST.MF'
-
-export const isSignature = (name: string): boolean => /^META-INF\/([^/]+\.(SF|RSA|DSA|EC)|SIG-[^/]+)$/i.test(name)
-
-/** A name that the tool would change, such as that of a services file, or of a class of the JSTL API. */
+/** The tool also changes some names, such as that of a services file or of a class of the JSTL API. */
 export function pieceOfName(name: string): Piece | undefined {
   const piece: Piece = { kind: 'text', bytes: Buffer.from(name) }
   return mayChange(piece) ? piece : undefined
 }
 
-/** The parts of one jar that go to the tool, and the jar that comes of them. */
+/** Collects the parts of a jar that the tool must convert, and then writes the converted jar. */
 export class JarConversion {
   readonly #contents = new Map<number, { piece: Piece; before: Buffer }>()
   readonly #names = new Map<number, Piece>()
@@ -51,7 +48,7 @@ export class JarConversion {
     return [...contents, ...this.#names.values(), this.#unsignedManifest ?? []].flat()
   }
 
-  /** Once the pieces are converted. */
+  /** Call this after `migrate` has converted the pieces. */
   hasChanged(): boolean {
     return this.#names.size > 0 || [...this.#contents.values()].some(({ piece, before }) => !piece.bytes.equals(before))
   }

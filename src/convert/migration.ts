@@ -10,7 +10,7 @@ import { CONVERTED } from '../webapp/removed-from-jdk.js'
 import { hideMessages, hideTemplateText, showProse } from './prose.js'
 import type { Kind } from './selection.js'
 
-/** Something for the tool to convert. `migrate` replaces its bytes. */
+/** A piece is a file's content or name. `migrate` replaces its bytes with the converted ones. */
 export interface Piece {
   kind: Kind
   bytes: Buffer
@@ -18,7 +18,7 @@ export interface Piece {
 
 const SMALL_JOB = 64 << 10
 
-/** False where the tool would change nothing, so that such files start no JVM. */
+/** A file that the tool would not change is left out, so that it starts no JVM. */
 export const mayChange = (piece: Piece): boolean => {
   const shown = forTool(piece)
   return shown.includes('javax') && CONVERTED.test(shown.toString('latin1'))
@@ -52,15 +52,15 @@ async function ask(request: Buffer, run: Run): Promise<Buffer> {
     fs.writeFileSync(path.join(cwd, 'request'), request)
     const jit = request.length < SMALL_JOB ? ['-Xint'] : ['-XX:TieredStopAtLevel=1']
     const args = [...jit, '-XX:-UsePerfData', '-cp', classPath, 'tcd.convert.Main']
-    const { ok, output } = await runProgram(jdkProgram(jdk.home, 'java'), args, {
+    const { ok, stdout, stderr } = await runProgram(jdkProgram(jdk.home, 'java'), args, {
       cwd,
       env: jvmEnvironment(),
       signal,
     })
     if (ok) return fs.readFileSync(path.join(cwd, 'reply'))
     signal.throwIfAborted()
-    events.detail(output)
-    const message = `the converter stopped: ${reasonIn(output) || 'it was killed, perhaps for want of memory'}`
+    events.detail(stdout + stderr)
+    const message = `the converter stopped: ${reasonIn(stdout + stderr) || 'it was killed, perhaps for want of memory'}`
     throw new TcdError('converter-failed', message, '--verbose shows its output; "tcd doctor" checks the JDK')
   })
 }

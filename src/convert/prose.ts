@@ -4,7 +4,7 @@ const HIDDEN = 'java\0x'
 
 const COMMENT = /^[ \t]*[#!].*/gm
 const VALUE = /^([ \t]*(?:\\.|[^\s=:\\])*[ \t]*[=:]?)((?:\\\r?\n|.)*)/gm
-/** A plain word beside another, or a character that no list of names has. */
+/** A sentence has a plain word beside another word, or a character that no class name has. */
 const SENTENCE = /(^|\s)[a-z]+[ \t]+[^\s,\\]|[^\s,\\][ \t]+[a-z]+[.!?]?(\s|$)|[\x80-\xff]|\\u/i
 const EXPRESSION = /[$#]\{[^}]*\}/g
 
@@ -14,9 +14,9 @@ const CODE_OF_PAGE = [
   /<[\w.-]+:(scriptlet|expression|declaration)\b[^]*?<\/[\w.-]+:\1/g,
   EXPRESSION,
   /[$#]\{(?:"[^"]*"|'[^']*'|\{[^{}]*\}|[^"'{}])*\}/g,
-  // An action or a custom tag, with its body if that is one name.
+  // This matches an action or a custom tag, with its body if that is a single name.
   /<[\w.-]+:(?:"[^"]*"|'[^']*'|[^"'>])*>(?:\s*[\w.$/]+\s*<\/[\w.-]+:)?/g,
-  // A name in an attribute, even where an expression's quotes end the tag too early for the pattern above.
+  // This matches a name in an attribute, even where an expression's quotes mislead the pattern above.
   /\b(?:class|type|import|extends|beanName)\s*=\s*["'][^"'<>]*["']/g,
 ]
 /** In such a document, actions look like any other element. */

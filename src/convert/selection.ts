@@ -13,10 +13,10 @@ export type Kind = 'class' | 'text' | 'page' | 'properties' | 'manifest'
 const JASPERS = /\.(jsp[xf]?|tag[xf]?)$/
 const CONFIGURATION = /\.(xml|tld|groovy|ftl[hx]?|vm|ya?ml)$/
 const PROPERTIES = /\.properties$|(^|\/)META-INF\/spring\.\w+$/
-/** What frameworks serve from the class path, and what Maven says of how a jar was built. */
+/** Frameworks serve these folders as static files, and META-INF/maven only describes how a jar was built. */
 const NOT_CODE = /^(static|public|resources|META-INF\/(resources|maven))\//
 
-/** How a file of the application is converted, by its name alone. What visitors can fetch is static, but for pages. */
+/** Tells by its name how a file is converted. Of the files that visitors can fetch, only pages are converted. */
 export function kindInApplication(name: string): Kind | undefined {
   if (name.startsWith(CLASSES)) return name.endsWith('.java') ? 'text' : kindOnClassPath(name.slice(CLASSES.length))
   if (JASPERS.test(name)) return 'page'
@@ -32,7 +32,7 @@ export function kindOnClassPath(name: string): Kind | undefined {
   return NOT_CODE.test(name) ? undefined : kindOfConfiguration(name)
 }
 
-/** The kind of a file that Jasper reads. A pattern such as `/*` hands it descriptors and classes too. */
+/** A file that Jasper reads is a page, except that a pattern such as `/*` also covers descriptors and classes. */
 export const asTranslated = (byName: Kind | undefined): Kind =>
   byName === 'text' || byName === 'class' ? byName : 'page'
 
@@ -41,7 +41,7 @@ function kindOfConfiguration(name: string): Kind | undefined {
   return CONFIGURATION.test(name) ? 'text' : undefined
 }
 
-/** Every file that Jasper would translate or include, whatever its name, as findings name it. */
+/** Finds every file that Jasper would translate or include, whatever its extension. */
 export function translatedIn(application: Application): Set<string> {
   const { resources, libraries } = application
   const groups = select(effectiveDescriptorsOf(application), 'jsp-config/jsp-property-group')
@@ -67,7 +67,7 @@ export function translatedIn(application: Application): Set<string> {
   return translated
 }
 
-/** A jar's tag files, and what they include, which Jasper looks for in the same jar. */
+/** Finds a jar's tag files and what they include, which Jasper looks for in the same jar. */
 function tagFilesOf(library: Library): string[] {
   const reached = new Set(library.metadata.filter((entry) => /^META-INF\/tags\/.*\.tagx?$/.test(entry)))
   const follow = (): string[] => {

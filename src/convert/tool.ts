@@ -17,7 +17,7 @@ const FILE_NAME = `jakartaee-migration-${VERSION}-shaded.jar`
 const TITLE = `Apache's migration tool for Jakarta EE ${VERSION}`
 const DRIVER = path.join(PACKAGE_ROOT, 'jvm/convert/Main.java')
 
-/** The class path of the migration tool and of tcd's driver for it. Both are made once, in the user's cache. */
+/** Gives the class path of the migration tool and of tcd's driver for it. Both are kept in the user's cache. */
 export async function prepareTool(jdk: Jdk, run: Run): Promise<string> {
   const folder = path.join(cacheFolder(run.settings), 'migration')
   const tool = path.join(folder, FILE_NAME)

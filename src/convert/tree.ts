@@ -1,37 +1,54 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { isSignature } from '../formats/jar.js'
+import type { Run } from '../settings/run.js'
 import { type Finding, finding, type Place } from '../support/finding.js'
 import { hashFile, hashOf, keyOf } from '../support/hash.js'
 import { count, decodeText } from '../support/text.js'
+import type { Line } from '../toolchain/lines.js'
 import { cacheFolder } from '../toolchain/tomcat.js'
 import { readApplication } from '../webapp/application.js'
-import type { Library } from '../webapp/library.js'
+import type { JarMemo, Library } from '../webapp/library.js'
 import { sourceLine } from '../webapp/source-line.js'
 import { type AppFile, CLASSES, type Tree } from '../webapp/tree.js'
-import type { Converted, Order } from './index.js'
-import { isSignature, JarConversion, pieceOfName } from './jar.js'
+import { JarConversion, pieceOfName } from './jar.js'
 import { mayChange, migrate, type Piece } from './migration.js'
 import { asTranslated, type Kind, kindInApplication, translatedIn } from './selection.js'
-import { Shelf, UNCHANGED } from './cache.js'
+import { ConversionCache, UNCHANGED } from './cache.js'
 
-/** What is known to be needed for one copy, or is yet to be made from `pieces`. */
-type Task = string | { pieces: Piece[]; finish(): Promise<string> }
+export interface ConversionOptions extends Run {
+  line?: Line
+  /** `program` changes with tcd's code, and so with the tool that it pins. */
+  inputs: { program: string; hashOf(file: string): string }
+  memo?: JarMemo
+  /** Converted files go into this folder. Converted jars go into the user's cache, where projects share them. */
+  work: string
+}
+
+export interface Converted {
+  tree: Tree
+  /** Points the findings at the user's own files, and adds those of the conversion. */
+  report(findings: Finding[]): Finding[]
+}
+
+/** A result is a copy's path, or UNCHANGED, or the pieces that must be converted before `finish` gives one of those. */
+type Result = string | { pieces: Piece[]; finish(): Promise<string> }
 
 const JAR_NAME = 'converted.jar'
 const DAYS_KEPT = 30
 
-/** A javax application's files → those of its jakarta twin. No JVM starts unless something new has to change. */
-export async function toJakarta(tree: Tree, order: Order): Promise<Converted> {
-  const { settings, events, inputs } = order
+/** Converts a javax application's files to jakarta. A JVM starts only for files that the caches lack. */
+export async function toJakarta(tree: Tree, options: ConversionOptions): Promise<Converted> {
+  const { settings, events, inputs } = options
   const hashOfCopy = (file: string): string => inputs.hashOf(file)
-  const own = new Shelf(order.work, hashOfCopy)
-  const shared = new Shelf(path.join(cacheFolder(settings), 'converted'), hashOfCopy)
-  const application = readApplication(withoutCode(tree), order.memo)
+  const own = new ConversionCache(options.work, hashOfCopy)
+  const shared = new ConversionCache(path.join(cacheFolder(settings), 'converted'), hashOfCopy)
+  const application = readApplication(withoutCode(tree), options.memo)
   const translated = translatedIn(application)
   const tlds = new Set(application.tlds.map(({ file }) => file))
   const jars = new Map(application.libraries.map((library) => [library.name, library]))
 
-  const ofPiece = (piece: Piece | undefined, name: string): Task => {
+  const ofPiece = (piece: Piece | undefined, name: string): Result => {
     if (!piece || !mayChange(piece)) return UNCHANGED
     const before = piece.bytes
     const key = keyOf(inputs.program, piece.kind, name, hashOf(before))
@@ -39,14 +56,14 @@ export async function toJakarta(tree: Tree, order: Order): Promise<Converted> {
     const finish = (): Promise<string> => own.put(key, name, piece.bytes.equals(before) ? undefined : write)
     return own.find(key, name) ?? { pieces: [piece], finish }
   }
-  const ofContent = (file: AppFile, kind: Kind | undefined): Task => {
+  const ofContent = (file: AppFile, kind: Kind | undefined): Result => {
     if (!kind) return UNCHANGED
     // Only javac cares for a copy's name, and the file system may forbid that of another file.
     const name = file.name.endsWith('.java') ? path.posix.basename(file.name) : `converted${path.extname(file.name)}`
     const kept = own.find(keyOf(inputs.program, kind, name, inputs.hashOf(file.path)), name)
     return kept ?? ofPiece({ kind, bytes: fs.readFileSync(file.path) }, name)
   }
-  const ofJar = ({ name, path: file, damage }: Library): Task => {
+  const ofJar = ({ name, path: file, damage }: Library): Result => {
     if (damage) return UNCHANGED
     const entries = [...translated].filter((each) => each.startsWith(`${name}!/`))
     const pages = entries.map((each) => each.slice(name.length + 2)).sort()
@@ -63,7 +80,7 @@ export async function toJakarta(tree: Tree, order: Order): Promise<Converted> {
     }
     return { pieces: jar.pieces(), finish }
   }
-  const plans = [
+  const results = [
     ...[...tree.files.values()].map((file) => {
       const library = jars.get(file.name)
       const byName = tlds.has(file.name) ? 'text' : kindInApplication(file.name)
@@ -74,39 +91,41 @@ export async function toJakarta(tree: Tree, order: Order): Promise<Converted> {
     ...tree.sources.map((file) => ({ file, name: UNCHANGED, content: ofContent(file, 'text') })),
   ]
 
-  const piecesOf = (task: Task): Piece[] => (typeof task === 'string' ? [] : task.pieces)
-  const pending = plans.map(({ name, content }) => [name, content].flatMap(piecesOf)).filter(({ length }) => length > 0)
+  const piecesOf = (result: Result): Piece[] => (typeof result === 'string' ? [] : result.pieces)
+  const pending = results
+    .map(({ name, content }) => [name, content].flatMap(piecesOf))
+    .filter(({ length }) => length > 0)
   if (pending.length > 0) {
     events.step(`Converting ${count(pending.length, 'file')} from javax to jakarta`)
-    await migrate(pending.flat(), order)
+    await migrate(pending.flat(), options)
   }
 
-  const twins = new Map<AppFile, AppFile>()
-  for (const plan of plans) {
-    const [name, copy] = [await finished(plan.name), await finished(plan.content)]
-    if (name !== UNCHANGED || copy !== UNCHANGED) twins.set(plan.file, twinOf(plan.file, name, copy))
+  const converted = new Map<AppFile, AppFile>()
+  for (const result of results) {
+    const [name, copy] = [await finished(result.name), await finished(result.content)]
+    if (name !== UNCHANGED || copy !== UNCHANGED) converted.set(result.file, convertedFile(result.file, name, copy))
   }
   own.prune()
   shared.prune(DAYS_KEPT)
   const unsigned = application.libraries.filter(
-    ({ name, metadata }) => twins.has(tree.files.get(name) as AppFile) && metadata.some(isSignature),
+    ({ name, metadata }) => converted.has(tree.files.get(name) as AppFile) && metadata.some(isSignature),
   )
   return {
-    tree: withTwins(tree, twins),
-    report: (findings) => [...unsigned.map(lostSignature), ...pointedBack(findings, twins)],
+    tree: withConverted(tree, converted),
+    report: (findings) => [...unsigned.map(lostSignature), ...pointedBack(findings, converted)],
   }
 }
 
-const finished = async (task: Task): Promise<string> => (typeof task === 'string' ? task : task.finish())
+const finished = async (result: Result): Promise<string> => (typeof result === 'string' ? result : result.finish())
 
-/** Enough of the application to tell which files are pages. */
+/** The classes are not needed to tell which files are pages. */
 const withoutCode = ({ files, folders }: Tree): Tree => ({
   files: new Map([...files].filter(([name]) => !name.startsWith(CLASSES) || !name.endsWith('.class'))),
   folders,
   sources: [],
 })
 
-function twinOf(file: AppFile, name: string, copy: string): AppFile {
+function convertedFile(file: AppFile, name: string, copy: string): AppFile {
   return {
     ...file,
     ...(name !== UNCHANGED && { name: fs.readFileSync(name, 'utf8') }),
@@ -115,16 +134,16 @@ function twinOf(file: AppFile, name: string, copy: string): AppFile {
   }
 }
 
-function withTwins(tree: Tree, twins: Map<AppFile, AppFile>): Tree {
+function withConverted(tree: Tree, converted: Map<AppFile, AppFile>): Tree {
   const files = [...tree.files.values()].flatMap((file) => {
-    const twin = twins.get(file) ?? file
+    const copy = converted.get(file) ?? file
     // An application for both APIs has the jakarta file already.
-    return twin.name !== file.name && tree.files.has(twin.name) ? [] : [twin]
+    return copy.name !== file.name && tree.files.has(copy.name) ? [] : [copy]
   })
   return {
     ...tree,
     files: new Map(files.map((file) => [file.name, file])),
-    sources: tree.sources.map((source) => twins.get(source) ?? source),
+    sources: tree.sources.map((source) => converted.get(source) ?? source),
   }
 }
 
@@ -137,8 +156,8 @@ const lostSignature = ({ name }: Library): Finding =>
   )
 
 /** The conversion keeps every line in its place, so only a file's name and a quoted line differ. */
-function pointedBack(findings: Finding[], twins: Map<AppFile, AppFile>): Finding[] {
-  const originals = new Map([...twins].map(([file, twin]) => [twin.name, file]))
+function pointedBack(findings: Finding[], converted: Map<AppFile, AppFile>): Finding[] {
+  const originals = new Map([...converted].map(([file, copy]) => [copy.name, file]))
   const back = <T extends Place>(place: T): T => {
     const original = originals.get(place.file)
     if (!original) return place

@@ -8,8 +8,8 @@ export const zipOf = (files: Record<string, Buffer>): Buffer =>
   smallZipOf(Object.entries(files).map(([name, content]) => ({ name, packed: pack(content, true) })))
 
 /**
- * A zip of entries that are packed already, with no times. archiver would take a tenth of a second over a thousand,
- * which a build of one page has to wait for. Java's ZipInputStream reads it whatever the number of entries.
+ * Makes a zip in memory, with no times. archiver would take a tenth of a second for a thousand entries, which a build
+ * of one page would have to wait for. Java's ZipInputStream reads it whatever the number of entries.
  */
 export function smallZipOf(entries: PackedEntry[]): Buffer {
   const names = entries.map(({ name }) => Buffer.from(name))

@@ -2,7 +2,7 @@ import { Readable } from 'node:stream'
 import type { ZipArchive } from 'archiver'
 import type { Packed } from './zip.js'
 
-/** The parts of archiver's zip engine (compress-commons) that its own subclasses work with. */
+/** These are the members of archiver's zip engine (compress-commons) that its own subclasses use. */
 interface Engine {
   offset: number
   _appendBuffer(entry: EngineEntry, source: Buffer, done: (error: null, entry: EngineEntry) => void): void

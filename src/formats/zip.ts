@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import { Readable } from 'node:stream'
 import zlib from 'node:zlib'
 
-/** An entry's content as it stands in an archive. */
+/** This is an entry's content as it stands in an archive, deflated or not. */
 export interface Packed {
   bytes: Buffer
   deflated: boolean
@@ -14,7 +14,6 @@ export interface ZipEntry extends Omit<Packed, 'bytes'> {
   name: string
   packedSize: number
   offset: number
-  /** Its place among the archive's entries. */
   index: number
 }
 
@@ -36,7 +35,7 @@ const NOT_ASCII = /[\x80-\xff]/
  * streaming libraries do too slowly and the others only with the whole archive in memory.
  */
 export class Zip {
-  /** Far cheaper than `entries`, and in the same order. */
+  /** The names are far cheaper to get than `entries`, and are in the same order. */
   readonly names: string[] = []
   /** The archive's size in bytes. */
   readonly length: number
@@ -88,7 +87,7 @@ export class Zip {
     return entry
   }
 
-  /** The extended timestamp, which Java prefers; else the plain time, which has no zone, read as UTC. */
+  /** Java prefers the extended timestamp. Without one, the plain time is read as UTC, since it has no zone. */
   timeOf({ index }: Pick<ZipEntry, 'index'>): Date {
     const [directory, record] = [this.#directory, this.#records[index] as number]
     const field = extraField(directory, record, TIME_FIELD)
@@ -98,7 +97,7 @@ export class Zip {
     return new Date(date + (((time >> 11) * 60 + ((time >> 5) & 63)) * 60 + (time & 31) * 2) * 1000)
   }
 
-  /** The entry's plain date, as the archive holds it. */
+  /** Gives the entry's date in the MS-DOS format that the archive holds. */
   dayAt(index: number): number {
     return this.#directory.getUint16((this.#records[index] as number) + 14, true)
   }
@@ -111,7 +110,7 @@ export class Zip {
       const content = entry.deflated ? zlib.inflateRawSync(packed, options) : packed
       if (content.length === entry.size && zlib.crc32(content) === entry.crc) return content
     } catch {
-      // Reported below, like a wrong checksum.
+      // This is reported below, like a wrong checksum.
     }
     throw new ZipError(`${entry.name} is damaged`)
   }
@@ -126,7 +125,7 @@ export class Zip {
     return index < 0 ? undefined : this.read(this.entryAt(index))
   }
 
-  /** The entry's content in pieces, never more than its declared size. */
+  /** Gives the entry's content in pieces, and never more than its declared size. */
   async *stream(entry: ZipEntry): AsyncGenerator<Buffer> {
     const start = this.dataOffset(entry)
     const packed = this.content

@@ -1,9 +1,9 @@
 import type { Finding } from './finding.js'
 
-/** What work in progress tells the user. Only the reporter decides how it looks. */
+/** Work in progress speaks to the user through these. Only the reporter decides how they look. */
 export interface Events {
   step(text: string): void
-  /** Shown with --verbose only. */
+  /** A detail is shown only with --verbose. */
   detail(text: string): void
   warn(text: string): void
   progress(label: string, done: number, total: number, unit: 'pages' | 'bytes' | 'servers'): void

@@ -29,7 +29,7 @@ export function isWritable(file: string): boolean {
 
 export const namesIn = (folder: string): string[] => (isFolder(folder) ? fs.readdirSync(folder).sort() : [])
 
-/** The files below `folder`, as sorted relative paths with forward slashes. */
+/** Lists the files below `folder` as sorted relative paths with forward slashes. */
 export const filesBelow = (folder: string): string[] =>
   fs
     .readdirSync(folder, { recursive: true, withFileTypes: true })
@@ -42,7 +42,7 @@ export const contentsBelow = (folder: string): Map<string, Buffer> =>
 
 export const relativePath = (from: string, to: string): string => path.relative(from, to).replaceAll(path.sep, '/')
 
-/** True when `inner` is `outer` or lies below it. */
+/** A path also contains itself. */
 export function contains(outer: string, inner: string, paths: path.PlatformPath = path): boolean {
   const relative = paths.relative(outer, inner)
   return relative !== '..' && !relative.startsWith(`..${paths.sep}`) && !paths.isAbsolute(relative)

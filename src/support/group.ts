@@ -3,7 +3,7 @@ import type { Finding } from './finding.js'
 const placesOf = ({ file, line, source, message, places }: Finding): NonNullable<Finding['places']> =>
   places ?? [{ file, line, source, message }]
 
-/** `cause` as the one finding for all of `effects`. */
+/** Makes `cause` the one finding for all of `effects`. */
 export function standingFor(cause: Finding, effects: Finding[]): Finding {
   const places = effects
     .flatMap(placesOf)

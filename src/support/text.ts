@@ -9,7 +9,7 @@ export function decodeText(bytes: Buffer): string {
   }
 }
 
-/** True for bytes that fall back to Latin-1 and then read as no language does, outside comments. */
+/** Detects bytes that fall back to Latin-1 and then, outside comments, read like no language. */
 export function seemsMisread(bytes: Buffer): boolean {
   const text = bytes.toString('latin1')
   return (
@@ -28,14 +28,14 @@ export const splitLines = (text: string): string[] => text.split(/\r\n|\r|\n/)
 
 export const lineAt = (text: string, offset: number): number => splitLines(text.slice(0, offset)).length
 
-/** The candidate that `word` is most likely a slip for, if any is close. */
+/** Finds the candidate of which `word` is most likely a misspelling, if any is close. */
 export function nearest(word: string, candidates: Iterable<string>, lettersPerSlip = 3): string | undefined {
   let best: string | undefined
   let fewestEdits = Math.min(3, Math.max(1, Math.floor(word.length / lettersPerSlip))) + 1
   const letters = [...word].sort().join()
   for (const candidate of candidates) {
     const edits = distance(word.toLowerCase(), candidate.toLowerCase())
-    // Two swapped letters are one slip of the fingers, though two edits.
+    // Two swapped letters count as one mistake, though they are two edits.
     const slips = edits === 2 && [...candidate].sort().join() === letters ? 1 : edits
     if (slips < fewestEdits) [best, fewestEdits] = [candidate, slips]
   }

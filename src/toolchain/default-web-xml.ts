@@ -4,7 +4,9 @@ import { escapeXml } from '../support/text.js'
 import { withZip } from '../formats/zip.js'
 import type { Tomcat } from './tomcat.js'
 
-/** Tomcat's conf/web.xml. Debian keeps it in another package than the program, and closed to other users. */
+/**
+ * Reads Tomcat's conf/web.xml. Debian keeps it in another package and closed to other users, so there is a fallback.
+ */
 export function defaultWebXml({ home, line }: Tomcat): string {
   for (const name of ['conf/web.xml', 'etc/web.xml', `/etc/tomcat${parseInt(line, 10)}/web.xml`]) {
     try {
@@ -22,7 +24,7 @@ const servlet = (name: string, type: string, patterns: string[]): string =>
   element('servlet', element('servlet-name', name), element('servlet-class', type), element('load-on-startup', '1')) +
   element('servlet-mapping', element('servlet-name', name), ...patterns.map((each) => element('url-pattern', each)))
 
-/** The defaults that an embedded Tomcat gives itself. */
+/** These are the defaults that an embedded Tomcat gives itself. */
 function standIn(home: string): string {
   const types = withZip(path.join(home, 'lib/catalina.jar'), (jar) =>
     jar.readNamed('org/apache/catalina/startup/MimeTypeMappings.properties'),

@@ -14,20 +14,20 @@ import { type Tomcat, tomcatJars, versionAt } from './tomcat.js'
 const APACHE_ARCHIVE = 'https://archive.apache.org/dist/tomcat'
 const MAVEN_COPY = 'org.apache.maven.plugins:maven-dependency-plugin:2.8:copy'
 
-/** A file that the Tomcat project publishes, both to Maven and in Apache's archive. */
+/** The Tomcat project publishes such a file both to Maven Central and in Apache's archive. */
 export interface Published {
   title: string
   coordinates: string
-  /** The name that Maven gives it. */
+  /** Maven saves the file under this name. */
   fileName: string
-  /** Its path below a mirror. */
+  /** The address is relative to a mirror. */
   address: string
   unavailable(reason: string, advice: string): TcdError
 }
 
 export const isAtHand = (tomcat: Tomcat): boolean => !tomcat.managed || versionAt(tomcat.home) === tomcat.version
 
-/** Makes sure that `tomcat.home` holds the release, fetching it once for all processes. */
+/** Fetches the Tomcat if it is missing, once for all processes. */
 export async function fetchTomcat(tomcat: Tomcat, run: Run): Promise<void> {
   const { settings, events, signal } = run
   if (isAtHand(tomcat)) return
@@ -77,15 +77,15 @@ export async function fetchInto(folder: string, published: Published, run: Run):
   if (maven) {
     events.step(`Fetching ${title} with Maven`)
     const args = ['-B', '-q', '-C', MAVEN_COPY, `-Dartifact=${coordinates}`, '-DoutputDirectory=.']
-    const { ok, output } = await runProgram(maven, args, { cwd: folder, env: settings.env, signal })
+    const { ok, stdout, stderr } = await runProgram(maven, args, { cwd: folder, env: settings.env, signal })
     if (ok) return file
     signal.throwIfAborted()
-    events.detail(output)
+    events.detail(stdout + stderr)
     // Whoever routes Maven through a mirror does not expect tcd to go round it.
     if (!mirror)
       throw published.unavailable(
         'Maven could not get it (--verbose shows why)',
-        'check the release, set tomcat.mirror',
+        'check the version, set tomcat.mirror',
       )
   }
   const base = (mirror ?? APACHE_ARCHIVE).replace(/\/+$/, '')
@@ -98,7 +98,7 @@ export async function fetchInto(folder: string, published: Published, run: Run):
       if (error instanceof TcdError) throw error
       const advice = /certificate/i.test(error.message)
         ? "point tls.ca at the PEM file of the mirror's authority"
-        : 'check the release and the network, set tomcat.mirror'
+        : 'check the version and the network, set tomcat.mirror'
       throw published.unavailable(`${hideUserInfo(url + ending)}: ${error.message}`, advice)
     })
   }
@@ -116,7 +116,7 @@ const unavailable = (version: string, reason: string, advice: string): TcdError 
     `${advice}, or point tomcat.home at an installed Tomcat`,
   )
 
-/** Removes a fetched release whose jars no longer read, so that it is fetched again. */
+/** Removes a fetched Tomcat whose jars cannot be read, so that it is fetched again. */
 export function discardIfDamaged(tomcat: Tomcat): void {
   if (!tomcat.managed) return
   try {

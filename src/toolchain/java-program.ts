@@ -10,16 +10,14 @@ import { withLock } from '../support/lock.js'
 import { type Jdk, jdkProgram, jvmEnvironment, reasonIn } from './jdk.js'
 import { runProgram } from './programs.js'
 
-/** One of tcd's programs in jvm/, which is compiled on the user's machine. */
+/** tcd's programs in jvm/ are compiled on the user's machine, against the libraries that they will run with. */
 export interface JavaProgram {
-  /** How messages name it. */
   title: string
-  /** The start of its folder's path in the user's cache. */
+  /** A hash is appended to this path to name the program's folder in the user's cache. */
   location: string
-  /** The text of each source, by its relative path. */
   sources: [name: string, text: string][]
   libraries: string[]
-  /** A library whose classes are copied into the program's jar. */
+  /** This library's classes are copied into the program's jar. */
   embedded?: string
   javaLevel?: number
   failure(reason: string): TcdError
@@ -68,8 +66,12 @@ async function compile(program: JavaProgram, jdk: Jdk, cwd: string, signal: Abor
     ...['-cp', libraries.concat(embedded ?? []).join(path.delimiter)],
     ...sources.map(([name]) => name),
   ]
-  const { ok, output } = await runProgram(jdkProgram(jdk.home, 'javac'), args, { cwd, env: jvmEnvironment(), signal })
-  if (!ok) throw program.failure(reasonIn(output))
+  const { ok, stdout, stderr } = await runProgram(jdkProgram(jdk.home, 'javac'), args, {
+    cwd,
+    env: jvmEnvironment(),
+    signal,
+  })
+  if (!ok) throw program.failure(reasonIn(stdout + stderr))
   return contentsBelow(path.join(cwd, 'classes'))
 }
 

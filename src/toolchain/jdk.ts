@@ -52,9 +52,9 @@ function jdkAt(home: string | undefined, origin: string): Jdk | undefined {
   const releaseFile = path.join(home, 'release')
   // Debian's JDK 8 has no release file; only JDK 8 and older have tools.jar.
   const withoutFile = isFile(path.join(home, 'lib/tools.jar')) ? 'JAVA_VERSION="1.8"' : ''
-  const release = isFile(releaseFile) ? fs.readFileSync(releaseFile, 'utf8') : withoutFile
-  const version = /^JAVA_VERSION="?([^"\s]+)/m.exec(release)?.[1]
-  return version ? { home, origin, version, major: javaMajor(version), identity: keyOf(release) } : undefined
+  const description = isFile(releaseFile) ? fs.readFileSync(releaseFile, 'utf8') : withoutFile
+  const version = /^JAVA_VERSION="?([^"\s]+)/m.exec(description)?.[1]
+  return version ? { home, origin, version, major: javaMajor(version), identity: keyOf(description) } : undefined
 }
 
 export const javaMajor = (version: string): number => parseInt(version.replace(/^1\./, ''), 10)
@@ -63,14 +63,14 @@ export function jvmEnvironment(): NodeJS.ProcessEnv {
   const { _JAVA_OPTIONS: overriding, ...env } = process.env
   return {
     ...env,
-    // Here they still count, but no longer beat the language that tcd asks for.
+    // In this variable the options still apply, but no longer override the language that tcd asks for.
     ...(overriding && { JAVA_TOOL_OPTIONS: `${env.JAVA_TOOL_OPTIONS ?? ''} ${overriding}` }),
     // Under the POSIX locale, or a Latin one, a JVM on Linux cannot open files with other letters in their names.
     ...(process.platform === 'linux' && { LC_ALL: 'C.UTF-8' }),
   }
 }
 
-/** The first line of a Java program's output that says what went wrong. */
+/** Finds the first line of a Java program's output that says what went wrong. */
 export const reasonIn = (output: string): string =>
   splitLines(output).find((line) => line && !/Picked up|during initialization of/.test(line)) ?? output
 

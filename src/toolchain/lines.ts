@@ -1,6 +1,6 @@
 export type Api = 'javax' | 'jakarta'
 
-/** The supported lines of Tomcat: the release used by default, and what the line offers and needs. */
+/** Each supported line of Tomcat has a default version, a Servlet API and a lowest Java level. */
 export const LINES = {
   '9.0': { pinned: '9.0.117', api: 'javax', servlet: '4.0', java: 8 },
   '10.1': { pinned: '10.1.59', api: 'jakarta', servlet: '6.0', java: 11 },
@@ -19,5 +19,5 @@ export function lineOf(version: string): Line | undefined {
 
 export const apiOf = (version: string): Api => (parseInt(version, 10) < 10 ? 'javax' : 'jakarta')
 
-/** The release in a text such as "Apache Tomcat/10.1.60 (Debian)". */
+/** Finds the version in a text such as "Apache Tomcat/10.1.60 (Debian)". */
 export const tomcatVersionIn = (text: string): string | undefined => /Tomcat[^/\n]*\/(\d+\.\d+\.\d+)/.exec(text)?.[1]

@@ -43,11 +43,12 @@ export async function runProgram(
   program: string,
   args: string[],
   options: SpawnOptionsWithoutStdio,
-): Promise<{ ok: boolean; output: string }> {
+): Promise<{ ok: boolean; stdout: string; stderr: string }> {
   const child = start(program, args, options)
-  let output = ''
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (piece: Buffer) => (output += piece.toString()))
+  const printed = { stdout: '', stderr: '' }
+  for (const name of ['stdout', 'stderr'] as const)
+    child[name].setEncoding('utf8').on('data', (text: string) => (printed[name] += text))
   child.stdin.end()
   const [code] = (await once(child, 'close')) as [number | null]
-  return { ok: code === 0, output }
+  return { ok: code === 0, ...printed }
 }

@@ -10,14 +10,14 @@ import { type Jdk, jdkProgram, jvmEnvironment } from './jdk.js'
 import { start } from './programs.js'
 import type { Tomcat } from './tomcat.js'
 
-export interface ServerOptions {
+interface ServerOptions {
   tomcat: Tomcat
   jdk: Jdk
-  /** CATALINA_BASE, as `prepareBase` wrote it. */
+  /** This is a CATALINA_BASE that `prepareBase` wrote. */
   base: string
   /** 0 takes any free port. */
   port: number
-  /** Off where the caller says when to reload. */
+  /** A caller that reloads the application itself turns this off. */
   autoDeploy?: boolean
   jvmOptions?: string[]
   onLog?: (line: string) => void

@@ -11,7 +11,7 @@ export interface Tomcat {
   line: Line
   origin: string
   home: string
-  /** True for a release in tcd's cache, which may still have to be fetched. */
+  /** This is true for a Tomcat in tcd's cache, which may still have to be fetched. */
   managed: boolean
 }
 
@@ -26,20 +26,20 @@ export function cacheFolder(settings: Settings, platform = process.platform): st
   return settings.get('cache') ?? (isUsable ? usual : path.join(settings.basedir, '.tcd/cache'))
 }
 
-/** The Tomcat that settings, the server or the environment name; with none, the application decides. */
-export function namedTomcat(settings: Settings, serverRelease?: string): Tomcat | undefined {
+/** Gives the Tomcat that the settings, the server or the environment name. With none, the application decides. */
+export function namedTomcat(settings: Settings, serverVersion?: string): Tomcat | undefined {
   const home = settings.get('tomcat.home')
   if (home) return installedTomcat(home, 'tomcat.home')
   const version = settings.get('tomcat.version')
-  // A line alone leaves the release open, and the server's own is the safest.
+  // A line alone leaves the version open, and the server's own is the safest.
   const isServersLine =
-    serverRelease !== undefined && version?.split('.').length !== 3 && lineOf(version ?? '') === lineOf(serverRelease)
+    serverVersion !== undefined && version?.split('.').length !== 3 && lineOf(version ?? '') === lineOf(serverVersion)
   if (version && !isServersLine) return tomcatOfVersion(settings, version, 'tomcat.version')
-  if (serverRelease) return tomcatOfVersion(settings, serverRelease, 'the server')
+  if (serverVersion) return tomcatOfVersion(settings, serverVersion, 'the server')
   return settings.env.CATALINA_HOME ? installedTomcat(settings.env.CATALINA_HOME, 'CATALINA_HOME') : undefined
 }
 
-/** A line's default release, or an exact one: installed already, or else in the cache. */
+/** Takes a line or an exact version. An installed Tomcat of that version is preferred to one in the cache. */
 export function tomcatOfVersion(settings: Settings, wanted: string, origin: string): Tomcat {
   const line = supportedLine(wanted, origin)
   const version = /^\d+\.\d+\.\d+$/.test(wanted) ? wanted : LINES[line].pinned
@@ -88,7 +88,7 @@ const jarsIn = (folder: string): string[] =>
     .map((name) => path.join(folder, name))
     .filter(isFile)
 
-/** What a Tomcat puts on every application's class path. */
+/** Tomcat puts these jars on every application's class path. */
 export const tomcatJars = ({ home }: Pick<Tomcat, 'home'>): string[] =>
   [...jarsIn(path.join(home, 'lib')), path.join(home, 'bin/tomcat-juli.jar')].filter(isFile)
 
@@ -106,7 +106,7 @@ export function classPathOf(settings: Settings, key: 'classpath' | 'compile.proc
 const TOMCATS_OWN =
   /^(tomcat-|catalina|jasper|ecj-|jakartaee-migration|(annotations|el|jaspic|jsp|servlet|websocket(-client)?)-api\.jar)/
 
-/** What the server adds to Tomcat: the `classpath` setting, and jars that were put into an installed Tomcat's lib. */
+/** The server provides the `classpath` setting, and any jars that were added to an installed Tomcat's lib. */
 export const providedPaths = (settings: Settings, tomcat: Tomcat): string[] => [
   ...classPathOf(settings, 'classpath'),
   ...(tomcat.managed ? [] : tomcatJars(tomcat).filter((jar) => !TOMCATS_OWN.test(path.basename(jar)))),
