@@ -1,15 +1,13 @@
 import path from 'node:path'
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import type { Settings } from '../settings/settings.js'
 import type { Finding } from '../support/finding.js'
 import type { Line } from '../toolchain/lines.js'
 import type { Needs } from '../webapp/record.js'
-import { type Compiling, startCompiling } from './compiling.js'
+import { type CompilePlan, type Compiling, planFor, startCompiling } from './compiling.js'
 import type { Toolchain } from './inputs.js'
 import { jarCache } from './jar-cache.js'
 import type { AssemblyOptions } from './options.js'
 import { pack } from './packing.js'
-import { type CompilePlan, planFor } from './plan.js'
 import { readSource } from './source.js'
 
 export interface Assembled {
@@ -25,19 +23,19 @@ export interface Assembled {
 
 /** Reads, checks and compiles the application, and passes the WAR's entries to `options.consume`. */
 export async function assemble(options: AssemblyOptions): Promise<Assembled> {
-  const { settings, inputs } = options
+  const { inputs } = options
   const jars = jarCache(path.join(options.work, 'jars'), inputs)
   const source = await readSource(options, jars.memo)
   const plan = await planFor(source.application, options, jars.memo)
   const compiling = startCompiling(plan, options)
-  const checking = check(plan, compiling, settings)
+  const checking = check(plan, compiling)
   checking.catch(() => {})
   const needs = await pack(plan, compiling, source.id, options).finally(() => compiling.stop())
 
   const checked = await checking
   const { failures, toKeep } = compiling.compilation?.outcome() ?? {}
   const { causesOf } = await import('../causes/index.js')
-  const findings = source.report(causesOf({ ...plan, settings, tomcat: plan.toolchain.tomcat }, checked, failures))
+  const findings = source.report(causesOf(plan, checked, failures))
   const isSettled = inputs.areUnchanged()
   if (isSettled) jars.save()
   if (isSettled && toKeep) compiling.keep(toKeep)
@@ -53,14 +51,14 @@ export async function assemble(options: AssemblyOptions): Promise<Assembled> {
 }
 
 /** The checks run while the JVM works. They pause between the jars, so that the JVM's output is read. */
-async function check(plan: CompilePlan, { built }: Compiling, settings: Settings): Promise<Finding[]> {
-  const { tomcat, jdk } = plan.toolchain
+async function check(plan: CompilePlan, { built }: Compiling): Promise<Finding[]> {
+  const { settings, tomcat, toolchain } = plan
   const { builderOf, checkApplication } = await import('../checks/index.js')
   for (const library of plan.application.libraries) await nextTurn(library.summary())
   const level = settings.get('compile.release')
   const target = {
     line: tomcat.line,
-    java: level ?? jdk?.major,
+    java: level ?? toolchain.jdk?.major,
     isJavaOfJdk: level === undefined,
     builder: builderOf(settings),
     provided: plan.provided,

@@ -6,9 +6,8 @@ import type { Entry } from '../formats/zip-writer.js'
 import { needsOf } from '../webapp/servlet-api.js'
 import { type AppFile, CLASSES } from '../webapp/tree.js'
 import { type Addition, additionsTo } from './additions.js'
-import type { Compiling } from './compiling.js'
+import type { CompilePlan, Compiling } from './compiling.js'
 import type { AssemblyOptions } from './options.js'
-import type { CompilePlan } from './plan.js'
 
 const EMPTY_MANIFEST = { name: MANIFEST, content: Buffer.from('Manifest-Version: 1.0\r\n\r\n') }
 
@@ -21,7 +20,7 @@ export async function pack(
 ): Promise<Needs> {
   const { tree } = plan.application
   const { compilation } = compiling
-  const { api } = LINES[plan.toolchain.tomcat.line]
+  const { api } = LINES[plan.tomcat.line]
   const witness = options.settings.get('witness') ? api : undefined
   const additions: Addition[] = [
     ...(witness ? ['witness' as const] : []),
@@ -55,10 +54,7 @@ export async function pack(
   return needs
 }
 
-async function needsOfBuild(
-  { pages, toolchain: { tomcat } }: CompilePlan,
-  { compilation, built }: Compiling,
-): Promise<Needs> {
+async function needsOfBuild({ pages, tomcat }: CompilePlan, { compilation, built }: Compiling): Promise<Needs> {
   const units = compilation?.packedPages().map((page) => compilation.cache.units.get(page)) ?? []
   const java = units.reduce((newest, unit) => Math.max(newest, unit?.java ?? 0), 0)
   const needs = needsOf(await built, java, pages.length > 0 ? tomcat.version : undefined)

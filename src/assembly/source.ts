@@ -1,7 +1,8 @@
 import path from 'node:path'
-import { convertTree } from '../convert/index.js'
+import type { Converted } from '../convert/tree.js'
 import type { Finding } from '../support/finding.js'
 import { keyOf } from '../support/hash.js'
+import { LINES } from '../toolchain/lines.js'
 import { type Application, readApplication } from '../webapp/application.js'
 import type { JarMemo } from '../webapp/library.js'
 import { readTree, type Tree } from '../webapp/tree.js'
@@ -20,10 +21,9 @@ export interface Source {
 
 /** Unpacks and converts the user's files as needed, and reads the application that is to be packed. */
 export async function readSource(options: AssemblyOptions, memo: JarMemo): Promise<Source> {
-  const { inputs, work, scratch } = options
+  const { inputs, scratch } = options
   const saved = forRepacking(await treeOf(options), path.join(scratch, 'repacked'))
-  const line = options.tomcat?.line
-  const converted = await convertTree(saved.tree, { ...options, line, memo, work: path.join(work, 'converted') })
+  const converted = await convert(saved.tree, options, memo)
   return {
     application: readApplication(converted.tree, memo),
     id: idOf(saved.tree, inputs),
@@ -35,6 +35,13 @@ async function treeOf({ inputs, settings, work }: AssemblyOptions): Promise<Tree
   if (!inputs.archive) return inputs.tree
   const folder = path.join(work, 'unpacked')
   return readTree(folder, settings, await unpack(inputs.archive, folder, inputs.fingerprints))
+}
+
+async function convert(tree: Tree, options: AssemblyOptions, memo: JarMemo): Promise<Converted> {
+  const isForJavax = options.tomcat && LINES[options.tomcat.line].api === 'javax'
+  if (isForJavax || !options.settings.get('convert')) return { tree, report: (findings) => findings }
+  const { toJakarta } = await import('../convert/tree.js')
+  return toJakarta(tree, { ...options, memo, work: path.join(options.work, 'converted') })
 }
 
 function idOf({ files, sources }: Tree, inputs: Inputs): string {

@@ -1,5 +1,5 @@
 import type { DependencyHashes } from './dependencies.js'
-import { isFresh, type Unit, type Units, withTags } from './units.js'
+import { type Unit, type Units, withTags } from './units.js'
 
 export interface PageCache {
   key: string
@@ -22,26 +22,20 @@ export const emptyCache = (key: string): PageCache => ({
 
 export const linesOf = (text: string): string[] => (text ? text.split('\n') : [])
 
+/** A page is stale if it is new, or if it or one of its tag files is affected. */
+const stalePages = (pages: string[], units: Units, isAffected: (unit: Unit) => boolean): string[] =>
+  pages.filter((page) => !units.has(page) || [...withTags([page], units).values()].some(isAffected))
+
 /** Finds the pages for which Jasper would now read other bytes. */
-export function withChangedFiles(
-  pages: string[],
-  { units }: PageCache,
-  hashOfPath: (path: string) => string,
-): string[] {
-  const holds = ({ reads }: Unit): boolean => [...reads].every(([path, hash]) => hashOfPath(path) === hash)
-  return pages.filter((page) => !isFresh(page, units, holds))
-}
+export const withChangedFiles = (pages: string[], { units }: PageCache, hashOf: (path: string) => string): string[] =>
+  stalePages(pages, units, ({ reads }) => [...reads].some(([path, hash]) => hashOf(path) !== hash))
 
 /** Finds the pages that a change to the class path affects. `cache` must be as the last build left it. */
 export function withChangedDependencies(pages: string[], cache: PageCache, hashes: DependencyHashes): string[] {
-  const changed = new Set(
-    [...cache.values].flatMap(([dependency, was]) => (hashes.of(dependency) === was ? [] : dependency)),
-  )
+  const changed = new Set([...cache.values].flatMap(([name, was]) => (hashes.of(name) === was ? [] : name)))
   if (changed.size === 0) return []
-  if ([...changed].some((dependency) => cache.shared.has(dependency))) return pages
-  const holds = ({ dependencies }: Unit): boolean =>
-    !linesOf(dependencies).some((dependency) => changed.has(dependency))
-  return pages.filter((page) => !isFresh(page, cache.units, holds))
+  if ([...changed].some((name) => cache.shared.has(name))) return pages
+  return stalePages(pages, cache.units, (unit) => linesOf(unit.dependencies).some((name) => changed.has(name)))
 }
 
 /** Keeps only these pages in the cache, with the current hash of each of their dependencies. */
@@ -52,6 +46,6 @@ export function reducedTo(pages: string[], cache: PageCache, hashes: DependencyH
   return {
     ...cache,
     units,
-    values: new Map([...dependencies].map((dependency) => [dependency, hashes.of(dependency)])),
+    values: new Map([...dependencies].map((name) => [name, hashes.of(name)])),
   }
 }

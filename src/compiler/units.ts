@@ -45,8 +45,3 @@ export function withTags(names: Iterable<string>, units: Units): Units {
   for (const name of names) add(name)
   return found
 }
-
-export function isFresh(page: string, units: Units, holds: (unit: Unit) => boolean): boolean {
-  const involved = [...withTags([page], units).values()]
-  return involved.length > 0 && involved.every(holds)
-}

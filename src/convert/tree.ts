@@ -5,7 +5,6 @@ import type { Run } from '../settings/run.js'
 import { type Finding, finding, type Place } from '../support/finding.js'
 import { hashFile, hashOf, keyOf } from '../support/hash.js'
 import { count, decodeText } from '../support/text.js'
-import type { Line } from '../toolchain/lines.js'
 import { cacheFolder } from '../toolchain/tomcat.js'
 import { readApplication } from '../webapp/application.js'
 import type { JarMemo, Library } from '../webapp/library.js'
@@ -16,8 +15,7 @@ import { mayChange, migrate, type Piece } from './migration.js'
 import { asTranslated, type Kind, kindInApplication, translatedIn } from './selection.js'
 import { ConversionCache, UNCHANGED } from './cache.js'
 
-export interface ConversionOptions extends Run {
-  line?: Line
+interface ConversionOptions extends Run {
   /** `program` changes with tcd's code, and so with the tool that it pins. */
   inputs: { program: string; hashOf(file: string): string }
   memo?: JarMemo
