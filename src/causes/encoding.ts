@@ -1,13 +1,16 @@
 import fs from 'node:fs'
 import { mergeBy, simpleName, standingFor, wordsIn } from '../support/group.js'
 import { count } from '../support/text.js'
-import type { Effect, Scene } from './failed-build.js'
+import type { BuildFinding, FailedBuild } from './failed-build.js'
 import { decoded, guessEncoding } from './guess-encoding.js'
 
-const isUnmappable = ({ id, message }: Effect): boolean => id === 'java-error' && message.includes('unmappable')
+const isUnmappable = ({ id, message }: BuildFinding): boolean => id === 'java-error' && message.includes('unmappable')
 
 /** One finding for the sources that javac cannot decode, and for the uses of their classes. */
-export function byEncoding(findings: Effect[], { subject: { application, settings } }: Scene): Effect[] {
+export function byEncoding(
+  findings: BuildFinding[],
+  { subject: { application, settings } }: FailedBuild,
+): BuildFinding[] {
   const encoding = settings.get('compile.encoding')
   const misread = new Set(findings.filter(isUnmappable).map(({ file }) => file))
   if (misread.size === 0) return findings
@@ -16,10 +19,12 @@ export function byEncoding(findings: Effect[], { subject: { application, setting
   if (/^utf-?8$/i.test(encoding))
     for (const [name, bytes] of contents) if (decoded(bytes, 'utf-8') === undefined) misread.add(name)
 
-  const spoilt = application.classes.filter(({ file }) => misread.has(file.name)).map(({ name }) => simpleName(name))
-  const follows = ({ id, file, message, source = '' }: Effect): boolean => {
+  const misreadClasses = application.classes
+    .filter(({ file }) => misread.has(file.name))
+    .map(({ name }) => simpleName(name))
+  const follows = ({ id, file, message, source = '' }: BuildFinding): boolean => {
     const words = wordsIn(/^cannot find symbol|does not exist$/.test(message) ? message + source : '')
-    return id === 'java-error' && (misread.has(file) || spoilt.some((name) => words.has(name)))
+    return id === 'java-error' && (misread.has(file) || misreadClasses.some((name) => words.has(name)))
   }
   const likely = guessEncoding([...misread].flatMap((name) => contents.get(name) ?? []))
   const message = `${count(misread.size, 'source file')} ${misread.size === 1 ? 'is' : 'are'} not in ${encoding}, but likely in ${likely}`

@@ -1,16 +1,20 @@
 import fs from 'node:fs'
 import type { CompilerInput } from '../compiler/job.js'
 import type { Finding } from '../support/finding.js'
-import { decodeText } from '../support/text.js'
+import { count, decodeText } from '../support/text.js'
 import { textOfResource } from '../webapp/application.js'
 import { codeOf, importsIn } from '../webapp/java-source.js'
 import { includesIn, pageImportsIn, resolveInclude, withoutJspComments } from '../webapp/jsp-source.js'
 
 /** A finding, with the page that was being compiled when it came up. */
-export type Effect = Finding & { page?: string }
+export type BuildFinding = Finding & { page?: string }
 
-/** The application's files, as the search for causes reads them. All names are those of findings. */
-export class Scene {
+export const isCompilerError = ({ id }: Finding): boolean => id === 'java-error' || id === 'page-error'
+
+export const filesNeed = (files: number): string => `${count(files, 'file')} ${files > 1 ? 'need' : 'needs'}`
+
+/** The sources and pages of a build that failed, by the names that findings give them. */
+export class FailedBuild {
   readonly #texts = new Map<string, string>()
   readonly #sources: Map<string, string>
 
@@ -45,7 +49,7 @@ export class Scene {
   }
 
   /** Whether a page that compiled includes the file. */
-  isSoundElsewhere(file: string): boolean {
+  compilesElsewhere(file: string): boolean {
     return this.subject.setup.pages
       .map((page) => page.path.slice(1))
       .some((page) => page !== file && !this.reads.has(page) && this.partsOf(page).includes(file))

@@ -5,7 +5,7 @@ import { simpleName, wordsIn } from '../support/group.js'
 import type { Application } from '../webapp/application.js'
 
 const UNRESOLVED = /([\p{L}\p{N}_$.]+) (?:cannot be resolved|resolves to a package)/u
-/** No missing class leads to these. */
+/** A missing class never leads to these errors. */
 const OWN_FAULT = /^(Syntax error|Type mismatch|Duplicate |String literal)/
 
 /**

@@ -1,7 +1,7 @@
 import { utf16Of } from '../support/text.js'
 
 /** How usual a character is in real text, from 0 to 1, by its bytes and those round it. */
-type Judge = (bytes: Buffer, at: number) => [length: number, score: number]
+type Scorer = (bytes: Buffer, at: number) => [length: number, score: number]
 
 const within = (value: number | undefined, from: number, to: number): boolean =>
   value !== undefined && value >= from && value <= to
@@ -10,7 +10,7 @@ const isHigh = (byte = 0): boolean => byte > 0x7f
 
 /** Each of these encodings keeps its punctuation and its everyday characters in a few rows. */
 const rows =
-  (firstTrail: number, ...usual: [from: number, to: number, score: number][]): Judge =>
+  (firstTrail: number, ...usual: [from: number, to: number, score: number][]): Scorer =>
   (bytes, at) => [
     2,
     within(bytes[at + 1], firstTrail, 0xfe)
@@ -24,7 +24,7 @@ const hangul = rows(0xa1, [0xa1, 0xa3, 0.8], [0xb0, 0xc8, 0.7])
 const COMMON_SYLLABLES =
   '이다는의에을를하가고지한로기서사은도리자정수시대인어일스있으나해적보부아전상그들제니합습입요용세력회원록번호문성계주안녕'
 
-const JUDGES: [java: string, label: string, judge: Judge][] = [
+const SCORERS: [java: string, label: string, scorer: Scorer][] = [
   ['Shift_JIS', 'shift_jis', (bytes, at) => (within(bytes[at], 0xa1, 0xdf) ? [1, 0.2] : shiftJis(bytes, at))],
   ['GBK', 'gbk', rows(0xa1, [0xa1, 0xa1, 0.8], [0xa3, 0xa3, 0.8], [0xb0, 0xd7, 0.8])],
   ['EUC-JP', 'euc-jp', rows(0xa1, [0xa1, 0xa3, 0.8], [0xa4, 0xa5, 1], [0xb0, 0xcf, 0.7])],
@@ -67,9 +67,9 @@ export function guessEncoding(files: Buffer[]): string {
   if (files.every((bytes) => utf16Of(bytes))) return 'UTF-16'
   if (files.every((bytes) => decoded(bytes, 'utf-8') !== undefined)) return 'UTF-8'
   const all = Buffer.concat(files.flatMap((bytes) => [bytes, Buffer.from('\n')]))
-  const scores = JUDGES.map(([name, label, judge]) => {
+  const scores = SCORERS.map(([name, label, scorer]) => {
     const readable = files.filter((bytes) => decoded(bytes, label) !== undefined).length / files.length
-    return [name, readable * averageOf(all, judge)] as const
+    return [name, readable * averageOf(all, scorer)] as const
   })
   const best = scores.reduce((a, b) => (b[1] > a[1] ? b : a))[0]
   // Windows added circled numbers and more kanji, which Java's Shift_JIS refuses.
@@ -79,11 +79,11 @@ export function guessEncoding(files: Buffer[]): string {
     : best
 }
 
-function averageOf(bytes: Buffer, judge: Judge): number {
+function averageOf(bytes: Buffer, scorer: Scorer): number {
   let [total, characters] = [0, 0]
   for (let at = 0; at < bytes.length && characters < 20_000; at++) {
     if (!isHigh(bytes[at])) continue
-    const [length, score] = judge(bytes, at)
+    const [length, score] = scorer(bytes, at)
     at += length - 1
     total += score
     characters++

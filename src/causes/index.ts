@@ -5,14 +5,14 @@ import type { Problem } from '../compiler/units.js'
 import { type Finding, isError } from '../support/finding.js'
 import { byMissingClass } from './classes.js'
 import { byEncoding } from './encoding.js'
-import { type Effect, Scene } from './failed-build.js'
+import { type BuildFinding, FailedBuild } from './failed-build.js'
 import { ownProblemsOfPages } from './failed-sources.js'
 import { byDamagedJar, byJarThatJavacRefuses } from './jars.js'
 import { byOtherApi } from './other-api.js'
 import { byMissingPackage } from './packages.js'
 import { byFirstSyntaxError, bySharedFile, isUnreadableTld, withPagesOfUnreadableTlds } from './shared-files.js'
 
-/** The deeper cause comes first, and takes its effects out of the way of the next. */
+/** A step merges the findings that it explains, so the more basic causes come first. */
 const STEPS = [
   byJarThatJavacRefuses,
   byEncoding,
@@ -35,15 +35,15 @@ export function causesOf(
   const own = sources.some(isError) ? ownProblemsOfPages(subject.application) : (all: Problem[]): Problem[] => all
   // Jasper does not start without all its TLDs, so nothing can be said of the pages.
   const ofPages = (checked.some(isUnreadableTld) ? [] : [...pages]).flatMap(([page, { problems }]) =>
-    own(problems).map((problem): Effect => ({ ...pageFinding(problem, subject), page: nameOf(page) })),
+    own(problems).map((problem): BuildFinding => ({ ...pageFinding(problem, subject), page: nameOf(page) })),
   )
   const all = [...checked, ...sources, ...ofPages]
   if (!all.some(isError)) return all
-  const scene = new Scene(
+  const build = new FailedBuild(
     subject,
     new Map([...pages].map(([page, { reads }]) => [nameOf(page), [...reads].map(nameOf)])),
   )
-  return STEPS.reduce((findings: Effect[], step) => step(findings, scene), all).map((found) => ({
+  return STEPS.reduce((findings: BuildFinding[], step) => step(findings, build), all).map((found) => ({
     ...found,
     page: undefined,
   }))

@@ -2,10 +2,13 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { finding } from '../support/finding.js'
 import { mergeBy, standingFor } from '../support/group.js'
-import type { Effect, Scene } from './failed-build.js'
+import type { BuildFinding, FailedBuild } from './failed-build.js'
 
 /** When javac cannot open a jar it finds no package at all, so none of its errors means anything. */
-export function byJarThatJavacRefuses(findings: Effect[], { subject: { application, provided } }: Scene): Effect[] {
+export function byJarThatJavacRefuses(
+  findings: BuildFinding[],
+  { subject: { application, provided } }: FailedBuild,
+): BuildFinding[] {
   const refusals = findings.filter(({ id, message }) => id === 'java-error' && message.startsWith('error reading '))
   const causes = [...application.libraries, ...provided].flatMap(({ name, path: file }) => {
     const reason = refusals
@@ -27,11 +30,14 @@ export function byJarThatJavacRefuses(findings: Effect[], { subject: { applicati
 }
 
 /** A package that lies in a damaged jar is not missing. What is left of the jar still spells its name. */
-export function byDamagedJar(findings: Effect[], { subject: { application, settings } }: Scene): Effect[] {
+export function byDamagedJar(
+  findings: BuildFinding[],
+  { subject: { application, settings } }: FailedBuild,
+): BuildFinding[] {
   const damaged = application.libraries.filter(({ damage }) => damage)
   if (damaged.length === 0 || settings.get('ignore').includes('unreadable-file')) return findings
   const remains = damaged.map(({ name, path: file }) => ({ name, bytes: fs.readFileSync(file) }))
-  const jarOf = ({ id, file, message }: Effect): string | undefined => {
+  const jarOf = ({ id, file, message }: BuildFinding): string | undefined => {
     if (id === 'unreadable-file') return file
     const folder = /^the packages? ([\w.]+).* missing, and /.exec(message)?.[1]?.replaceAll('.', '/')
     // Of a file that is no zip at all, such as a pointer of Git LFS, nothing can be told.

@@ -3,21 +3,19 @@ import { ClassPath } from '../checks/class-path.js'
 import { asOneFinding, followsFromWrongApi, isWrongApi } from '../checks/other-api.js'
 import { otherApiHint } from '../compiler/findings.js'
 import { isError } from '../support/finding.js'
-import type { Effect, Scene } from './failed-build.js'
+import { type BuildFinding, type FailedBuild, isCompilerError } from './failed-build.js'
 
 const CLASS_IN_BRACKETS = /\[((?:\w+\.)+[A-Z][\w$]*)\]/g
 
-const isCompilerError = ({ id }: Effect): boolean => id === 'java-error' || id === 'page-error'
-
-const filesOf = (found: Effect): string[] => (found.places ?? [found]).map(({ file }) => file)
+const filesOf = (found: BuildFinding): string[] => (found.places ?? [found]).map(({ file }) => file)
 
 /** One finding for javax code on a jakarta Tomcat, or the reverse, with all that the compilers make of it. */
-export function byOtherApi(findings: Effect[], { subject }: Scene): Effect[] {
+export function byOtherApi(findings: BuildFinding[], { subject }: FailedBuild): BuildFinding[] {
   const { application, provided, settings, tomcat } = subject
-  const target = { line: tomcat.line, builder: builderOf(settings), provided, providedPackages: [] }
-  const classPath = new ClassPath(application, target)
+  const options = { line: tomcat.line, builder: builderOf(settings), provided, providedPackages: [] }
+  const classPath = new ClassPath(application, options)
   // Where the application brings the other API along, Jasper only says that it cannot use a tag library's class.
-  const namesClassOfOtherApi = ({ id, message }: Effect): boolean =>
+  const namesClassOfOtherApi = ({ id, message }: BuildFinding): boolean =>
     id === 'page-error' &&
     [...message.matchAll(CLASS_IN_BRACKETS)].some(([, name = '']) => classPath.isOfOtherApi(name))
   const hint = otherApiHint(tomcat.line)
@@ -31,7 +29,7 @@ export function byOtherApi(findings: Effect[], { subject }: Scene): Effect[] {
 
   // Once a file is known to be written for the other API, the compiler's other errors in it say nothing more.
   const files = new Set(errors.flatMap((found) => [...filesOf(found), found.page]))
-  const isInSuchFile = (found: Effect): boolean =>
+  const isInSuchFile = (found: BuildFinding): boolean =>
     isCompilerError(found) && filesOf(found).every((file) => files.has(file) || files.has(found.page ?? file))
   const following = findings.filter((found) => isInSuchFile(found) || followsFromWrongApi(found, tomcat.line))
   const effects = new Set([...checked, ...compiled, ...following])

@@ -7,7 +7,7 @@ import { placeOf } from '../webapp/descriptor.js'
 import { tldsIn } from '../webapp/jar-tlds.js'
 import { codeOf } from '../webapp/java-source.js'
 import { resolveInclude } from '../webapp/jsp-source.js'
-import type { Effect, Scene } from './failed-build.js'
+import type { BuildFinding, FailedBuild } from './failed-build.js'
 import path from 'node:path'
 
 const SYNTAX = /^Syntax error/
@@ -15,31 +15,33 @@ const NOT_FOUND = /^(?:JSP file|File|Unable to get JAR resource) \[([^\]]+)\]/
 const OF_TAG_LIBRARY = /\bTLD\b|tag handler|TagExtraInfo|TagLibraryValidator|setter method|absolute uri|find taglib/
 const OF_JSTL = /uri:? \[(http:\/\/java\.sun\.com\/(jsp\/)?jstl\/|jakarta\.tags\.)/
 
-interface Blame {
+interface BrokenFile {
   /** The file that is broken or absent. */
   key: string
   /** What to say, where the page's own error does not say it. */
-  instead?: Partial<Effect>
+  instead?: Partial<BuildFinding>
 }
 
 /** One finding for each include, tag file or TLD that breaks pages. */
-export function bySharedFile(findings: Effect[], scene: Scene): Effect[] {
-  const blames = new Map(findings.map((found) => [found, blameFor(found, scene)]))
+export function bySharedFile(findings: BuildFinding[], build: FailedBuild): BuildFinding[] {
+  const brokenFiles = new Map(findings.map((found) => [found, brokenFileOf(found, build)]))
   const broken = new Map(
-    findings.flatMap((found) => (found.page && blames.get(found) ? [[found.page, blames.get(found)?.key]] : [])),
+    findings.flatMap((found) =>
+      found.page && brokenFiles.get(found) ? [[found.page, brokenFiles.get(found)?.key]] : [],
+    ),
   )
-  const blamed = new Set(broken.values())
-  const keyOf = (found: Effect): string | undefined => {
-    if (found.id === 'missing-class') return blamed.has(found.file) ? found.file : undefined
+  const brokenNames = new Set(broken.values())
+  const keyOf = (found: BuildFinding): string | undefined => {
+    if (found.id === 'missing-class') return brokenNames.has(found.file) ? found.file : undefined
     // What the broken file declares is unknown to the page.
     const mayFollow = found.page && /cannot be resolved|is undefined/.test(found.message)
     const key = mayFollow ? broken.get(found.page ?? '') : undefined
     const name = /^(?:The method )?([\w$]+)/.exec(found.message)?.[1] ?? ''
-    return blames.get(found)?.key ?? (key && scene.text(key).includes(name) ? key : undefined)
+    return brokenFiles.get(found)?.key ?? (key && build.text(key).includes(name) ? key : undefined)
   }
   return mergeBy(findings, keyOf, (effects) => {
-    const first = effects.find((found) => blames.get(found)) as Effect
-    const cause = { ...first, ...blames.get(first)?.instead, page: undefined }
+    const first = effects.find((found) => brokenFiles.get(found)) as BuildFinding
+    const cause = { ...first, ...brokenFiles.get(first)?.instead, page: undefined }
     const pages = [...new Set(effects.flatMap(({ page }) => page ?? []))]
     if (effects.length === 1 && cause.file === first.page) return cause
     const hint = cause.file === first.page || !/^mend the page/.test(cause.hint) ? cause.hint : 'mend this file'
@@ -50,10 +52,10 @@ export function bySharedFile(findings: Effect[], scene: Scene): Effect[] {
 export const isUnreadableTld = ({ id, file }: Finding): boolean =>
   file.endsWith('.tld') && /^xml-(syntax|encoding|limit)$/.test(id)
 
-/** A TLD that is no XML keeps Jasper from starting, so the pages' own words must tell which need it. */
-export function withPagesOfUnreadableTlds(findings: Effect[], scene: Scene): Effect[] {
-  const { application, setup } = scene.subject
-  const textsOf = (page: string): string[] => scene.partsOf(page).map((part) => scene.text(part))
+/** A TLD that is no XML keeps Jasper from starting, so the pages' text must tell which need it. */
+export function withPagesOfUnreadableTlds(findings: BuildFinding[], build: FailedBuild): BuildFinding[] {
+  const { application, setup } = build.subject
+  const textsOf = (page: string): string[] => build.partsOf(page).map((part) => build.text(part))
   return findings.map((found) => {
     const { file } = found
     if (!isUnreadableTld(found)) return found
@@ -62,7 +64,7 @@ export function withPagesOfUnreadableTlds(findings: Effect[], scene: Scene): Eff
       application.libraries
         .find(({ name }) => name === jar)
         ?.descriptors.get(entry)
-        ?.toString() ?? scene.text(file)
+        ?.toString() ?? build.text(file)
     const names = [path.posix.basename(file), ...(/<uri>\s*([^<\s]+)/.exec(text)?.slice(1) ?? [])]
     const pages = setup.pages
       .map((page) => page.path.slice(1))
@@ -73,15 +75,15 @@ export function withPagesOfUnreadableTlds(findings: Effect[], scene: Scene): Eff
   })
 }
 
-/** After its first slip of syntax, the parser's complaints about a page are guesses. */
-export const byFirstSyntaxError = (findings: Effect[]): Effect[] =>
+/** After its first syntax error, the parser's complaints about a page are guesses. */
+export const byFirstSyntaxError = (findings: BuildFinding[]): BuildFinding[] =>
   mergeBy(
     findings,
     ({ page, message }) => (SYNTAX.test(message) ? page : undefined),
     (effects) => (effects.length > 1 ? standingFor(effects[0], effects) : effects[0]),
   )
 
-function breaking(cause: Effect, pages: string[], effects: Effect[]): Effect {
+function breaking(cause: BuildFinding, pages: string[], effects: BuildFinding[]): BuildFinding {
   const silent = pages.filter((page) => !effects.some(({ file }) => file === page))
   const uses = silent.map((file) => ({
     ...cause,
@@ -94,11 +96,11 @@ function breaking(cause: Effect, pages: string[], effects: Effect[]): Effect {
   return standingFor({ ...cause, message }, [...effects, ...uses])
 }
 
-function blameFor({ id, file, page, message }: Effect, scene: Scene): Blame | undefined {
+function brokenFileOf({ id, file, page, message }: BuildFinding, build: FailedBuild): BrokenFile | undefined {
   if (!page || id !== 'page-error') return undefined
   const absent = NOT_FOUND.exec(message)?.[1]
   if (absent || OF_TAG_LIBRARY.test(message)) {
-    const declaration = declarationIn(message, scene)
+    const declaration = declarationIn(message, build)
     if (declaration) return { key: declaration.document.file, instead: placeOf(declaration) }
     if (OF_JSTL.test(message)) return { key: 'JSTL' }
     if (!absent) return { key: message.replace(/ for tag .*/, '') }
@@ -108,11 +110,11 @@ function blameFor({ id, file, page, message }: Effect, scene: Scene): Blame | un
     }
   }
   const unbalanced = SYNTAX.test(message)
-    ? scene.partsOf(page).filter((part) => depthAfter(scene.text(part)) !== 0)
+    ? build.partsOf(page).filter((part) => depthAfter(build.text(part)) !== 0)
     : []
   // A header may open a block that a footer closes, so only a lone one is to blame.
   const [lone] = unbalanced.length === 1 ? unbalanced : []
-  if (lone && lone !== page && lone !== file && !scene.isSoundElsewhere(lone)) {
+  if (lone && lone !== page && lone !== file && !build.compilesElsewhere(lone)) {
     const instead = {
       file: lone,
       line: undefined,
@@ -125,7 +127,7 @@ function blameFor({ id, file, page, message }: Effect, scene: Scene): Blame | un
 }
 
 /** Where a TLD declares the class or tag file that a message names. */
-function declarationIn(message: string, { subject }: Scene): Element | undefined {
+function declarationIn(message: string, { subject }: FailedBuild): Element | undefined {
   const names = Array.from(message.matchAll(/\[([^\]]+)\]/g), ([, name]) => name)
   const { tlds, libraries } = subject.application
   return [...tlds, ...libraries.flatMap(tldsIn)]

@@ -1,6 +1,6 @@
 import type { Settings } from '../settings/settings.js'
 import { isFile } from '../support/files.js'
-import type { Departure } from '../webapp/removed-from-jdk.js'
+import type { JdkRemoval } from '../webapp/removed-from-jdk.js'
 
 /** Who puts the application together, and so where a fault is mended. `other` stands for any ready WAR. */
 export type Builder = 'tcd' | 'maven' | 'gradle' | 'other'
@@ -21,7 +21,7 @@ export const howToAdd = (library: string, builder: Builder): string =>
 export const howToSupply = (library: string, builder: Builder): string =>
   `${howToAdd(library, builder)}; or, if the server provides it, name it in classpath`
 
-export const howToReplace = ({ replacement, library }: Departure, builder: Builder): string =>
+export const howToReplace = ({ replacement, library }: JdkRemoval, builder: Builder): string =>
   [replacement, library && howToAdd(library, builder)].filter(Boolean).join(', or ')
 
 export const howToLeaveOutJar = (builder: Builder): string =>

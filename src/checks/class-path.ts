@@ -1,5 +1,5 @@
 import { dotted, packageOf, slashed } from '../formats/java-names.js'
-import { type Api, LINES, otherApiOf } from '../toolchain/lines.js'
+import { type Api, type Line, LINES, otherApiOf } from '../toolchain/lines.js'
 import type { Application } from '../webapp/application.js'
 import { type JavaClass, membersOf } from '../webapp/java-class.js'
 import { findClass, type Library } from '../webapp/library.js'
@@ -10,8 +10,9 @@ import { type TomcatClass, tomcatClasses } from './tomcat-data.js'
 const PLATFORM =
   /^(java|javax|jakarta|jdk|sun|com\.sun|org\.w3c|org\.xml|org\.ietf|org\.apache\.(catalina|tomcat|jasper|juli|coyote|naming|el))\./
 
-/** The classes that the application can load on the target. */
+/** The classes that the application can load on the server. */
 export class ClassPath {
+  readonly line: Line
   readonly tomcat: Map<string, TomcatClass>
   readonly otherApi: Api
   /** The server converts the other API's classes as it loads them, though it does not see their annotations. */
@@ -19,19 +20,20 @@ export class ClassPath {
   /** True where Tomcat's own javax classes, or their jakarta twins, serve code that names them. */
   readonly takesJavax: boolean
   readonly #own: Map<string, JavaClass>
-  /** In the class loader's order. */
+  /** These are in the class loader's order. */
   readonly #libraries: Library[]
 
   constructor(
     application: Pick<Application, 'classes' | 'libraries' | 'contextXml'>,
-    private readonly target: CheckOptions,
+    private readonly options: CheckOptions,
   ) {
-    this.tomcat = tomcatClasses(target.line)
-    this.otherApi = otherApiOf(target.line)
-    this.isConverted = Boolean(target.awaitsConversion) || converterOf(application, target.line) !== undefined
-    this.takesJavax = this.isConverted || LINES[target.line].api === 'javax'
+    this.line = options.line
+    this.tomcat = tomcatClasses(options.line)
+    this.otherApi = otherApiOf(options.line)
+    this.isConverted = Boolean(options.awaitsConversion) || converterOf(application, options.line) !== undefined
+    this.takesJavax = this.isConverted || LINES[options.line].api === 'javax'
     this.#own = new Map(application.classes.map((type) => [type.name, type]))
-    this.#libraries = [...application.libraries, ...target.provided]
+    this.#libraries = [...application.libraries, ...options.provided]
   }
 
   get(name: string): JavaClass | undefined {
@@ -54,7 +56,7 @@ export class ClassPath {
 
   /** True for a class that goes into the WAR. */
   isPacked(name: string): boolean {
-    return this.get(name) !== undefined && !this.target.provided.includes(this.libraryOf(name) as Library)
+    return this.get(name) !== undefined && !this.options.provided.includes(this.libraryOf(name) as Library)
   }
 
   /** A name may end in `.*`, as an import does. */
@@ -63,7 +65,7 @@ export class ClassPath {
     const isLoadable = name.endsWith('.*')
       ? this.#libraries.some((library) => library.packages().has(packageOf(name)))
       : this.get(name) !== undefined
-    return isLoadable || this.tomcat.has(name) || this.target.providedPackages.some(isProvided)
+    return isLoadable || this.tomcat.has(name) || this.options.providedPackages.some(isProvided)
   }
 
   names(): string[] {
@@ -91,7 +93,7 @@ export class ClassPath {
     }
   }
 
-  /** True for a class that extends or implements the API that the target lacks. */
+  /** True for a class that extends or implements the API that the server lacks. */
   isOfOtherApi(name: string): boolean {
     if (this.isConverted) return false
     const { names } = this.ancestry(name)

@@ -1,12 +1,12 @@
 import { child, select, textOf } from '../formats/xml-elements.js'
 import type { XmlFile } from '../formats/xml.js'
-import { type Finding, finding, type Place, type Severity } from '../support/finding.js'
+import { finding, type Place, type Severity } from '../support/finding.js'
 import { nearest } from '../support/text.js'
-import type { Line } from '../toolchain/lines.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import type { ClassPath } from './class-path.js'
 import type { Declaration, Declarations } from './declarations.js'
 import type { Initializer } from './initializers.js'
+import type { Findings } from './options.js'
 import { wrongApi } from './other-api.js'
 
 const ROLES = {
@@ -15,14 +15,11 @@ const ROLES = {
   listener: /\.servlet\.(http\.)?\w+Listener$/,
   initializer: /\.servlet\.ServletContainerInitializer$/,
 }
+const TLD_CLASSES = ['tag/tag-class', 'tag/tagclass', 'tag/tei-class', 'tag/teiclass', 'function/function-class']
 const PROVIDE = 'if the server provides it, add its jar to classpath or its package to provided'
 
 /** The classes that descriptors and annotations name must be there, and be what they are declared as. */
-export function* checkDeclaredClasses(
-  { declared, mappings }: Declarations,
-  classPath: ClassPath,
-  line: Line,
-): Generator<Finding, void, void> {
+export function* checkDeclaredClasses({ declared, mappings }: Declarations, classPath: ClassPath): Findings {
   for (const declaration of declared) {
     const { kind, name, className } = declaration
     const same =
@@ -35,14 +32,8 @@ export function* checkDeclaredClasses(
       mappings.some((mapping) => mapping.kind === kind && mapping.name === name) ||
       elements.some((element) => child(element, 'load-on-startup'))
     const isEnabled = kind !== 'servlet' || !elements.some((element) => textOf(element, 'enabled') === 'false')
-    yield* checkClass(
-      className,
-      () => declaration.place(),
-      isLoaded && isEnabled ? 'error' : 'warning',
-      classPath,
-      line,
-      kind,
-    )
+    const severity = isLoaded && isEnabled ? 'error' : 'warning'
+    yield* checkClass(className, () => declaration.place(), severity, classPath, kind)
   }
 }
 
@@ -57,33 +48,18 @@ function winnerOf(same: Declaration[]): Declaration | undefined {
 }
 
 /** A TLD's listeners are loaded at the start; its tags only by a page that uses them. */
-export function* checkTldClasses(
-  { root, file }: XmlFile,
-  classPath: ClassPath,
-  line: Line,
-): Generator<Finding, void, void> {
+export function* checkTldClasses({ root, file }: XmlFile, classPath: ClassPath): Findings {
   for (const listener of select(root, 'listener/listener-class'))
-    yield* checkClass(listener.text, () => placeOf(listener), 'error', classPath, line)
+    yield* checkClass(listener.text, () => placeOf(listener), 'error', classPath)
   if (file.includes('!/')) return
-  for (const type of [
-    'tag/tag-class',
-    'tag/tagclass',
-    'tag/tei-class',
-    'tag/teiclass',
-    'function/function-class',
-  ].flatMap((path) => select(root, path))) {
+  for (const type of TLD_CLASSES.flatMap((path) => select(root, path))) {
     if (!/^(java|javax|jakarta|org\.apache\.(catalina|tomcat|jasper))\./.test(type.text))
-      yield* checkClass(type.text, () => placeOf(type), 'warning', classPath, line)
+      yield* checkClass(type.text, () => placeOf(type), 'warning', classPath)
   }
 }
 
-export function* checkInitializers(
-  initializers: Initializer[],
-  classPath: ClassPath,
-  line: Line,
-): Generator<Finding, void, void> {
-  for (const { name, place } of initializers)
-    yield* checkClass(name, () => place, 'error', classPath, line, 'initializer')
+export function* checkInitializers(initializers: Initializer[], classPath: ClassPath): Findings {
+  for (const { name, place } of initializers) yield* checkClass(name, () => place, 'error', classPath, 'initializer')
 }
 
 function* checkClass(
@@ -91,9 +67,8 @@ function* checkClass(
   place: () => Place,
   severity: Severity,
   classPath: ClassPath,
-  line: Line,
   role?: keyof typeof ROLES,
-): Generator<Finding, void, void> {
+): Findings {
   if (hasPlaceholder(name)) return
   if (!classPath.has(name)) {
     const meant = nearest(
@@ -108,7 +83,7 @@ function* checkClass(
       severity,
     )
   }
-  if (classPath.isOfOtherApi(name)) return yield wrongApi(place(), name, line, severity)
+  if (classPath.isOfOtherApi(name)) return yield wrongApi(place(), name, classPath.line, severity)
   const { names, isComplete, missing } = classPath.ancestry(name)
   if (missing)
     yield finding(

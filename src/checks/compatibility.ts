@@ -1,23 +1,19 @@
 import path from 'node:path'
-import { type Finding, finding } from '../support/finding.js'
-import { type Line, LINES } from '../toolchain/lines.js'
-import { type Application, pluggedIn } from '../webapp/application.js'
+import { finding } from '../support/finding.js'
+import { LINES } from '../toolchain/lines.js'
+import { type Application, scannedJarsOf } from '../webapp/application.js'
 import { findClass, type Library } from '../webapp/library.js'
-import { apisOffered, authored } from '../webapp/servlet-api.js'
+import { apisOffered, userClassesOf } from '../webapp/servlet-api.js'
 import { howToBuildFor, howToLeaveOutJar } from './builder.js'
 import type { ClassPath } from './class-path.js'
 import { placeOfClass } from './declarations.js'
-import type { CheckOptions } from './options.js'
+import type { CheckOptions, Findings } from './options.js'
 import { wrongApi } from './other-api.js'
 
 /** Many libraries have a class or two for a Servlet API that they can do without. */
 const SHARE_THAT_MATTERS = 0.2
 
-export function* checkCompatibility(
-  application: Application,
-  classPath: ClassPath,
-  target: CheckOptions,
-): Generator<Finding, void, void> {
+export function* checkCompatibility(application: Application, classPath: ClassPath, options: CheckOptions): Findings {
   for (const { name, damage } of application.libraries) {
     if (damage)
       yield finding(
@@ -27,9 +23,9 @@ export function* checkCompatibility(
         'build or download it again (with Git LFS, run "git lfs pull")',
       )
   }
-  if (!target.awaitsConversion) yield* ownApi(application, classPath, target.line)
-  yield* librariesApi(application, classPath, target)
-  yield* tooNew(application, target)
+  if (!options.awaitsConversion) yield* ownApi(application, classPath)
+  yield* librariesApi(application, classPath, options)
+  yield* tooNew(application, options)
   yield* duplicates(application.libraries)
 }
 
@@ -37,9 +33,9 @@ const API_CLASSES = ['Servlet', 'jsp.JspPage'].flatMap((name) => [`javax.servlet
 
 const levelOf = (library: Library): number => library.summary().javaLevel
 
-function* ownApi(application: Application, classPath: ClassPath, line: Line): Generator<Finding, void, void> {
-  const { otherApi, isConverted } = classPath
-  const classes = authored(application)
+function* ownApi(application: Application, classPath: ClassPath): Findings {
+  const { line, otherApi, isConverted } = classPath
+  const classes = userClassesOf(application)
   const starters = application.libraries.filter((library) => apisOffered(library).join() === otherApi)
   const isStartedByOtherApi = (name: string): boolean =>
     starters.includes(classPath.libraryOf(name) as Library) && Boolean(classPath.get(name)?.apis.includes(otherApi))
@@ -70,8 +66,8 @@ function* librariesApi(
   application: Application,
   { otherApi, isConverted }: ClassPath,
   { line, awaitsConversion, builder }: CheckOptions,
-): Generator<Finding, void, void> {
-  const scanned = pluggedIn(application)
+): Findings {
+  const scanned = scannedJarsOf(application)
   for (const library of application.libraries) {
     const place = { file: library.name }
     const bundled = API_CLASSES.find((name) => findClass([library], name))
@@ -92,8 +88,8 @@ function* librariesApi(
   }
 }
 
-function* tooNew({ classes, libraries }: Application, target: CheckOptions): Generator<Finding, void, void> {
-  const { java = Infinity, isJavaOfJdk, builder } = target
+function* tooNew({ classes, libraries }: Application, options: CheckOptions): Findings {
+  const { java = Infinity, isJavaOfJdk, builder } = options
   const raise = isJavaOfJdk ? 'choose a JDK that new with java.home' : 'raise compile.release and use a JDK that new'
   const otherwise = `or, if the server runs a newer Java, ${raise}`
   const newer = classes.filter(({ javaLevel = 0 }) => javaLevel > java)
@@ -117,7 +113,7 @@ function* tooNew({ classes, libraries }: Application, target: CheckOptions): Gen
   }
 }
 
-function* duplicates(libraries: Library[]): Generator<Finding, void, void> {
+function* duplicates(libraries: Library[]): Findings {
   const identified = libraries.map((library) => {
     const [, stem, version] = /^(.+?)-(\d[\d.]*\d|\d)(?:[.-].*)?\.jar$/.exec(path.basename(library.name)) ?? []
     return { library, stem, version: library.coordinates?.version ?? version, id: library.coordinates?.id }
@@ -125,9 +121,8 @@ function* duplicates(libraries: Library[]): Generator<Finding, void, void> {
   for (const [index, { library, stem, version, id }] of identified.entries()) {
     const isSame = (other: (typeof identified)[number]): boolean =>
       other.version !== version &&
-      (id && other.id
-        ? id === other.id && overlap(library, other.library)
-        : stem !== undefined && stem === other.stem && overlap(library, other.library))
+      (id && other.id ? id === other.id : stem !== undefined && stem === other.stem) &&
+      overlap(library, other.library)
     const other = identified.slice(0, index).find(isSame)
     if (!other) continue
     const message = `${path.basename(other.library.name)} and ${path.basename(library.name)} are two versions of one library`

@@ -1,19 +1,14 @@
-import { select, textOf } from '../formats/xml-elements.js'
 import type { Element, XmlFile } from '../formats/xml.js'
-import { type Finding, finding, type Severity } from '../support/finding.js'
+import { finding, type Severity } from '../support/finding.js'
 import { didYouMean, nearest } from '../support/text.js'
 import type { Line } from '../toolchain/lines.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import type { ClassPath } from './class-path.js'
 import { DBCP, type ElementRule, ELEMENTS, JDBC_POOL, OBSOLETE, POOL_EXTRAS } from './context-rules.js'
+import type { Findings } from './options.js'
 
-/** `isPacked`: the file is an application's META-INF/context.xml, not one of the server's conf folder. */
-export function* checkContext(
-  { root }: XmlFile,
-  isPacked: boolean,
-  classPath: ClassPath,
-  line: Line,
-): Generator<Finding, void, void> {
+/** `isPacked` is true for an application's META-INF/context.xml, and false for a file of the server's conf folder. */
+export function* checkContext({ root }: XmlFile, isPacked: boolean, classPath: ClassPath): Findings {
   if (root.name !== 'Context') {
     return yield finding(
       'wrong-root',
@@ -35,10 +30,11 @@ export function* checkContext(
       hint,
     )
   }
-  yield* checkElement(root, classPath, line)
+  yield* checkElement(root, classPath)
 }
 
-function* checkElement(element: Element, classPath: ClassPath, line: Line): Generator<Finding, void, void> {
+function* checkElement(element: Element, classPath: ClassPath): Findings {
+  const { line } = classPath
   const rule = ELEMENTS[element.name]
   if (!rule) return
   for (const name of (rule.required ?? []).filter((each) => !(each in element.attributes))) {
@@ -72,7 +68,7 @@ function* checkElement(element: Element, classPath: ClassPath, line: Line): Gene
   }
   yield* checkAttributes(element, attributesOf(element, rule, className, classPath), line)
   for (const inner of element.children) {
-    if (rule.children?.includes(inner.name)) yield* checkElement(inner, classPath, line)
+    if (rule.children?.includes(inner.name)) yield* checkElement(inner, classPath)
     else
       yield finding(
         'unknown-element',
@@ -114,7 +110,7 @@ function poolOf({ name, attributes: { type, factory } }: Element): string | unde
   return factory === 'org.apache.tomcat.jdbc.pool.DataSourceFactory' ? JDBC_POOL : undefined
 }
 
-function* checkAttributes(element: Element, known: string[] | undefined, line: Line): Generator<Finding, void, void> {
+function* checkAttributes(element: Element, known: string[] | undefined, line: Line): Findings {
   // Tomcat finds a setter by upper-casing the first letter; a pool looks its names up as they are.
   const normal = (name: string): string =>
     element.name === 'Resource' ? name : name.charAt(0).toLowerCase() + name.slice(1)
@@ -130,23 +126,5 @@ function* checkAttributes(element: Element, known: string[] | undefined, line: L
     yield successor
       ? finding('obsolete-attribute', place, message, successor)
       : finding('unknown-attribute', place, message, didYouMean(name, known ?? [], 'remove it'))
-  }
-}
-
-export function* checkResourceRefs(roots: Element[], context: XmlFile | undefined): Generator<Finding, void, void> {
-  const bound = ['Resource', 'ResourceLink']
-    .flatMap((name) => select(context?.root, name))
-    .map(({ attributes }) => attributes.name ?? '')
-  for (const reference of select(roots, 'resource-ref').filter((each) => !textOf(each, 'lookup-name'))) {
-    for (const name of select(reference, 'res-ref-name')) {
-      if (bound.includes(name.text.replace(/^java:comp\/env\//, '')) || [name.text, ...bound].some(hasPlaceholder))
-        continue
-      const hint = didYouMean(
-        name.text,
-        bound,
-        'add a <Resource> or <ResourceLink> to META-INF/context.xml; if the server declares it, set ignore=unbound-resource',
-      )
-      yield finding('unbound-resource', placeOf(name), `no Resource is named "${name.text}"`, hint)
-    }
   }
 }

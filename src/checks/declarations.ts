@@ -1,10 +1,17 @@
-import fs from 'node:fs'
+import { slashed } from '../formats/java-names.js'
 import { child, select, textOf } from '../formats/xml-elements.js'
 import type { Element } from '../formats/xml.js'
 import type { Place } from '../support/finding.js'
-import { decodeText, lineAt } from '../support/text.js'
+import { lineAt } from '../support/text.js'
 import type { Api } from '../toolchain/lines.js'
-import { type Application, descriptorsOf, isMetadataComplete, type OwnClass, pluggedIn } from '../webapp/application.js'
+import {
+  type Application,
+  descriptorsOf,
+  isMetadataComplete,
+  type OwnClass,
+  scannedJarsOf,
+  textOfResource,
+} from '../webapp/application.js'
 import { placeOf } from '../webapp/descriptor.js'
 import type { JavaClass } from '../webapp/java-class.js'
 import { codeOf } from '../webapp/java-source.js'
@@ -86,17 +93,17 @@ export function declarationsOf(
   if (application && !isMetadataComplete(application.webXml)) {
     for (const type of application.classes)
       addAnnotations(type, { jar: '', place: () => placeOfClass(type, /@(\w+\.)*Web(Servlet|Filter|Listener)\b/) })
-    for (const library of pluggedIn(application).filter(
+    for (const library of scannedJarsOf(application).filter(
       (each) => !isMetadataComplete(application.fragments.get(each)),
     )) {
       for (const type of library.summary().annotated)
         addAnnotations(type, {
           jar: library.name,
-          place: () => ({ file: `${library.name}!/${type.name.replaceAll('.', '/')}.class` }),
+          place: () => ({ file: `${library.name}!/${slashed(type.name)}.class` }),
         })
     }
   }
-  // And web.xml's replace a jar's.
+  // The mappings that web.xml has for a name replace a jar's.
   const isReplaced = ({ jar, kind, name }: Mapping): boolean =>
     jar !== '' && mappings.some((own) => own.jar === '' && own.kind === kind && own.name === name)
   return { declared, mappings: mappings.filter((mapping) => !isReplaced(mapping)), roots }
@@ -105,7 +112,7 @@ export function declarationsOf(
 /** A class's file and, in a source, the first line of code that matches. */
 export function placeOfClass({ file }: OwnClass, code: RegExp): Place {
   if (!file.name.endsWith('.java')) return { file: file.name }
-  const text = decodeText(fs.readFileSync(file.path))
+  const text = textOfResource(file)
   const line = lineAt(text, Math.max(0, codeOf(text).search(code)))
   return { file: file.name, line, source: sourceLine(text, line, false) }
 }

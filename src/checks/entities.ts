@@ -1,11 +1,12 @@
 import type { XmlFile } from '../formats/xml.js'
-import { type Finding, finding } from '../support/finding.js'
+import { finding } from '../support/finding.js'
 import { placeAt } from '../webapp/descriptor.js'
+import type { Findings } from './options.js'
 
 const KNOWN_DTDS = /^-\/\/Sun Microsystems, Inc\.\/\/DTD (Web Application 2\.[23]|JSP Tag Library 1\.[12])\/\/EN$/
 
 /** Tomcat loads no DTD but the standard ones, and no external entity, unless its Context allows it. */
-export function* checkEntities(descriptor: XmlFile): Generator<Finding, void, void> {
+export function* checkEntities(descriptor: XmlFile): Findings {
   const { doctype, externals } = descriptor
   const allow = 'or set xmlBlockExternal="false" on the <Context>'
   if (doctype?.systemId !== undefined && !KNOWN_DTDS.test(doctype.publicId?.replace(/\s+/g, ' ').trim() ?? '')) {

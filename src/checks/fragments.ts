@@ -1,11 +1,13 @@
 import { child, select, textOf } from '../formats/xml-elements.js'
 import type { Element } from '../formats/xml.js'
-import { type Finding, finding } from '../support/finding.js'
+import { finding } from '../support/finding.js'
 import { placeOf } from '../webapp/descriptor.js'
+import { comesBefore } from '../webapp/ordering.js'
 import type { Declarations } from './declarations.js'
+import type { Findings } from './options.js'
 
-/** What Tomcat cannot merge. */
-export function* checkFragments({ declared, roots }: Declarations): Generator<Finding, void, void> {
+/** Finds the fragments that Tomcat cannot merge. */
+export function* checkFragments({ declared, roots }: Declarations): Findings {
   const named = declared.filter(({ kind, className }) => kind !== 'listener' && className)
   for (const [index, declaration] of named.entries()) {
     const same = named.filter(({ kind, name }) => kind === declaration.kind && name === declaration.name)
@@ -33,34 +35,20 @@ export function* checkFragments({ declared, roots }: Declarations): Generator<Fi
   yield* orderingCircles(roots.filter((root) => root.name === 'web-fragment' && textOf(root, 'name')))
 }
 
-function* orderingCircles(fragments: Element[]): Generator<Finding, void, void> {
-  const nameOf = (root: Element): string => textOf(root, 'name') ?? ''
-  const mentions = (root: Element, side: string, other: Element): boolean =>
-    select(root, `ordering/${side}/name`).some(({ text }) => text === nameOf(other))
+function* orderingCircles(roots: Element[]): Findings {
+  const fragments = roots.map((root) => ({ name: textOf(root, 'name'), root }))
   for (const fragment of fragments) {
-    const later = new Set<Element>()
-    const follow = (from: Element): void => {
-      for (const next of fragments.filter(
-        (other) => !later.has(other) && (mentions(from, 'before', other) || mentions(other, 'after', from)),
-      )) {
-        later.add(next)
-        follow(next)
-      }
-    }
-    follow(fragment)
+    const later = new Set(fragments.filter((other) => comesBefore(fragment, other)))
+    for (const from of later) for (const next of fragments) if (comesBefore(from, next)) later.add(next)
     if (!later.has(fragment)) continue
-    const message = `the fragment "${nameOf(fragment)}" is ordered both before and after another`
-    return yield finding(
-      'fragment-conflict',
-      placeOf(child(fragment, 'ordering') ?? fragment),
-      message,
-      'settle the order with <absolute-ordering> in web.xml',
-    )
+    const place = placeOf(child(fragment.root, 'ordering') ?? fragment.root)
+    const message = `the fragment "${fragment.name}" is ordered both before and after another`
+    return yield finding('fragment-conflict', place, message, 'settle the order with <absolute-ordering> in web.xml')
   }
 }
 
 /** Two fragments may not give one thing different values, unless web.xml settles it. */
-function* parameterConflicts(roots: Element[]): Generator<Finding, void, void> {
+function* parameterConflicts(roots: Element[]): Findings {
   const settings = [
     ['context-param', 'param-name', 'param-value'],
     ['mime-mapping', 'extension', 'mime-type'],

@@ -4,15 +4,16 @@ import { type Finding, finding, type Severity } from '../support/finding.js'
 import { didYouMean } from '../support/text.js'
 import { type Application, taglibPath, taglibsOf } from '../webapp/application.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
-import { decodePattern, matchesPattern, servletName } from '../webapp/pages.js'
+import { decodePattern, ERROR_AND_LOGIN_PAGES, matchesPattern, servletName } from '../webapp/pages.js'
 import type { Declarations } from './declarations.js'
+import type { Findings } from './options.js'
 
 /** The pages and files that descriptors point to must exist. */
 export function* checkLocations(
   { resources, tree }: Application,
   { roots, mappings }: Declarations,
   canAddInCode: boolean,
-): Generator<Finding, void, void> {
+): Findings {
   const missing = (element: Element, path: string, what: string, severity: Severity): Finding[] =>
     resources.has(path) || hasPlaceholder(element.text) || !path.startsWith('/')
       ? []
@@ -32,11 +33,7 @@ export function* checkLocations(
     const isMapped = servlets.some(({ name }) => name === servletName(servlet))
     if (file) yield* missing(file, file.text, 'the page', isMapped ? 'error' : 'warning')
   }
-  for (const location of [
-    'error-page/location',
-    'login-config/form-login-config/form-login-page',
-    'login-config/form-login-config/form-error-page',
-  ].flatMap((path) => select(roots, path))) {
+  for (const location of ERROR_AND_LOGIN_PAGES.flatMap((path) => select(roots, path))) {
     const path = decodePattern(location.text.replace(/[?;].*/, ''))
     const isPage = /\.jspx?$/.test(path)
     const isRouted = servlets.some(

@@ -5,12 +5,13 @@ import { nearest } from '../support/text.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import { decodePattern } from '../webapp/pages.js'
 import { type Declaration, type Declarations, describePlace, type Mapping } from './declarations.js'
-import { checkPattern } from './refusals.js'
+import type { Findings } from './options.js'
+import { checkPattern } from './url-patterns.js'
 
 /** Every server's conf/web.xml declares these. */
 const BUILT_IN_SERVLETS = ['default', 'jsp']
 
-export function* checkMappings(declarations: Declarations, canAddInCode: boolean): Generator<Finding, void, void> {
+export function* checkMappings(declarations: Declarations, canAddInCode: boolean): Findings {
   yield* unknownNames(declarations, canAddInCode)
   yield* withoutClass(declarations)
   yield* takenPatterns(declarations.mappings.filter(({ kind }) => kind === 'servlet'))
@@ -21,7 +22,7 @@ export function* checkMappings(declarations: Declarations, canAddInCode: boolean
   }
 }
 
-function* unknownNames({ declared, roots }: Declarations, canAddInCode: boolean): Generator<Finding, void, void> {
+function* unknownNames({ declared, roots }: Declarations, canAddInCode: boolean): Findings {
   const unknown = (kind: 'servlet' | 'filter', reference: Element, severity?: 'warning'): Finding[] => {
     const candidates = declared.filter((each) => each.kind === kind)
     const names = [...candidates.map(({ name }) => name), ...(kind === 'servlet' ? BUILT_IN_SERVLETS : [])]
@@ -42,7 +43,7 @@ function* unknownNames({ declared, roots }: Declarations, canAddInCode: boolean)
     if (name.text !== '*' && !canAddInCode) yield* unknown('servlet', name, 'warning')
 }
 
-function* withoutClass({ declared, mappings }: Declarations): Generator<Finding, void, void> {
+function* withoutClass({ declared, mappings }: Declarations): Findings {
   const hasClass = ({ className, element }: Declaration): boolean =>
     Boolean(className) || child(element, 'jsp-file') !== undefined
   for (const declaration of declared.filter(({ kind, name }) => kind !== 'listener' && name)) {
@@ -63,7 +64,7 @@ function* withoutClass({ declared, mappings }: Declarations): Generator<Finding,
   }
 }
 
-function* takenPatterns(mappings: Mapping[]): Generator<Finding, void, void> {
+function* takenPatterns(mappings: Mapping[]): Findings {
   const owners = new Map<string, Mapping>()
   for (const mapping of mappings.toSorted((a, b) => Number(a.jar !== '') - Number(b.jar !== ''))) {
     const owner = owners.get(decodePattern(mapping.pattern))

@@ -5,57 +5,58 @@ import { ALL_LINES, apiSupertypes, isApiClass, isInApi, neutral } from '../webap
 import type { ClassPath } from './class-path.js'
 import { replacementOf } from './replacements.js'
 
-/** A part of the web APIs that the target lacks. */
-export interface Gap {
-  /** As Java would write it. */
+/** A part of the web APIs that the server lacks. */
+export interface MissingApi {
+  /** The name as a Java source would write it. */
   name: string
   advice: string
 }
 
 const MARKERS = /^java\/(lang\/(Object|Cloneable)|io\/Serializable|util\/EventListener)$/
-/** Those of Object, and those of the JDK's streams that only some lines override. */
+/** The methods of Object, and those of the JDK's streams that only some lines override. */
 const OF_JDK =
   /^(toString|hashCode|equals|getClass|clone|finalize|notify|notifyAll|wait|close|readAllBytes|readNBytes)\(/
 const PRIMITIVES = { Z: 'boolean', B: 'byte', C: 'char', S: 'short', I: 'int', J: 'long', F: 'float', D: 'double' }
 
-/** Resolves references as the JVM would, against the target's API and the application's classes. */
+/** Resolves references as the JVM would, against the server's API and the application's classes. */
 export class ApiLinker {
-  constructor(
-    private readonly classPath: ClassPath,
-    private readonly line: Line,
-  ) {}
+  readonly #line: Line
 
-  gapOf({ owner, member }: Reference): Gap | undefined {
-    if (isApiClass(owner) && !this.#isOnTarget(owner)) return this.#missingClass(owner)
+  constructor(private readonly classPath: ClassPath) {
+    this.#line = classPath.line
+  }
+
+  missingApiOf({ owner, member }: Reference): MissingApi | undefined {
+    if (isApiClass(owner) && !this.#isOnServer(owner)) return this.#missingClass(owner)
     return member === undefined ? undefined : this.#missingMember(owner, member)
   }
 
-  /** True for a method that overrides one that only other lines have, so that nothing calls it on the target. */
+  /** True for a method that overrides one that only other lines have, so that nothing calls it on the server. */
   isLeftOver(className: string, method: string): boolean {
-    const { inherited } = this.#lineage(className)
+    const { inherited } = this.#hierarchyOf(className)
     const lines = ALL_LINES.filter((line) => inherited.some((type) => declarerOf(type, method, line)))
-    return lines.length > 0 && !lines.includes(this.line)
+    return lines.length > 0 && !lines.includes(this.#line)
   }
 
-  #isOfTarget(name: string): boolean {
-    return name.startsWith(LINES[this.line].api) || this.classPath.isConverted
+  #isOfServerApi(name: string): boolean {
+    return name.startsWith(LINES[this.#line].api) || this.classPath.isConverted
   }
 
-  #isOnTarget(name: string): boolean {
-    return this.#isOfTarget(name) && isInApi(this.line, name)
+  #isOnServer(name: string): boolean {
+    return this.#isOfServerApi(name) && isInApi(this.#line, name)
   }
 
-  #missingClass(name: string): Gap | undefined {
+  #missingClass(name: string): MissingApi | undefined {
     if (this.classPath.isPacked(dotted(name))) return undefined
-    if (!this.#isOfTarget(name)) return { name: dotted(name), advice: `use the class of ${LINES[this.line].api}.*` }
-    return this.#gap(dotted(name), simple(name), (line) => isInApi(line, name))
+    if (!this.#isOfServerApi(name)) return { name: dotted(name), advice: `use the class of ${LINES[this.#line].api}.*` }
+    return this.#withAdvice(dotted(name), simple(name), (line) => isInApi(line, name))
   }
 
-  #missingMember(owner: string, member: string): Gap | undefined {
-    const { own, inherited, foreign } = this.#lineage(owner)
+  #missingMember(owner: string, member: string): MissingApi | undefined {
+    const { own, inherited, foreign } = this.#hierarchyOf(owner)
     const declarerOn = (line: Line): string | undefined =>
       inherited.map((type) => declarerOf(type, member, line)).find(Boolean)
-    if (inherited.length === 0 || declarerOn(this.line) || OF_JDK.test(member)) return undefined
+    if (inherited.length === 0 || declarerOn(this.#line) || OF_JDK.test(member)) return undefined
     if (own.some((type) => this.classPath.membersOf(dotted(type))?.includes(member) ?? true)) return undefined
     const declarer = ALL_LINES.map(declarerOn).find(Boolean)
     // What no line has may well come from a class that cannot be looked into.
@@ -63,30 +64,30 @@ export class ApiLinker {
     if (declarer ? foreign.some((type) => !type.startsWith('java/')) : !isClosed) return undefined
     const [type, name] = [simple(declarer ?? owner), nameOfMember(member)]
     const shown = `${name === '<init>' ? `new ${type}` : `${type}.${name}`}${signatureOf(member)}`
-    return this.#gap(shown, `${type}.${name}`, (line) => declarerOn(line) !== undefined)
+    return this.#withAdvice(shown, `${type}.${name}`, (line) => declarerOn(line) !== undefined)
   }
 
-  #gap(name: string, key: string, isOn: (line: Line) => boolean): Gap {
-    const later = ALL_LINES.slice(ALL_LINES.indexOf(this.line) + 1).find(isOn)
-    const rebuild = `build against the API of Tomcat ${this.line} (Servlet ${LINES[this.line].servlet})`
+  #withAdvice(name: string, key: string, isOn: (line: Line) => boolean): MissingApi {
+    const later = ALL_LINES.slice(ALL_LINES.indexOf(this.#line) + 1).find(isOn)
+    const rebuild = `build against the API of Tomcat ${this.#line} (Servlet ${LINES[this.#line].servlet})`
     const advice = later ? `deploy to Tomcat ${later}, which has it, or ${rebuild}` : (replacementOf(key) ?? rebuild)
     return { name, advice }
   }
 
   /** A class and its supertypes: the application's, the API's (by neutral names) and all others. */
-  #lineage(name: string): Record<'own' | 'inherited' | 'foreign', string[]> {
+  #hierarchyOf(name: string): Record<'own' | 'inherited' | 'foreign', string[]> {
     const [own, inherited, foreign] = [[], [], []] as [string[], string[], string[]]
     const all = new Set([name])
     for (const type of all) {
-      const isApi = type.startsWith('~') || (isApiClass(type) && this.#isOfTarget(type))
+      const isApi = type.startsWith('~') || (isApiClass(type) && this.#isOfServerApi(type))
       const supertypes = isApi
-        ? apiSupertypes(this.line, type)
+        ? apiSupertypes(this.#line, type)
         : this.classPath.get(dotted(type))?.supertypes?.map(slashed)
       if (isApi) inherited.push(neutral(type))
       else (supertypes ? own : foreign).push(type)
       for (const supertype of supertypes ?? []) all.add(supertype)
     }
-    return { own, inherited: isApiClass(name) && !this.#isOnTarget(name) ? [] : inherited, foreign }
+    return { own, inherited: isApiClass(name) && !this.#isOnServer(name) ? [] : inherited, foreign }
   }
 }
 

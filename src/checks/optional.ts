@@ -1,6 +1,7 @@
 import { dotted } from '../formats/java-names.js'
+import { positionsOf } from '../webapp/class-search.js'
 import type { Library } from '../webapp/library.js'
-import { departureOf } from '../webapp/removed-from-jdk.js'
+import { jdkRemovalOf } from '../webapp/removed-from-jdk.js'
 
 const CLASS_NAME = /^([a-z]+\.)+[A-Z]/
 const BASE64_BEFORE_JAVA_8 = /^(javax\/xml\/bind\/DatatypeConverter|sun\/misc\/BASE64)/
@@ -12,19 +13,13 @@ const rootOf = (name: string): string => /^(javax\/xml\/\w+|\w+\/\w+)\//.exec(na
 /** Of the packages that a library uses and that left the JDK, those that it looks up by name. */
 function lookedUpBy(library: Library): string[] {
   return library.cached('looked up', () => {
-    const owners = library.summary().doubts.flatMap(({ references }) => references.map(({ owner }) => owner))
-    const roots = [...new Set(owners.filter(departureOf).map(rootOf))]
-    const holders = library.classFiles.search((bytes) => roots.flatMap((root) => positionsOf(dotted(root), bytes)))
+    const owners = library.summary().nonPortable.flatMap(({ references }) => references.map(({ owner }) => owner))
+    const roots = [...new Set(owners.filter(jdkRemovalOf).map(rootOf))]
+    const holders = library.classFiles.containing(roots.map(dotted))
     const looksUp = (bytes: Buffer, root: string): boolean =>
-      positionsOf(dotted(root), bytes).some((at) => CLASS_NAME.test(bytes.toString('latin1', at, at + 99)))
+      positionsOf([dotted(root)], bytes).some((at) => CLASS_NAME.test(bytes.toString('latin1', at, at + 99)))
     return roots.filter((root) => holders.some((bytes) => looksUp(bytes, root)))
   })
-}
-
-export function positionsOf(text: string, bytes: Buffer): number[] {
-  const positions: number[] = []
-  for (let at = -1; text && (at = bytes.indexOf(text, at + 1)) >= 0;) positions.push(at)
-  return positions
 }
 
 /** True when the library's manifest calls the class's package optional, or its code asks for such a class by name. */

@@ -1,11 +1,12 @@
+import type { Finding } from '../support/finding.js'
 import type { Line } from '../toolchain/lines.js'
 import type { Library } from '../webapp/library.js'
 import type { Builder } from './builder.js'
 
-/** The server that an application is checked for. */
+/** The server that an application is checked for, and how the application is built. */
 export interface CheckOptions {
   line: Line
-  /** The newest Java that classes may need, where it is known. */
+  /** The highest Java level that classes may need, where it is known. */
   java?: number
   /** True when `java` is that of the JDK at hand, since compile.release is not set. */
   isJavaOfJdk?: boolean
@@ -17,3 +18,6 @@ export interface CheckOptions {
   /** True for a javax application that is checked as convert=jakarta will leave it. */
   awaitsConversion?: boolean
 }
+
+/** What a check yields. */
+export type Findings = Generator<Finding, void, void>

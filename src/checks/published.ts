@@ -9,13 +9,12 @@ const HIDDEN = /^(WEB|META)-INF\//i
 const NESTED_WEB_INF = /^(.+?)\/WEB-INF\//
 
 const PRIVATE_FILES = [
-  // Sources.
   /\.java$/i,
-  // Descriptors. A TLD is not among them, since pages may name one by a public path.
+  // A TLD is not among the descriptors here, since pages may name one by a public path.
   /(^|\/)(web|web-fragment|(tomcat|jboss|glassfish|sun)-web|weblogic|context|persistence|faces-config)\.xml$/i,
   /(^|\/)(applicationContext[^/]*|struts(-config)?|hibernate\.cfg)\.xml$/,
   /\/WEB-INF\/.*\.(xml|properties|tld)$/,
-  // The files of build tools and IDEs.
+  // These belong to build tools and IDEs.
   /(^|\/)((pom|build|ivy)\.xml|(build|gradle)\.properties|\.classpath|\.project)$/,
   /\.(gradle(\.kts)?|iml)$|(^|\/)(\.idea|nbproject)\//,
 ]

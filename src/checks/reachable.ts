@@ -5,7 +5,6 @@ import { type Application, textOfResource } from '../webapp/application.js'
 import { namesIn, readClassFile } from '../webapp/java-class.js'
 import { declaredPackageIn } from '../webapp/java-source.js'
 import type { Library } from '../webapp/library.js'
-import { positionsOf } from './optional.js'
 
 /** Pages, and the files in which frameworks are told of classes. */
 const NAMES_CLASSES = /\.(jsp[xf]?|tag[xf]?|xhtml|xml|tld|properties|ya?ml|ini|conf|groovy)$|\/META-INF\/services\//
@@ -121,7 +120,5 @@ function scannedComponents({ classes }: Application, libraries: Library[], named
 
 const componentsOf = (library: Library): string[] =>
   library.cached('components', () =>
-    library.classFiles
-      .search((bytes) => COMPONENT_MARKS.flatMap((mark) => positionsOf(mark, bytes)))
-      .flatMap((bytes) => readClassFile(bytes)?.name ?? []),
+    library.classFiles.containing(COMPONENT_MARKS).flatMap((bytes) => readClassFile(bytes)?.name ?? []),
   )

@@ -3,7 +3,10 @@ import { child, select, textOf } from '../formats/xml-elements.js'
 import type { Element } from '../formats/xml.js'
 import { type Finding, finding } from '../support/finding.js'
 import { literal, placeOf } from '../webapp/descriptor.js'
+import { ERROR_AND_LOGIN_PAGES } from '../webapp/pages.js'
 import { declaredVersion } from '../webapp/servlet-api.js'
+import type { Findings } from './options.js'
+import { checkPattern } from './url-patterns.js'
 import { checkValues } from './values.js'
 
 const ONLY_ONCE = ['session-config', 'login-config', 'jsp-config']
@@ -35,12 +38,7 @@ const NEEDED = {
   taglib: ['taglib-location'],
   'jsp-config/taglib': ['taglib-location'],
 }
-const LOCATIONS = [
-  'servlet/jsp-file',
-  'error-page/location',
-  'login-config/form-login-config/form-login-page',
-  'login-config/form-login-config/form-error-page',
-]
+const LOCATIONS = ['servlet/jsp-file', ...ERROR_AND_LOGIN_PAGES]
 const PATTERNS = [
   'servlet-mapping',
   'filter-mapping',
@@ -48,8 +46,8 @@ const PATTERNS = [
   'jsp-config/jsp-property-group',
 ]
 
-/** What Tomcat refuses in one web.xml or fragment, whatever else the application holds. */
-export function* checkRefusals(root: Element, hasOwnAuthenticator: boolean): Generator<Finding, void, void> {
+/** Finds what Tomcat refuses in one web.xml or fragment, whatever else the application holds. */
+export function* checkRefusals(root: Element, hasOwnAuthenticator: boolean): Findings {
   yield* repeats(root)
   yield* misplacedTaglibs(root)
   yield* checkValues(root, hasOwnAuthenticator)
@@ -80,28 +78,7 @@ export function* checkRefusals(root: Element, hasOwnAuthenticator: boolean): Gen
   }
 }
 
-export function* checkPattern(
-  pattern: string,
-  place: () => ReturnType<typeof placeOf>,
-): Generator<Finding, void, void> {
-  const isValid =
-    !/[\r\n]/.test(pattern) &&
-    (pattern === '' ||
-      (pattern.startsWith('*.') ? !pattern.includes('/') : pattern.startsWith('/') && !pattern.includes('*.')))
-  const forms = 'a pattern is exact (/cart), a prefix (/shop/*) or an extension (*.do), never a mix'
-  if (!isValid)
-    yield finding(
-      'invalid-pattern',
-      place(),
-      `"${pattern}" is not a valid URL pattern`,
-      /^[\w-]/.test(pattern) && !pattern.includes('*.') ? `write /${pattern}` : forms,
-    )
-  else if (pattern.startsWith('/') && pattern.replace(/\/\*$/, '').includes('*')) {
-    yield finding('suspicious-pattern', place(), `the "*" in "${pattern}" matches only a literal star`, forms)
-  }
-}
-
-function* repeats(root: Element): Generator<Finding, void, void> {
+function* repeats(root: Element): Findings {
   for (const name of [...ONLY_ONCE, ...(ONLY_ONCE_IN[root.name] ?? [])]) {
     const [first, second] = select(root, name)
     if (first && second)
@@ -131,7 +108,7 @@ function* repeats(root: Element): Generator<Finding, void, void> {
   }
 }
 
-function* misplacedTaglibs(root: Element): Generator<Finding, void, void> {
+function* misplacedTaglibs(root: Element): Findings {
   const hasDtd = root.document.doctype?.publicId !== undefined
   for (const taglib of select(root, hasDtd ? 'jsp-config/taglib' : 'taglib')) {
     const hint = hasDtd
@@ -141,7 +118,7 @@ function* misplacedTaglibs(root: Element): Generator<Finding, void, void> {
   }
 }
 
-function* incomplete(root: Element, hasOwnAuthenticator: boolean): Generator<Finding, void, void> {
+function* incomplete(root: Element, hasOwnAuthenticator: boolean): Findings {
   const lacks = (element: Element, what: string): Finding =>
     finding('incomplete-declaration', placeOf(element), `<${element.name}> lacks ${what}`, 'add it')
   for (const kind of ['servlet', 'filter']) {

@@ -34,7 +34,7 @@ const GONE_TYPE = /^(SingleThreadModel|HttpUtils|HttpSessionContext|encodeUrl|en
 
 export const replacementOf = (name: string): string | undefined => REPLACEMENTS.find(([gone]) => gone.test(name))?.[1]
 
-/** The same for the message of javac or ECJ, which names a missing method and its class, or a missing class. */
+/** Finds the replacement from a message of javac or ECJ, which names a missing method and its class, or a missing class. */
 export function replacementIn(message: string): string | undefined {
   if (!/cannot find symbol|cannot be (applied|resolved)|undefined|not applicable|no suitable/.test(message))
     return undefined

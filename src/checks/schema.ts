@@ -5,7 +5,9 @@ import { type Line, LINES } from '../toolchain/lines.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import { declaredVersion } from '../webapp/servlet-api.js'
 import { ContentModel } from './content-model.js'
+import type { Findings } from './options.js'
 import { grammarOf, versionsOf } from './tomcat-data.js'
+import { invalidValue, notAmong } from './values.js'
 
 const ALWAYS_ALLOWED = /^(id|xml:lang|xmlns(:.*)?|xsi:.*)$/
 const MOST_FOR_ONE_FILE = 100
@@ -63,13 +65,13 @@ class SchemaCheck {
     this.#rules = grammarOf(kind, version)
   }
 
-  *of(element: Element, parent: string): Generator<Finding, void, void> {
+  *of(element: Element, parent: string): Findings {
     const rule = ruleIn(this.#rules, element.name, parent)
     const model = modelOf(rule)
     yield* this.#attributes(element, parent === '')
     const known = element.children.filter(({ name }) => model?.names.includes(name))
     const unknown = element.children.filter(({ name }) => !model?.names.includes(name))
-    for (const stranger of unknown) yield this.#unknown(stranger, element, parent, model)
+    for (const extra of unknown) yield this.#unknown(extra, element, parent, model)
     if (!model) return yield* valueFindings(element, rule)
     if (element.text && !hasPlaceholder(element.text)) {
       yield finding(
@@ -83,7 +85,7 @@ class SchemaCheck {
     for (const inner of known.filter(({ name }) => name !== 'extension-element')) yield* this.of(inner, element.name)
   }
 
-  *#attributes(element: Element, isRoot: boolean): Generator<Finding, void, void> {
+  *#attributes(element: Element, isRoot: boolean): Findings {
     const allowed = isRoot ? ['version', 'metadata-complete'] : []
     for (const name of Object.keys(element.attributes).filter(
       (each) => !ALWAYS_ALLOWED.test(each) && !allowed.includes(each),
@@ -121,20 +123,13 @@ class SchemaCheck {
     )
   }
 
-  *#structure(
-    element: Element,
-    known: Element[],
-    unknown: Element[],
-    model: ContentModel,
-  ): Generator<Finding, void, void> {
+  *#structure(element: Element, known: Element[], unknown: Element[], model: ContentModel): Findings {
     const { name: parent } = element
     const named = (name: string): Element[] => known.filter((inner) => inner.name === name)
     const missing = model.names.filter((name) => named(name).length < model.bounds(name).min)
     const repeated = model.names.flatMap((name) => named(name)[model.bounds(name).max] ?? [])
     // A misspelt element has been reported already.
-    for (const name of missing.filter(
-      (each) => !unknown.some((stranger) => nearest(stranger.name, model.names) === each),
-    )) {
+    for (const name of missing.filter((each) => !unknown.some((extra) => nearest(extra.name, model.names) === each))) {
       yield finding('missing-element', placeOf(element), `<${parent}> lacks <${name}>`, 'add it')
     }
     for (const extra of repeated)
@@ -175,12 +170,8 @@ class SchemaCheck {
 const ruleIn = (rules: Map<string, string>, name: string, parent: string): string =>
   rules.get(`${parent}/${name}`) || rules.get(name) || ''
 
-function* valueFindings(element: Element, rule: string): Generator<Finding, void, void> {
-  const { name, text } = element
-  const choices = rule.slice(1).split('|')
-  if (hasPlaceholder(text) || rule === '' || (rule === '#integer' ? /^[+-]?\d+$/.test(text) : choices.includes(text)))
-    return
-  const hint =
-    rule === '#integer' ? 'write a whole number' : didYouMean(text, choices, `write one of ${choices.join(', ')}`)
-  yield finding('invalid-value', placeOf(element), `<${name}> cannot be "${text}"`, hint)
+function valueFindings(element: Element, rule: string): Finding[] {
+  if (hasPlaceholder(element.text) || rule === '') return []
+  if (rule !== '#integer') return notAmong(rule.slice(1).split('|'), [element], 'warning')
+  return /^[+-]?\d+$/.test(element.text) ? [] : [invalidValue(element, 'write a whole number', 'warning')]
 }

@@ -1,13 +1,12 @@
-import fs from 'node:fs'
-import { type Finding, finding } from '../support/finding.js'
-import { decodeText } from '../support/text.js'
-import type { Application, OwnClass } from '../webapp/application.js'
+import { finding } from '../support/finding.js'
+import { type Application, type OwnClass, textOfResource } from '../webapp/application.js'
 import { codeOf } from '../webapp/java-source.js'
-import { type Library, summariesOf } from '../webapp/library.js'
-import { authored } from '../webapp/servlet-api.js'
+import { type Library, readClassFiles } from '../webapp/library.js'
+import { userClassesOf } from '../webapp/servlet-api.js'
 import type { ClassPath } from './class-path.js'
 import { type Declarations, placeOfClass } from './declarations.js'
 import type { Initializer } from './initializers.js'
+import type { Findings } from './options.js'
 
 const LAUNCHER = /^org\/springframework\/boot\/loader\/(launch\/)?JarLauncher\.class$/
 const BOOT_APPLICATION = /\b(SpringBootApplication|EnableAutoConfiguration|SpringApplication(Builder)?)\b/
@@ -22,10 +21,10 @@ export function* checkSpringBoot(
   { declared }: Declarations,
   initializers: Initializer[],
   classPath: ClassPath,
-): Generator<Finding, void, void> {
+): Findings {
   const names = [...application.tree.files.keys()]
   const packed = names.find((name) => name.startsWith('BOOT-INF/')) ?? names.find((name) => LAUNCHER.test(name))
-  if (packed && !names.some((name) => /^WEB-INF\/(lib\/|web\.xml$)/.test(name)) && !authored(application)[0]) {
+  if (packed && !names.some((name) => /^WEB-INF\/(lib\/|web\.xml$)/.test(name)) && !userClassesOf(application)[0]) {
     return yield finding(
       'spring-boot-jar',
       { file: packed.replace(/^BOOT-INF\/.*/, 'BOOT-INF') },
@@ -66,7 +65,7 @@ export function* checkSpringBoot(
 }
 
 const textOfClass = ({ classFile, file }: OwnClass): string =>
-  classFile?.toString('latin1').replace(/[^!-~]/g, ' ') ?? codeOf(decodeText(fs.readFileSync(file.path)))
+  classFile?.toString('latin1').replace(/[^!-~]/g, ' ') ?? codeOf(textOfResource(file))
 
 function hasWebInitializer({ classes, libraries }: Application, classPath: ClassPath): boolean {
   const isInitializer = (name: string): boolean => classPath.ancestry(name).names.includes(WEB_INITIALIZER)
@@ -79,11 +78,9 @@ function hasWebInitializer({ classes, libraries }: Application, classPath: Class
 
 /** Reads all of a jar, so it is the last resort. Spring's own initializers start no application. */
 const candidatesIn = (library: Library): string[] =>
-  library.cached('spring initializers', () => {
-    const positionsIn = (classFiles: Buffer): number[] =>
-      Array.from(classFiles.toString('latin1').matchAll(/Initializer/g), ({ index }) => index)
-    return summariesOf(library.classFiles.search(positionsIn))
+  library.cached('spring initializers', () =>
+    readClassFiles(library.classFiles.containing(['Initializer']))
       .filter(({ name, isAbstract }) => !isAbstract && !name.startsWith('org.springframework.'))
       .filter(({ supertypes }) => supertypes?.some((name) => name.includes('Initializer')))
-      .map(({ name }) => name)
-  })
+      .map(({ name }) => name),
+  )

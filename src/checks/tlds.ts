@@ -9,14 +9,17 @@ import { checkTldClasses } from './classes.js'
 import { checkEntities } from './entities.js'
 import { checkSchema } from './schema.js'
 
-export interface TldRules {
+/** How the server's parser treats a descriptor. */
+export interface XmlRules {
   line: Line
   blocksExternal: boolean
   validates: boolean
 }
 
-/** Only what Tomcat would refuse: nobody can mend the style of a library's TLD. */
-export function checkTldsOf(library: Library, rules: TldRules, classPath: ClassPath): Finding[] {
+export const asError = (found: Finding): Finding => ({ ...found, severity: 'error' })
+
+/** Reports only what Tomcat would refuse, since nobody can mend the style of a library's TLD. */
+export function checkTldsOf(library: Library, rules: XmlRules, classPath: ClassPath): Finding[] {
   const { name } = library
   const { refusals, withListeners } = library.cached(`tlds ${name} ${JSON.stringify(rules)}`, () => {
     const tlds = tldsIn(library)
@@ -26,12 +29,12 @@ export function checkTldsOf(library: Library, rules: TldRules, classPath: ClassP
     }
   })
   const ofListeners = withListeners.flatMap((file) => [
-    ...checkTldClasses(descriptorIn(library, file.slice(`${name}!/`.length)) as XmlFile, classPath, rules.line),
+    ...checkTldClasses(descriptorIn(library, file.slice(`${name}!/`.length)) as XmlFile, classPath),
   ])
   return [...refusals, ...ofListeners.filter(isError)]
 }
 
-const refusalsOf = (tld: XmlFile, { line, blocksExternal, validates }: TldRules): Finding[] => [
+const refusalsOf = (tld: XmlFile, { line, blocksExternal, validates }: XmlRules): Finding[] => [
   ...(blocksExternal ? checkEntities(tld) : []),
-  ...(validates ? checkSchema(tld, 'taglib', line).map((found): Finding => ({ ...found, severity: 'error' })) : []),
+  ...(validates ? checkSchema(tld, 'taglib', line).map(asError) : []),
 ]

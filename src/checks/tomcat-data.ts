@@ -13,7 +13,7 @@ const grammarsOf = (root: string): Changes<string> =>
 
 export const versionsOf = (root: string): string[] => Object.keys(grammarsOf(root))
 
-/** By element, or parent/element: a content model as in a DTD, `=a|b` for a choice of values, or `#integer`. */
+/** Gives each element, or parent/element, a content model as in a DTD, `=a|b` for a choice of values, or `#integer`. */
 export const grammarOf = (root: string, version: string): Map<string, string> => upTo(grammarsOf(root), version)
 
 export function tomcatClasses(line: Line): Map<string, TomcatClass> {

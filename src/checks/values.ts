@@ -4,6 +4,7 @@ import type { Element } from '../formats/xml.js'
 import { type Finding, finding, type Severity } from '../support/finding.js'
 import { didYouMean } from '../support/text.js'
 import { literal, placeOf } from '../webapp/descriptor.js'
+import type { Findings } from './options.js'
 
 const NUMBERS = [
   'servlet/load-on-startup',
@@ -18,30 +19,32 @@ const AUTH_METHODS = ['BASIC', 'DIGEST', 'FORM', 'CLIENT-CERT', 'SPNEGO', 'NONE'
 const isWhole = (text: string, bits: number): boolean =>
   /^[+-]?\d+$/.test(text) && Math.abs(Number(text)) < 2 ** (bits - 1)
 
-const invalid = (element: Element, hint: string, severity: Severity = 'error'): Finding =>
+export const invalidValue = (element: Element, hint: string, severity: Severity = 'error'): Finding =>
   finding('invalid-value', placeOf(element), `<${element.name}> cannot be "${element.text}"`, hint, severity)
 
-const notAmong = (choices: string[], elements: Element[]): Finding[] =>
+export const notAmong = (choices: string[], elements: Element[], severity?: Severity): Finding[] =>
   elements
     .filter(({ text }) => !choices.includes(text))
-    .map((element) => invalid(element, didYouMean(element.text, choices, `write one of ${choices.join(', ')}`)))
+    .map((element) =>
+      invalidValue(element, didYouMean(element.text, choices, `write one of ${choices.join(', ')}`), severity),
+    )
 
 /** The values that Tomcat converts as it reads a web.xml or fragment. */
-export function* checkValues(root: Element, hasOwnAuthenticator: boolean): Generator<Finding, void, void> {
+export function* checkValues(root: Element, hasOwnAuthenticator: boolean): Findings {
   for (const number of NUMBERS.flatMap((path) => literal(root, path))) {
     if (!isWhole(number.text, /^max-.*-size$/.test(number.name) ? 64 : 32))
-      yield invalid(number, 'write a whole number')
+      yield invalidValue(number, 'write a whole number')
   }
   for (const name of literal(root, 'session-config/cookie-config/name')) {
-    if (/[^\w!#$%&'*+.^`|~-]/.test(name.text)) yield invalid(name, "a cookie's name has no spaces or separators")
+    if (/[^\w!#$%&'*+.^`|~-]/.test(name.text)) yield invalidValue(name, "a cookie's name has no spaces or separators")
   }
   const modes = literal(root, 'session-config/tracking-mode')
   yield* notAmong(TRACKING_MODES, modes)
   for (const ssl of modes.filter(({ text }) => text === 'SSL' && modes.some((other) => other.text !== text)))
-    yield invalid(ssl, 'SSL cannot be combined with another mode')
+    yield invalidValue(ssl, 'SSL cannot be combined with another mode')
   if (!hasOwnAuthenticator) yield* notAmong(AUTH_METHODS, literal(root, 'login-config/auth-method'))
   for (const encoding of ['request', 'response'].flatMap((side) => literal(root, `${side}-character-encoding`))) {
-    if (!isKnownEncoding(encoding.text)) yield invalid(encoding, 'write an encoding such as UTF-8')
+    if (!isKnownEncoding(encoding.text)) yield invalidValue(encoding, 'write an encoding such as UTF-8')
   }
   for (const entry of select(root, 'env-entry').filter((each) =>
     /^java\.lang\.(Integer|Long|Short|Byte)$/.test(textOf(each, 'env-entry-type') ?? ''),

@@ -6,9 +6,12 @@ import { utf16Of } from '../support/text.js'
 import type { Run } from '../settings/run.js'
 import { findJdk, jdkProgram, jvmEnvironment, reasonIn } from '../toolchain/jdk.js'
 import { runProgram } from '../toolchain/programs.js'
-import { CONVERTED } from '../webapp/removed-from-jdk.js'
 import { hideMessages, hideTemplateText, showProse } from './prose.js'
 import type { Kind } from './selection.js'
+
+/** The names that convert=jakarta changes: those of the migration tool's profile for Tomcat, with dots or slashes. */
+const CONVERTED =
+  /javax[./](?:annotation[./](?:Generated|ManagedBean|PostConstruct|PreDestroy|Priority|Resource|security[./]|sql[./])|ejb|el|mail|persistence|security[./]auth[./]message|servlet|transaction(?![./]xa)|websocket)/
 
 /** A piece is a file's content or name. `migrate` replaces its bytes with the converted ones. */
 export interface Piece {

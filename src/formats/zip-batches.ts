@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import zlib from 'node:zlib'
 import { type Zip, type ZipEntry, ZipError } from './zip.js'
 
-/** Class files end to end, as their entries list them. */
+/** The contents of several entries, end to end. */
 export interface Batch {
   entries: ZipEntry[]
   content: Buffer
@@ -15,7 +15,7 @@ const ROOM_FOR_LAST_HEADER = 1 << 10
 const GZIP_WITH_EXTRA = Buffer.from([0x1f, 0x8b, 8, 4, 0, 0, 0, 0, 0, 0])
 const [GZIP_HEADER, GZIP_TRAILER] = [GZIP_WITH_EXTRA.length + 2, 8]
 
-/** Inflates many small entries at about zlib's own speed. A damaged one is passed over, as it holds no class. */
+/** Inflates many small entries at about zlib's own speed. A damaged one is passed over. */
 export function* batchesOf(jar: Zip, wanted: ZipEntry[]): Generator<Batch, void, void> {
   const file = fs.openSync(jar.file, 'r')
   try {
@@ -57,7 +57,7 @@ function neighbours(entries: ZipEntry[]): ZipEntry[][] {
 }
 
 /**
- * A call into zlib costs as much as inflating a small class. But zlib reads gzip members end to end, so each entry is
+ * A call into zlib costs as much as inflating a small entry. But zlib reads gzip members end to end, so each entry is
  * framed as one, in place: what lies between two entries becomes a trailer, and a header that skips the rest.
  */
 function inflateTogether(file: number, entries: ZipEntry[]): Buffer | undefined {
@@ -84,8 +84,8 @@ function inflateTogether(file: number, entries: ZipEntry[]): Buffer | undefined 
   }
 }
 
-/** Copies of the batch's class files in which one of the positions lies. */
-export function holding({ entries, content }: Batch, positions: number[]): Buffer[] {
+/** Copies of the batch's entries in which one of the positions lies. */
+export function entriesAt({ entries, content }: Batch, positions: number[]): Buffer[] {
   const found: Buffer[] = []
   const sorted = Uint32Array.from(positions).sort()
   for (let [index, next, start] = [0, 0, 0]; next < sorted.length; index++) {

@@ -1,8 +1,10 @@
-/** The web APIs of each line of Tomcat. Names have slashes and are neutral; a member is `class.member`. */
+/** The web APIs of each line of Tomcat. Names have slashes, and `~` for javax or jakarta; a member is `class.member`. */
 import { type Line, LINES } from '../toolchain/lines.js'
 import { type Changes, readData } from './data.js'
 
 export const ALL_LINES = Object.keys(LINES) as Line[]
+
+export const WEB_API = /(javax|jakarta)\/(?:servlet|websocket|el)\//g
 
 const API_CLASS =
   /^(javax|jakarta)\/(el|websocket(\/server)?|servlet(\/(annotation|descriptor|http|jsp(\/el|\/tagext)?))?)\/[^/]+$/
@@ -42,13 +44,13 @@ export function apiMethods(owner: string, name: string): string[] {
 }
 
 /** A class that only some lines have, or such a member of another class. */
-export interface Unsteady {
+export interface ApiChange {
   owner: string
   member?: string
   isDropped: boolean
 }
 
-export const unsteadyParts = (): Unsteady[] =>
+export const apiChanges = (): ApiChange[] =>
   ALL_LINES.slice(1)
     .map(changesOn)
     .flatMap((changed) =>

@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { slashed } from '../formats/java-names.js'
 import { child, select, textOf } from '../formats/xml-elements.js'
 import { type Element, XML_LIMITS, type XmlFile } from '../formats/xml.js'
 import { withZip } from '../formats/zip.js'
@@ -24,7 +25,7 @@ export interface OwnClass extends JavaClass {
 
 /** Something that the application serves by a path: a file, or an entry of a jar's META-INF/resources. */
 export interface Resource {
-  /** As findings name it. */
+  /** The name that findings give it. */
   file: string
   path: string
   entry?: string
@@ -42,7 +43,7 @@ export interface Application {
   tomcatWebXml?: XmlFile
   contextXml?: XmlFile
   fragments: Map<Library, XmlFile>
-  /** Its own. `tldsIn` gives those of a jar. */
+  /** The application's own TLDs. `tldsIn` gives those of a jar. */
   tlds: XmlFile[]
   /** A finding for each descriptor that could not be read. */
   unreadable: Finding[]
@@ -119,11 +120,9 @@ function ownClasses({ files, sources }: Tree): OwnClass[] {
       file.name.startsWith(CLASSES) && file.name.endsWith('.class') && !/\/META-INF\/|module-info/.test(file.name)
     const type = isClass ? readClassFile(fs.readFileSync(file.path)) : undefined
     // The class loader finds a class only at the path of its name.
-    return type && file.name === `${CLASSES}${type.name.replaceAll('.', '/')}.class` ? [{ ...type, file }] : []
+    return type && file.name === `${CLASSES}${slashed(type.name)}.class` ? [{ ...type, file }] : []
   })
-  const written = sources.flatMap((file) =>
-    readJavaSource(decodeText(fs.readFileSync(file.path))).map((type) => ({ ...type, file })),
-  )
+  const written = sources.flatMap((file) => readJavaSource(textOfResource(file)).map((type) => ({ ...type, file })))
   return [...new Map([...compiled, ...written].map((type) => [type.name, type])).values()]
 }
 
@@ -151,26 +150,27 @@ function resourcesOf(files: AppFile[], libraries: Library[]): Map<string, Resour
   return resources
 }
 
-export function textOfResource({ path, entry }: Resource): string {
+export function textOfResource({ path, entry }: Omit<Resource, 'file'>): string {
   return decodeText(
     entry === undefined ? fs.readFileSync(path) : (withZip(path, (jar) => jar.readNamed(entry)) ?? Buffer.alloc(0)),
   )
 }
 
 /** The jars whose fragments and annotations Tomcat takes in. */
-export const pluggedIn = ({ webXml, ordered }: Application): Library[] => (isMetadataComplete(webXml) ? [] : ordered)
+export const scannedJarsOf = ({ webXml, ordered }: Application): Library[] =>
+  isMetadataComplete(webXml) ? [] : ordered
 
 export const isMetadataComplete = (descriptor: XmlFile | undefined): boolean =>
   descriptor?.root.attributes['metadata-complete']?.toLowerCase() === 'true'
 
 /** The root elements that make up the effective web.xml, the application's own first. */
 export function descriptorsOf(application: Application): Element[] {
-  const fragments = pluggedIn(application).flatMap((library) => application.fragments.get(library)?.root ?? [])
+  const fragments = scannedJarsOf(application).flatMap((library) => application.fragments.get(library)?.root ?? [])
   const own = application.webXml?.root
   return [...(own?.name === 'web-app' ? [own] : []), ...fragments.filter(({ name }) => name === 'web-fragment')]
 }
 
-/** With the defaults that the application brings for Tomcat, which count for least. */
+/** Adds the application's tomcat-web.xml, which comes last because it only gives defaults. */
 export function effectiveDescriptorsOf(application: Application): Element[] {
   const defaults = application.tomcatWebXml?.root
   return [...descriptorsOf(application), ...(defaults?.name === 'web-app' ? [defaults] : [])]

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { PACKAGE_ROOT } from '../support/files.js'
 
-/** By version, what differs from the version before. `npm run derive` writes these from Tomcat's own jars. */
+/** Holds for each version what differs from the one before. `npm run derive` writes these from Tomcat's own jars. */
 export type Changes<T> = Record<string, Record<string, T>>
 
 export const readData = <T>(name: string): T =>

@@ -7,10 +7,10 @@ import { findClass, isTldEntry, type Library } from './library.js'
 import {
   apisOffered,
   apisOfInitializers,
-  authored,
   converterOf,
   declaredVersion,
   SERVLET_VERSIONS,
+  userClassesOf,
 } from './servlet-api.js'
 
 const FIRST_LINE_OF = { javax: '9.0', jakarta: '10.1' } as const
@@ -37,7 +37,7 @@ function apiOfApplication(application: Application): Api | undefined {
   )
   const pages = [...resources].filter(([name]) => /\.(jsp[xf]?|tagx?)$/.test(name))
   const evidence: (() => Api[])[] = [
-    () => authored(application).flatMap(({ apis }) => apis),
+    () => userClassesOf(application).flatMap(({ apis }) => apis),
     () => [...declared].flatMap((name) => findClass(libraries, name)?.type.apis ?? []),
     // The compiler waits for this answer, so what needs only a few classes is asked first.
     () => libraries.flatMap((library) => [...apisOfInitializers(library), ...apisOfTags(library)]),

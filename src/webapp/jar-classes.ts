@@ -1,17 +1,17 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { batchesOf, holding } from '../formats/zip-batches.js'
+import { batchesOf, entriesAt } from '../formats/zip-batches.js'
 import { type Zip, ZipError } from '../formats/zip.js'
 import { filesBelow } from '../support/files.js'
-import { bundleOf } from './osgi-manifest.js'
-import { soughtIn } from './removed-from-jdk.js'
+import { apiOrRemovedIn, positionsOf } from './class-search.js'
+import { osgiHeadersOf } from './osgi-manifest.js'
 
 /** What one pass over a library's classes finds. */
 export interface Scan {
   /** The class files that name a web API, or a package that left the JDK. */
   classFiles: Buffer[]
   count: number
-  /** The Java that most of them need: many jars carry a few optional classes for a newer one. */
+  /** The Java level that most of them need: many jars carry a few optional classes for a newer one. */
   javaLevel: number
   /** The packages that the manifest says it can do without. */
   optional: string[]
@@ -19,11 +19,9 @@ export interface Scan {
 
 /** The class files of a jar or a folder. A jar that cannot be read has none. */
 export interface ClassFiles {
-  /** Their paths. */
   names(): string[]
   read(name: string): Buffer | undefined
-  /** Those in which `find` gives a position. It may be shown several at once. */
-  search(find: (classFiles: Buffer) => number[]): Buffer[]
+  containing(texts: string[]): Buffer[]
   scan(): Scan
 }
 
@@ -38,12 +36,13 @@ const isClass = (name: string): boolean =>
 export function classesInFolder(folder: string): ClassFiles {
   const names = filesBelow(folder).filter(isClass)
   const read = (name: string): Buffer => fs.readFileSync(path.join(folder, name))
-  const search: ClassFiles['search'] = (find) => names.map(read).filter((bytes) => find(bytes).length > 0)
+  const search = (find: (bytes: Buffer) => number[]): Buffer[] =>
+    names.map(read).filter((bytes) => find(bytes).length > 0)
   return {
     names: () => names,
     read: (name) => (names.includes(name) ? read(name) : undefined),
-    search,
-    scan: () => ({ classFiles: search(soughtIn), count: names.length, javaLevel: 0, optional: [] }),
+    containing: (texts) => search((bytes) => positionsOf(texts, bytes)),
+    scan: () => ({ classFiles: search(apiOrRemovedIn), count: names.length, javaLevel: 0, optional: [] }),
   }
 }
 
@@ -59,11 +58,11 @@ export function classesInJar(open: <T>(read: (jar: Zip) => T) => T): ClassFiles 
   return {
     names: () => orElse([], (jar) => jar.names.filter(isClass)),
     read: (name) => orElse(undefined, (jar) => jar.readNamed(name)),
-    search: (find) =>
+    containing: (texts) =>
       orElse([], (jar) => {
         const entries = jar.entries.filter(({ name }) => isClass(name))
         const found: Buffer[] = []
-        for (const batch of batchesOf(jar, entries)) found.push(...holding(batch, find(batch.content)))
+        for (const batch of batchesOf(jar, entries)) found.push(...entriesAt(batch, positionsOf(texts, batch.content)))
         return found
       }),
     scan: () => orElse({ classFiles: [], count: 0, javaLevel: 0, optional: [] }, scan),
@@ -73,21 +72,21 @@ export function classesInJar(open: <T>(read: (jar: Zip) => T) => T): ClassFiles 
 function scan(jar: Zip): Scan {
   const classes: number[] = []
   jar.names.forEach((name, index) => isClass(name) && classes.push(index))
-  const { optional, plain } = bundleOf(jar)
-  const isVouchedFor = voucherOf(jar, classes, plain)
-  const [unknown, vouched] = [[], []] as [number[], number[]]
-  for (const index of classes) (isVouchedFor(index) ? vouched : unknown).push(index)
-  const sample = vouched.filter((_, position) => position % SAMPLE_STEP === 0)
+  const { optional, portable } = osgiHeadersOf(jar)
+  const isSkippable = skippableIn(jar, classes, portable)
+  const [unknown, skippable] = [[], []] as [number[], number[]]
+  for (const index of classes) (isSkippable(index) ? skippable : unknown).push(index)
+  const sample = skippable.filter((_, position) => position % SAMPLE_STEP === 0)
 
   const classFiles: Buffer[] = []
   const countByLevel: number[] = []
   for (const [indices, weight] of [
     [unknown, 1],
-    [sample, vouched.length / sample.length],
+    [sample, skippable.length / sample.length],
   ] as const) {
     const entries = indices.map((index) => jar.entryAt(index))
     for (const batch of batchesOf(jar, entries)) {
-      classFiles.push(...holding(batch, soughtIn(batch.content)))
+      classFiles.push(...entriesAt(batch, apiOrRemovedIn(batch.content)))
       let start = 0
       for (const { size } of batch.entries) {
         const javaLevel = batch.content[start] === 0xca ? (batch.content[start + 7] ?? 0) - 44 : 0
@@ -100,15 +99,15 @@ function scan(jar: Zip): Scan {
 }
 
 /**
- * The manifest of a large jar can spare reading most of it. It does not vouch for a class that may have been added
+ * The manifest of a large jar can spare reading most of it. It says nothing of a class that may have been added
  * since (of another package, or another day), or whose name suggests a part in a web application.
  */
-function voucherOf(jar: Zip, classes: number[], plain: Set<string>): (index: number) => boolean {
-  if (plain.size === 0 || classes.length < MANY_CLASSES) return () => false
+function skippableIn(jar: Zip, classes: number[], portable: Set<string>): (index: number) => boolean {
+  if (portable.size === 0 || classes.length < MANY_CLASSES) return () => false
   const usualDay = jar.dayAt(classes[classes.length >> 1] as number)
   return (index) => {
     const name = jar.names[index] as string
-    return plain.has(name.slice(0, name.lastIndexOf('/'))) && jar.dayAt(index) === usualDay && !WEB_NAME.test(name)
+    return portable.has(name.slice(0, name.lastIndexOf('/'))) && jar.dayAt(index) === usualDay && !WEB_NAME.test(name)
   }
 }
 

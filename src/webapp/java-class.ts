@@ -1,7 +1,7 @@
 import { ACCESS, ClassFile, javaLevelOf, withClassFile } from '../formats/class-file.js'
 import { dotted } from '../formats/java-names.js'
 import type { Api } from '../toolchain/lines.js'
-import { WEB_API } from './removed-from-jdk.js'
+import { WEB_API } from './api.js'
 
 /** A servlet, filter or listener that an annotation declares. */
 export interface Component {

@@ -5,7 +5,7 @@ import { isFolder } from '../support/files.js'
 import type { Api } from '../toolchain/lines.js'
 import { classesInFolder, classesInJar, type ClassFiles, type Scan } from './jar-classes.js'
 import { type JavaClass, readClassFile } from './java-class.js'
-import { doubtsIn, type Links } from './links.js'
+import { type Links, nonPortableLinksIn } from './links.js'
 
 export const FRAGMENT = 'META-INF/web-fragment.xml'
 export const RESOURCES = 'META-INF/resources/'
@@ -25,8 +25,8 @@ interface Listing {
 }
 
 /** What a library's classes say together. */
-export interface Survey {
-  /** The Java that most of them need. */
+export interface LibrarySummary {
+  /** The Java level that most of them need. */
   javaLevel: number
   apis: Api[]
   /** The share of them that use a web API. */
@@ -34,7 +34,7 @@ export interface Survey {
   /** Those with an annotation that declares a component. */
   annotated: JavaClass[]
   /** What they need that some Tomcat or Java lacks. */
-  doubts: Links[]
+  nonPortable: Links[]
   /** The packages, with slashes, that the manifest says it can do without. */
   optional: string[]
 }
@@ -51,15 +51,15 @@ export interface Library extends Listing {
   classFiles: ClassFiles
   packages(): Set<string>
   classNamed(name: string): JavaClass | undefined
-  /** The dear one: a build puts it off until the JVM is busy. */
-  summary(): Survey
+  /** This inflates the classes, so a build puts it off until the JVM is busy. */
+  summary(): LibrarySummary
   /** Keeps a small result for as long as the library stays the same. `scan` is shared by all topics. */
   cached<T>(topic: string, work: (scan: () => Scan) => T): T
 }
 
-const forget: JarMemo = (_jar, _topic, read) => read()
+const uncached: JarMemo = (_jar, _topic, read) => read()
 
-export function libraryOf(name: string, file: string, memo = forget): Library {
+export function libraryOf(name: string, file: string, memo = uncached): Library {
   const isJar = !isFolder(file)
   let zip: Zip | undefined
   const open = <T>(read: (jar: Zip) => T): T => {
@@ -70,12 +70,12 @@ export function libraryOf(name: string, file: string, memo = forget): Library {
     }
   }
   const classFiles = isJar ? classesInJar(open) : classesInFolder(file)
-  const studied = new Map<string, unknown>()
+  const results = new Map<string, unknown>()
   let scan: Scan | undefined
   const cached: Library['cached'] = <T>(topic: string, work: (scan: () => Scan) => T): T => {
     const read = (): T => work(() => (scan ??= classFiles.scan()))
-    if (!studied.has(topic)) studied.set(topic, isJar ? memo(file, topic, read) : read())
-    return studied.get(topic) as T
+    if (!results.has(topic)) results.set(topic, isJar ? memo(file, topic, read) : read())
+    return results.get(topic) as T
   }
   return {
     ...(isJar ? cached('listing', () => listingOf(open)) : { metadata: [], descriptors: new Map() }),
@@ -84,8 +84,8 @@ export function libraryOf(name: string, file: string, memo = forget): Library {
     classFiles,
     cached,
     packages: () => cached('packages', () => packagesOf(classFiles.names())),
-    classNamed: (type) => cached(`class ${type}`, () => summariesOf([classFiles.read(`${slashed(type)}.class`)]))[0],
-    summary: () => cached('summary', (scan) => surveyOf(scan())),
+    classNamed: (type) => cached(`class ${type}`, () => readClassFiles([classFiles.read(`${slashed(type)}.class`)]))[0],
+    summary: () => cached('summary', (scan) => summaryOf(scan())),
   }
 }
 
@@ -125,20 +125,20 @@ function packagesOf(classFiles: string[]): Set<string> {
   return new Set([...folders].map(dotted))
 }
 
-/** The classes without their bytes, and so small enough to keep. */
-export const summariesOf = (classFiles: (Buffer | undefined)[]): JavaClass[] =>
+/** Drops the classes' bytes, so that the result is small enough to cache. */
+export const readClassFiles = (classFiles: (Buffer | undefined)[]): JavaClass[] =>
   classFiles
     .flatMap((bytes) => (bytes && readClassFile(bytes)) ?? [])
     .map((type) => ({ ...type, classFile: undefined }))
 
-function surveyOf({ classFiles, count, javaLevel, optional }: Scan): Survey {
-  const users = summariesOf(classFiles).filter(({ apis }) => apis.length > 0)
+function summaryOf({ classFiles, count, javaLevel, optional }: Scan): LibrarySummary {
+  const users = readClassFiles(classFiles).filter(({ apis }) => apis.length > 0)
   return {
     javaLevel,
     apis: [...new Set(users.flatMap(({ apis }) => apis))],
     share: users.length / Math.max(count, 1),
     annotated: users.filter(({ components }) => components.length > 0),
-    doubts: doubtsIn(classFiles),
+    nonPortable: nonPortableLinksIn(classFiles),
     optional,
   }
 }

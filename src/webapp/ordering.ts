@@ -4,6 +4,14 @@ import type { Element, XmlFile } from '../formats/xml.js'
 import type { Library } from './library.js'
 
 type Fragments = Map<Library, XmlFile>
+type Fragment = { name?: string; root?: Element }
+
+const names = ({ root }: Fragment, side: string, other: Fragment): boolean =>
+  select(root, `ordering/${side}/name`).some(({ text }) => text === other.name)
+
+/** Whether the `<ordering>` of either fragment asks for this order. */
+export const comesBefore = (first: Fragment, second: Fragment): boolean =>
+  names(first, 'before', second) || names(second, 'after', first)
 
 /**
  * The jars in the order of their fragments, without those that an absolute ordering leaves out. Where the descriptors
@@ -23,8 +31,7 @@ export function inFragmentOrder(libraries: Library[], webXml: XmlFile | undefine
 
 function inRelativeOrder(libraries: Library[], nameOf: (library: Library) => string, fragments: Fragments): Library[] {
   const wishes = (library: Library, wish: string): Element[] => select(fragments.get(library)?.root, `ordering/${wish}`)
-  const names = (library: Library, side: string, other: Library): boolean =>
-    wishes(library, `${side}/name`).some(({ text }) => text === nameOf(other))
+  const fragmentOf = (library: Library): Fragment => ({ name: nameOf(library), root: fragments.get(library)?.root })
   const rankOf = (library: Library): number =>
     wishes(library, 'after/others').length - wishes(library, 'before/others').length
   const ranked = libraries.toSorted((a, b) => rankOf(a) - rankOf(b))
@@ -34,7 +41,7 @@ function inRelativeOrder(libraries: Library[], nameOf: (library: Library) => str
     if (seen.has(library)) return
     seen.add(library)
     for (const other of fragments.has(library) ? ranked : ordering)
-      if (names(library, 'after', other) || names(other, 'before', library)) place(other)
+      if (comesBefore(fragmentOf(other), fragmentOf(library))) place(other)
     placed.add(library)
   }
   ranked.forEach(place)

@@ -1,15 +1,15 @@
 import type { Zip } from '../formats/zip.js'
-import { SOUGHT } from './removed-from-jdk.js'
+import { API_OR_REMOVED } from './class-search.js'
 
 /** What the OSGi headers of a jar's manifest say of its classes. Packages have slashes. */
-export interface Bundle {
+export interface OsgiHeaders {
   /** The packages that it can do without. */
   optional: string[]
-  /** Its packages that use none of the sought ones. */
-  plain: Set<string>
+  /** Its packages that use no web API and nothing that left the JDK. */
+  portable: Set<string>
 }
 
-export function bundleOf(jar: Zip): Bundle {
+export function osgiHeadersOf(jar: Zip): OsgiHeaders {
   const manifest = String(jar.readNamed('META-INF/MANIFEST.MF') ?? '').replace(/\r?\n /g, '')
   const header = (name: string): string => new RegExp(`^${name}: (.*)`, 'm').exec(manifest)?.[1] ?? ''
   const clauses = (name: string): string[] =>
@@ -26,10 +26,11 @@ export function bundleOf(jar: Zip): Bundle {
   const imports = clauses('Import-Package')
   // Only a tool that read the classes lists all that they import.
   const isComputed = header('Tool').startsWith('Bnd') || header('Export-Package').includes('uses:=')
-  const hasOtherWays = /^(Require-Bundle|DynamicImport-Package|Fragment-Host):/m.test(manifest)
-  const isPlain = isComputed && !hasOtherWays && !imports.flatMap(packagesOf).some((name) => SOUGHT.test(`${name}/`))
+  const hasOtherWays = /^(Require-OsgiHeaders|DynamicImport-Package|Fragment-Host):/m.test(manifest)
+  const isPortable =
+    isComputed && !hasOtherWays && !imports.flatMap(packagesOf).some((name) => API_OR_REMOVED.test(`${name}/`))
   return {
     optional: imports.filter((clause) => /resolution:=\s*optional/.test(clause)).flatMap(packagesOf),
-    plain: new Set(isPlain ? clauses('Export-Package').flatMap(packagesOf) : []),
+    portable: new Set(isPortable ? clauses('Export-Package').flatMap(packagesOf) : []),
   }
 }

@@ -6,6 +6,12 @@ import { errorPagesIn, resolveInclude, withoutJspComments } from './jsp-source.j
 
 export const JASPER_SERVLET = 'org.apache.jasper.servlet.JspServlet'
 
+export const ERROR_AND_LOGIN_PAGES = [
+  'error-page/location',
+  'login-config/form-login-config/form-login-page',
+  'login-config/form-login-config/form-error-page',
+]
+
 /** One of the application's instances of Jasper's servlet. */
 export interface JspServlet {
   name: string
@@ -112,8 +118,7 @@ export function destinationsIn(application: Application): (page: string) => bool
   const roots = effectiveDescriptorsOf(application)
   const textsAt = (elements: string): string[] => select(roots, elements).map(({ text }) => rooted(text))
   const welcome = textsAt('welcome-file-list/welcome-file')
-  const form = 'login-config/form-login-config'
-  const addresses = ['error-page/location', `${form}/form-login-page`, `${form}/form-error-page`].flatMap(textsAt)
+  const addresses = ERROR_AND_LOGIN_PAGES.flatMap(textsAt)
   const inDirectives = [...application.resources]
     .filter(([served]) => /\.jsp[xf]?$/.test(served))
     .flatMap(([served, resource]) =>

@@ -1,12 +1,5 @@
-/** The packages whose use the checks look for in class files. Names have slashes, as they do there. */
-
-export const WEB_API = /(javax|jakarta)\/(?:servlet|websocket|el)\//g
-
-/** The names that convert=jakarta changes: those of the migration tool's profile for Tomcat, with dots or slashes. */
-export const CONVERTED =
-  /javax[./](?:annotation[./](?:Generated|ManagedBean|PostConstruct|PreDestroy|Priority|Resource|security[./]|sql[./])|ejb|el|mail|persistence|security[./]auth[./]message|servlet|transaction(?![./]xa)|websocket)/
-
-export interface Departure {
+/** Classes that left the JDK. Their names have slashes, as in a class file. */
+export interface JdkRemoval {
   /** Matches the start of a class's name. */
   classes: RegExp
   /** The first Java without them. */
@@ -22,8 +15,7 @@ export interface Departure {
 const JAXB = 'jakarta.xml.bind:jakarta.xml.bind-api 2.3 and org.glassfish.jaxb:jaxb-runtime 2.3'
 const JAX_WS = 'com.sun.xml.ws:jaxws-rt 2.3'
 
-/** What left the JDK. */
-export const DEPARTURES: Departure[] = [
+const JDK_REMOVALS: JdkRemoval[] = [
   { classes: /^javax\/xml\/bind\//, java: 11, library: JAXB },
   { classes: /^javax\/activation\//, java: 11, library: 'com.sun.activation:jakarta.activation 1.2' },
   { classes: /^javax\/(xml\/ws|jws)\//, java: 11, library: JAX_WS },
@@ -91,39 +83,10 @@ export const DEPARTURES: Departure[] = [
   { classes: /^java\/rmi\/activation\//, java: 17, replacement: 'export the object with UnicastRemoteObject' },
 ]
 
-const DEPARTED = new RegExp(DEPARTURES.map(({ classes }) => classes.source).join('|'))
+/** The patterns of all of them, with no anchor. */
+export const REMOVED_NAMES = JDK_REMOVALS.map(({ classes }) => classes.source.slice(1))
 
-export const departureOf = (name: string): Departure | undefined =>
-  DEPARTED.test(name) ? DEPARTURES.find(({ classes }) => classes.test(name)) : undefined
+const ANY_REMOVED = new RegExp(`^(?:${REMOVED_NAMES.join('|')})`)
 
-/** Matches a name in any of these packages, anywhere in a text. */
-export const SOUGHT = new RegExp([WEB_API, ...DEPARTURES.map(({ classes }) => classes)].map(unanchored).join('|'))
-
-function unanchored({ source }: RegExp): string {
-  return source.replace(/^\^/, '')
-}
-
-/**
- * Each finds a few of the names fast, by a letter that is rare in class files, and says how far into the name it lies.
- * A pass over all of a jar's classes is dear, so the rarest departures are found only in the application's own.
- */
-const NEEDLES = [
-  [Buffer.from('x/'), 'java'.length],
-  [Buffer.from('karta/'), 'ja'.length],
-  [Buffer.from('BASE64'), 'sun/misc/'.length],
-  [Buffer.from('JPEG'), 'com/sun/image/codec/jpeg/'.length],
-] as const
-const SOUGHT_HERE = new RegExp(SOUGHT.source, 'y')
-const LONGEST = 64
-
-/** Where class files name a package that is sought. */
-export function soughtIn(classFiles: Buffer): number[] {
-  const positions: number[] = []
-  for (const [needle, before] of NEEDLES) {
-    for (let at = before; (at = classFiles.indexOf(needle, at + 1)) > 0;) {
-      SOUGHT_HERE.lastIndex = 0
-      if (SOUGHT_HERE.test(classFiles.toString('latin1', at - before, at + LONGEST))) positions.push(at)
-    }
-  }
-  return positions
-}
+export const jdkRemovalOf = (name: string): JdkRemoval | undefined =>
+  ANY_REMOVED.test(name) ? JDK_REMOVALS.find(({ classes }) => classes.test(name)) : undefined

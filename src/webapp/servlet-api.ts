@@ -30,7 +30,7 @@ export function converterOf({ contextXml }: Pick<Application, 'contextXml'>, lin
 export const isAddedByTcd = (className: string, { tree }: Application): boolean =>
   className.startsWith('tcd.') && tree.files.has(RECORD)
 
-export const authored = (application: Application): OwnClass[] =>
+export const userClassesOf = (application: Application): OwnClass[] =>
   application.classes.filter(({ name }) => !isAddedByTcd(name, application))
 
 export const initializerList = (api: Api): string => `META-INF/services/${api}.servlet.ServletContainerInitializer`
@@ -45,11 +45,11 @@ export function apisOffered(library: Library): Api[] {
   return [...new Set([...apisOfInitializers(library), ...(library.metadata.some(isTldEntry) ? apis : ofAnnotations)])]
 }
 
-/** What the application needs of a server, given the Java and the Tomcat of its generated classes. */
+/** What the application needs of a server, given the Java level and the Tomcat of its generated classes. */
 export function needsOf(application: Application, generatedJava = 0, tomcat?: string): Needs {
   const { classes, libraries } = application
   const levels = [...classes.map(({ javaLevel = 0 }) => javaLevel), ...libraries.map((jar) => jar.summary().javaLevel)]
-  const apis = [...new Set(authored(application).flatMap((type) => type.apis))]
+  const apis = [...new Set(userClassesOf(application).flatMap((type) => type.apis))]
   const java = levels.reduce((newest, level) => Math.max(newest, level), generatedJava)
   const ownApi = apis.length === 1 && !converterOf(application, '10.1') ? apis[0] : undefined
   return { tomcat, java: java || undefined, api: tomcat ? apiOf(tomcat) : ownApi }

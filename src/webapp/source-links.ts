@@ -1,8 +1,6 @@
-import fs from 'node:fs'
 import { parameterTypesOf, slashed } from '../formats/java-names.js'
-import { decodeText } from '../support/text.js'
 import { ALL_LINES, apiMethods, isApiClass, isInApi } from './api.js'
-import type { OwnClass } from './application.js'
+import { type OwnClass, textOfResource } from './application.js'
 import { codeOf } from './java-source.js'
 import type { Link, Links } from './links.js'
 
@@ -10,11 +8,11 @@ const QUALIFIED = /\b((?:[a-z]\w*\.){2,})([A-Z]\w*|\*)/g
 const VARIABLE = /\b([A-Z]\w*)\s+([a-z_]\w*)\s*[,;=):]/g
 const CALL = /(?<![.\w])(\w+)\s*\.\s*(\w+)\s*\(/g
 
-/** For a source that no compiler has seen: the classes that it names, and its calls on variables of the API's types. */
+/** Finds, with no compiler, the classes that a source names, and its calls on variables of the API's types. */
 export function sourceLinksOf({ name, file }: OwnClass): Links | undefined {
-  // One class speaks for the whole file.
+  // A source with several classes is read only once, for the class that it is named after.
   if (!`/${file.name}`.endsWith(`/${name.replace(/.*\./, '')}.java`)) return undefined
-  const code = codeOf(decodeText(fs.readFileSync(file.path)))
+  const code = codeOf(textOfResource(file))
   const classes = classesIn(code)
   const types = new Map<string, Set<string>>()
   for (const [, type = '', variable = ''] of code.matchAll(VARIABLE))

@@ -1,7 +1,6 @@
 import fs from 'node:fs'
 import iconv from 'iconv-lite'
 import { expect, test } from 'vitest'
-import { guessEncoding } from '../../src/causes/guess-encoding.js'
 import {
   compiledByServer,
   javac,
@@ -24,19 +23,6 @@ async function errorsOf(app, ...args) {
   expect(code).toBe(1)
   return findings.filter(({ severity }) => severity === 'error')
 }
-
-test.each([
-  ['Shift_JIS', '注文の合計金額を計算する。'],
-  ['EUC-JP', '注文の合計金額を計算する。'],
-  ['GBK', '计算订单的总金额，用户登录失败'],
-  ['Big5', '計算訂單的總金額，使用者登入失敗'],
-  ['EUC-KR', '주문의 합계 금액을 계산한다'],
-  ['windows-1251', 'Вычисляет общую сумму заказа'],
-  ['windows-1252', 'Größe der Bestellung ändern, número de artículos'],
-])('text in %s is recognised', (encoding, text) => {
-  const bytes = iconv.encode(`class A { /* ${text} */ }`, encoding)
-  expect(iconv.decode(bytes, guessEncoding([bytes]))).toContain(text)
-})
 
 test('sources in another encoding are one finding, whose way out works', async () => {
   const source = (name) =>
@@ -199,6 +185,36 @@ test('a class that left the JDK is called that in sources and pages, with what r
   expect(errors.map(({ message, hint }) => [message, hint]).sort()).toEqual(
     expected.map(([message, advice]) => [message, expect.stringContaining(advice)]),
   )
+})
+
+test('a class that is internal to the JDK is called that, and no jar is asked for', async () => {
+  const match = 'com.sun.org.apache.xerces.internal.impl.xpath.regex.Match'
+  const app = project({
+    ...sources({
+      'A.java': 'package demo; import sun.misc.BASE64Decoder; class A { BASE64Decoder decoder; }',
+      'B.java': `package demo;\nimport ${match};\nimport sun.security.util.Length;\nclass B { Match match; Length length; }`,
+    }),
+    'a.jsp': '<%@ page import="com.sun.gone.internal.Part" %><% Part part; %>',
+    'b.jsp': '<%= new sun.io.ByteToCharUTF8() %>',
+  })
+  for (const args of [[], ['-Dcompile.release=8'], ['-Dcompile.release=11']]) {
+    const errors = await errorsOf(app, ...args)
+    expect(errors.map(({ hint }) => hint).sort(), args.join()).toEqual([
+      ...Array(4).fill(expect.stringContaining('use a public class')),
+      'use java.util.Base64',
+    ])
+  }
+})
+
+test('a class that only compile.release hides gets a way out that works', async () => {
+  const app = project(sources({ 'A.java': 'package demo; import sun.misc.Unsafe; class A { Unsafe unsafe; }' }))
+  expect(await errorsOf(app, '-Dcompile.release=8')).toMatchObject([
+    {
+      message: 'the package sun.misc is internal to the JDK, so compile.release=8 hides it, and 1 file needs it',
+      hint: expect.stringContaining('remove compile.release'),
+    },
+  ])
+  await app.ok('compile')
 })
 
 test.each([
