@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process'
 import path from 'node:path'
 import { jdkProgram } from '../lib/toolchain/jdk.js'
 import { tomcatJars } from '../lib/toolchain/tomcat.js'
-import { libraryOf, summariesOf } from '../lib/webapp/library.js'
+import { libraryOf, readClassFiles } from '../lib/webapp/library.js'
 
 const WEB_ROLE = /^(javax|jakarta)\.servlet\.(Servlet|Filter|ServletContainerInitializer|(http\.)?\w+Listener)$/
 const CONTEXT_ROLE =
@@ -21,7 +21,7 @@ export const classFilesOf = (jar) => {
 function classesOf(tomcat, jdk) {
   const all = new Map(
     tomcatJars(tomcat)
-      .flatMap((jar) => summariesOf(classFilesOf(jar)))
+      .flatMap((jar) => readClassFiles(classFilesOf(jar)))
       .map((type) => [type.name, type]),
   )
   const ancestry = (name) => [name, ...(all.get(name)?.supertypes ?? []).flatMap(ancestry)]

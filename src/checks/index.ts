@@ -21,7 +21,7 @@ import { checkRefusals } from './refusals.js'
 import { checkResourceRefs } from './resource-refs.js'
 import { checkSchema } from './schema.js'
 import { checkSpringBoot } from './spring-boot.js'
-import { checkTldsOf } from './tlds.js'
+import { asError, checkTldsOf, type XmlRules } from './tlds.js'
 
 export { builderOf } from './builder.js'
 export type { CheckOptions }
@@ -90,7 +90,12 @@ export function checkDescriptor(descriptor: XmlFile, options: CheckOptions, isPa
 function checkOwnXml(descriptor: XmlFile, kind: string, rules: XmlRules & { hasValve: boolean }): Finding[] {
   const isWebXml = kind !== 'taglib' && descriptor.root.name === kind
   const refusals = isWebXml ? [...checkRefusals(descriptor.root, rules.hasValve)] : []
-  const isNew = (found: Finding): boolean => !refusals.some((refusal) => isError(refusal) && refusal.line === found.line)
+  const isNew = (found: Finding): boolean =>
+    !refusals.some((refusal) => isError(refusal) && refusal.line === found.line)
   const schema = checkSchema(descriptor, kind, rules.line).filter(isNew)
-  return [...(rules.blocksExternal ? checkEntities(descriptor) : []), ...refusals, ...(rules.validates ? schema.map(asError) : schema)]
+  return [
+    ...(rules.blocksExternal ? checkEntities(descriptor) : []),
+    ...refusals,
+    ...(rules.validates ? schema.map(asError) : schema),
+  ]
 }

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
-import { checked } from '../support/checks.js'
-import { webXml, zipOf } from '../support/java.js'
-import { project, writeFiles } from '../support/project.js'
+import { checked } from '../../support/checks.js'
+import { writeArchive } from '../../../src/formats/zip-writer.js'
+import { project } from '../../support/project.js'
 
 const empty = (...names) => Object.fromEntries(names.map((name) => [name, '']))
 
@@ -35,14 +35,15 @@ test('sources, descriptors and build files outside WEB-INF and META-INF are one 
 })
 
 test("where a module's folder is packed in place of its web folder, the hint names the web folder", async () => {
-  expect(await checked({ 'src/A.java': '', 'web/WEB-INF/web.xml': webXml('') })).toMatchObject([
+  expect(await checked({ 'src/A.java': '', 'web/WEB-INF/web.xml': '<web-app/>' })).toMatchObject([
     { hint: 'point webapp at its folder web, which holds WEB-INF' },
   ])
 })
 
 test('a ready WAR gets the warning too, with no setting of a build in its hint', async () => {
   const app = project({ 'index.html': '' })
-  writeFiles(app.dir, { 'shop.war': await zipOf(empty('index.html', 'A.java')) })
+  const entries = ['index.html', 'A.java'].map((name) => ({ name, content: Buffer.alloc(0) }))
+  await writeArchive(`${app.dir}/shop.war`, entries)
   expect(await app.json('validate', 'shop.war')).toMatchObject({
     code: 0,
     findings: [{ id: 'published-file', file: 'A.java', hint: expect.stringMatching(/^build the WAR without/) }],

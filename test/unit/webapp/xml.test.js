@@ -1,8 +1,8 @@
 import iconv from 'iconv-lite'
 import { expect, test } from 'vitest'
-import { readJavaSource } from '../../src/webapp/java-source.js'
-import { sourceLine } from '../../src/webapp/source-line.js'
-import { readXml } from '../../src/webapp/descriptor.js'
+import { readJavaSource } from '../../../src/webapp/java-source.js'
+import { sourceLine } from '../../../src/webapp/source-line.js'
+import { readXml } from '../../../src/webapp/descriptor.js'
 
 const declared = (encoding, text) => `<?xml version="1.0" encoding="${encoding}"?>\r\n<a>${text}</a>`
 
