@@ -19,6 +19,7 @@ const FOLDER_ORDER = [
   'project',
   'manager',
   'dev',
+  'health',
   'helper',
   'release',
   'app-base',

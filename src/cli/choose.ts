@@ -1,6 +1,6 @@
 import { printable } from '../support/text.js'
 
-/** Has the user pick by number or name. Undefined where nobody is there to ask, or the answer is none of them. */
+/** Has the user pick by number or name. There is no answer without a terminal, or for any other input. */
 export async function chooseOnTerminal(
   question: string,
   choices: string[],

@@ -99,16 +99,8 @@ export abstract class TcdCommand<Self extends typeof Command> extends Command {
     if (!(error instanceof Errors.CLIError)) return error
     const help = `see "tcd ${command} --help"`
     const flag = /^Nonexistent flags?: (-[\w-]*)/.exec(error.message)?.[1]
-    if (flag)
-      return new TcdError(
-        'usage',
-        `tcd ${command} has no flag ${flag}`,
-        didYouMean(
-          flag,
-          Object.keys({ ...globalFlags, ...this.ctor.flags }).map((name) => `--${name}`),
-          help,
-        ),
-      )
+    const known = Object.keys({ ...globalFlags, ...this.ctor.flags }).map((name) => `--${name}`)
+    if (flag) return new TcdError('usage', `tcd ${command} has no flag ${flag}`, didYouMean(flag, known, help))
     const message = /^Unexpected arguments?:/.test(error.message)
       ? `tcd ${command} was given a word that it does not expect`
       : error.message

@@ -7,6 +7,8 @@ import { didYouMean } from '../support/text.js'
 import { type Invocation, splitArguments } from './arguments.js'
 import { failureReport, type Report } from './command.js'
 
+const SEE_HELP = 'see "tcd --help"'
+
 /** Runs a command line, and gives its exit code. */
 export async function main(argv: string[]): Promise<number> {
   oclif.enableAutoTranspile = false
@@ -30,7 +32,7 @@ export async function main(argv: string[]): Promise<number> {
     reports.push(failureReport('tcd', error))
   }
   const last = reports.at(-1)
-  // Of several targets, the last that ran speaks for all; each one's own object is in `steps`.
+  // The last target that ran gives the outcome, and each one's own object is in `steps`.
   if (json && last)
     process.stdout.write(`${JSON.stringify(reports.length > 1 ? { ...last, steps: reports } : last, null, 2)}\n`)
   return last?.exitCode ?? 0
@@ -42,24 +44,17 @@ async function invoke({ id, argv }: Invocation, config: Config, json: boolean): 
     const isOwn = config.findCommand(id)?.pluginName === config.name
     const result = await config
       .runCommand<Report>(id, argv)
-      .catch((error: Error) => Promise.reject(new TcdError('usage', error.message, 'see "tcd --help"')))
+      .catch((error: Error) => Promise.reject(new TcdError('usage', error.message, SEE_HELP)))
     return isOwn ? result : undefined
   }
   const topic = id?.split(':') ?? (words[0] === 'help' ? words.slice(1) : words)
   if (topic.length > 0 && !config.findCommand(topic.join(':')) && !config.findTopic(topic.join(':'))) {
     // Only words that could be a command are repeated: a stray one may be a password.
     const name = topic.slice(0, config.findTopic(topic[0] ?? '') ? 2 : 1).join(' ')
-    throw new TcdError(
-      'usage',
-      `there is no command "${name}"`,
-      didYouMean(
-        name,
-        config.commandIDs.map((each) => each.replace(':', ' ')),
-        'see "tcd --help"',
-      ),
-    )
+    const known = config.commandIDs.map((each) => each.replace(':', ' '))
+    throw new TcdError('usage', `there is no command "${name}"`, didYouMean(name, known, SEE_HELP))
   }
-  if (json && !argv.includes('--help')) throw new TcdError('usage', 'no command was given', 'see "tcd --help"')
+  if (json && !argv.includes('--help')) throw new TcdError('usage', 'no command was given', SEE_HELP)
   await run(argv.includes('--version') ? ['--version'] : [...topic, '--help'], config)
   return undefined
 }

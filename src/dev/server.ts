@@ -158,10 +158,7 @@ export class DevServer {
   #tryPages(changed: string[]): void {
     for (const page of changed.filter((name) => /^(?!WEB-INF\/).*\.jspx?$/.test(name)).slice(0, MOST_PAGES_TO_TRY)) {
       fetch(`${this.address}${encodePath(page)}?jsp_precompile`, { redirect: 'manual' })
-        .then(
-          (reply) => reply.body?.cancel(),
-          () => {},
-        )
+        .then((reply) => reply.body?.cancel())
         .catch(() => {})
     }
   }

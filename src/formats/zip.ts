@@ -230,3 +230,13 @@ export function withZip<T>(file: string, use: (zip: Zip) => T): T {
     zip.close()
   }
 }
+
+/** For a reader that leaves it to a later step to report a damaged archive. */
+export function withZipOr<T>(file: string, otherwise: T, use: (zip: Zip) => T): T {
+  try {
+    return withZip(file, use)
+  } catch (error) {
+    if (error instanceof ZipError) return otherwise
+    throw error
+  }
+}

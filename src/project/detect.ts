@@ -31,12 +31,8 @@ export async function detectSettings({ settings, events }: Run, choose?: Chooser
   )
   // The folder of a module, or of the whole project, is no application, but says which is meant.
   const module = project?.modules.find(({ folder }) => folder === named && !isFolder(path.join(folder, 'WEB-INF')))
-  if (project && (!named || module))
-    return toolSettings(
-      project,
-      module?.isWar ? settings.with({ 'build.tool.module': module.folder }) : settings,
-      choose,
-    )
+  const withModule = module?.isWar ? settings.with({ 'build.tool.module': module.folder }) : settings
+  if (project && (!named || module)) return toolSettings(project, withModule, choose)
 
   const war = named ? [named].find(isFile) : projects.length === 0 && !hasMetadata(basedir) && newestWar(basedir)
   if (war) return { webapp: relativePath(basedir, war) }
@@ -81,11 +77,10 @@ async function toolSettings(project: Project, settings: Settings, choose?: Choos
   const { basedir } = settings
   const tool = { 'build.tool': project.tool }
   const stated = settings.isSet('build.tool.module') && chosenModule(project, settings)
-  const names = stated
-    ? [nameOf(stated, basedir)]
-    : warModules(project, basedir).map((module) => nameOf(module, basedir))
-  if (!stated && names.length < 2) return tool
-  const name = stated ? names[0] : await choose?.('Which module is to be deployed?', names)
+  if (stated) return { ...tool, 'build.tool.module': nameOf(stated, basedir) }
+  const names = warModules(project, basedir).map((module) => nameOf(module, basedir))
+  if (names.length < 2) return tool
+  const name = await choose?.('Which module is to be deployed?', names)
   if (name) return { ...tool, 'build.tool.module': name }
   const error = new TcdError(
     'several-modules',

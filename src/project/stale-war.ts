@@ -4,6 +4,7 @@ import { contains, isFolder, relativePath, statOf } from '../support/files.js'
 import { type Finding, finding } from '../support/finding.js'
 import { ProjectFiles } from './model/files.js'
 import { foldersUp } from './model/paths.js'
+import { sourceFoldersOf } from './model/project.js'
 import { projectsAt } from './model/read.js'
 import { toolsAt } from './model/tools.js'
 
@@ -14,11 +15,7 @@ export function staleWar(war: string, settings: Settings): Finding[] {
   const home = [...foldersUp(path.dirname(war)).slice(1, 3), basedir].find((folder) => toolsAt(folder).length > 0)
   const [project] = home ? projectsAt(home) : []
   const folders = project
-    ? project.modules.flatMap(({ folder, webFolders, resourceFolders }) => [
-        path.join(folder, 'src'),
-        ...webFolders,
-        ...resourceFolders,
-      ])
+    ? sourceFoldersOf(project.modules)
     : ['src', 'web', 'WebContent', 'WebRoot'].map((name) => path.join(basedir, name)).filter(isFolder)
   // What tcd adds to the WAR is taken as it is now.
   const added = [...settings.get('sources'), ...settings.get('overlay').map(({ folder }) => folder)]
@@ -31,14 +28,10 @@ export function staleWar(war: string, settings: Settings): Finding[] {
     .filter(([file, { mtimeMs }]) => mtimeMs > builtAt && isSource(file))
     .sort(([, a], [, b]) => b.mtimeMs - a.mtimeMs)
   if (!newest) return []
-  const [shownWar, file] = [war, newest[0]].map((each) => relativePath(basedir, each)) as [string, string]
+  const file = relativePath(basedir, newest[0])
+  const message = `${relativePath(basedir, war)} is older than ${file}, so it may lack that change`
   const hint = project
     ? `set build.tool=${project.tool} and remove webapp, so that tcd builds the WAR; or build it again`
     : 'build it again, or have tcd do so with build.tool or build.command'
-  return [
-    {
-      ...finding('stale-war', { file }, `${shownWar} is older than ${file}, so it may lack that change`, hint),
-      path: file,
-    },
-  ]
+  return [{ ...finding('stale-war', { file }, message, hint), path: file }]
 }

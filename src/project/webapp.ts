@@ -3,11 +3,14 @@ import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
 import { namesIn } from '../support/files.js'
 import { webappOf } from '../webapp/open.js'
+import { readGradle } from './model/gradle.js'
 import { toolsAt, usesTool } from './model/tools.js'
 
 export function hasSources(settings: Settings): boolean {
-  if (usesTool(settings)) return settings.get('build.command') !== undefined || toolsAt(settings.basedir).length > 0
-  return fs.existsSync(webappOf(settings) ?? settings.get('overlay')[0]?.folder ?? '')
+  const { basedir } = settings
+  if (!usesTool(settings)) return fs.existsSync(webappOf(settings) ?? settings.get('overlay')[0]?.folder ?? '')
+  // A module of Gradle needs no build file of its own.
+  return settings.get('build.command') !== undefined || toolsAt(basedir).length > 0 || readGradle(basedir) !== undefined
 }
 
 export function assertWebappExists(settings: Settings): void {

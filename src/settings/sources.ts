@@ -36,20 +36,14 @@ export interface Sources {
 export function readSources({ given, propertyFiles = [], environmentName, cwd, env }: Request): Sources {
   const basedir = path.resolve(cwd, given.get('basedir')?.text ?? '.')
   if (!isFolder(basedir)) throw new TcdError('bad-setting', `basedir ${basedir} is not a folder`, 'check -Dbasedir')
-  const warnings = loadDotEnv(path.join(basedir, '.env'), env)
+  const dotEnv = path.join(basedir, '.env')
   const files = [
     ...[path.join(basedir, 'deployer.properties')].filter(isFile),
     ...(environmentName === undefined ? [] : [environmentFile(basedir, environmentName)]),
     // As in Ant, the first -propertyfile wins.
     ...propertyFiles.map((file) => path.resolve(cwd, file)).reverse(),
   ]
-  for (const file of [...files, path.join(basedir, '.env')]
-    .filter(isFile)
-    .filter((each) => seemsMisread(fs.readFileSync(each)))) {
-    warnings.push(
-      `${path.relative(cwd, file)} is read as Latin-1, but seems to be in another code page: save it as UTF-8`,
-    )
-  }
+  const warnings = [...loadDotEnv(dotEnv, env), ...misreadFiles([...files, dotEnv], cwd)]
   const stored = files.flatMap((file) => readProperties(file, cwd))
   const keys = [...KEYS, ...JASPER_OPTIONS.map((name) => `jasper.${name}`), ...stored.map(([key]) => key)]
   const variables = keys.flatMap((key): [string, Entry][] => {
@@ -59,6 +53,14 @@ export function readSources({ given, propertyFiles = [], environmentName, cwd, e
   })
   return { basedir, files, warnings, entries: new Map([...stored, ...variables, ...given]) }
 }
+
+const misreadFiles = (files: string[], cwd: string): string[] =>
+  files
+    .filter((file) => isFile(file) && seemsMisread(fs.readFileSync(file)))
+    .map(
+      (file) =>
+        `${path.relative(cwd, file)} is read as Latin-1, but seems to be in another code page: save it as UTF-8`,
+    )
 
 function environmentFile(basedir: string, name: string): string {
   const present = namesIn(basedir).flatMap((file) => /^deployer\.(.+)\.properties$/.exec(file)?.[1] ?? [])

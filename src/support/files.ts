@@ -18,9 +18,9 @@ export const isFile = (file: string): boolean => statOf(file)?.isFile() ?? false
 
 export const isFolder = (file: string): boolean => statOf(file)?.isDirectory() ?? false
 
-export function isWritable(file: string): boolean {
+export function isPermitted(file: string, access: 'W_OK' | 'X_OK'): boolean {
   try {
-    fs.accessSync(file, fs.constants.W_OK)
+    fs.accessSync(file, fs.constants[access])
     return true
   } catch {
     return false

@@ -2,7 +2,7 @@ import os from 'node:os'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
-import { isFile, isFolder, isWritable, namesIn } from '../support/files.js'
+import { isFile, isFolder, isPermitted, namesIn } from '../support/files.js'
 import { withZip } from '../formats/zip.js'
 import { type Line, lineOf, LINES, tomcatVersionIn } from './lines.js'
 
@@ -22,7 +22,7 @@ export function cacheFolder(settings: Settings, platform = process.platform): st
   const stated = platform === 'win32' ? LOCALAPPDATA : XDG_CACHE_HOME
   const usual = path.join(stated || path.join(os.homedir(), USUAL_CACHES[platform] ?? '.cache'), 'tcd')
   // The user of a CI container often has no home to write to.
-  const isUsable = stated || isFolder(usual) || isWritable(os.homedir())
+  const isUsable = stated || isFolder(usual) || isPermitted(os.homedir(), 'W_OK')
   return settings.get('cache') ?? (isUsable ? usual : path.join(settings.basedir, '.tcd/cache'))
 }
 

@@ -1,13 +1,13 @@
 import path from 'node:path'
 import type { Settings } from '../../settings/settings.js'
 import { filesBelow, isFile, isFolder, namesIn, relativePath, remove } from '../../support/files.js'
-import { withZip, ZipError } from '../../formats/zip.js'
+import { withZipOr } from '../../formats/zip.js'
 import { CLASSES } from '../../webapp/tree.js'
 import type { ToolOutput } from '../tool/run.js'
 import { foldersOfTcd } from '../model/files.js'
 import { pathsIn, readableEntries, removeEmptyParents } from '../model/paths.js'
 import type { BuildCommand } from '../tool/command.js'
-import type { Module } from '../model/project.js'
+import { type Module, sourceFoldersOf } from '../model/project.js'
 
 export const LIBRARIES = 'WEB-INF/lib/'
 const USUAL_OUTPUTS = ['build', 'dist', 'out', 'target']
@@ -36,11 +36,7 @@ export class BuildFolders {
   ) {
     const { project, module, folder } = command
     this.#modules = project?.modules ?? []
-    this.#sourceFolders = this.#modules.flatMap((each) => [
-      path.join(each.folder, 'src'),
-      ...each.webFolders,
-      ...each.resourceFolders,
-    ])
+    this.#sourceFolders = sourceFoldersOf(this.#modules)
     const usersFolders = [folder, ...this.#modules.flatMap((each) => [each.folder, path.join(each.folder, 'src')])]
     const belongsToBuild = (candidate: string): boolean =>
       !candidate.includes('${') && !usersFolders.some((each) => isAtOrBelow(candidate, each))
@@ -169,7 +165,7 @@ export class BuildFolders {
   /** Those of the files that got into the WAR, each once. */
   packedAmong(files: string[], war: string): string[] {
     if (files.length === 0 || !isFile(war)) return []
-    const entries = entryNamesOf(war)
+    const entries = new Set(withZipOr(war, [], ({ entries }) => entries.map(({ name }) => name)))
     const fileNames = new Set([...entries].map((name) => path.posix.basename(name)))
     return files.filter((file) => {
       const [inWebapp, inClasses] = [this.nameInWebapp(file), this.nameInClasses(file)]
@@ -186,15 +182,5 @@ export class BuildFolders {
     remove(file)
     const isNeeded = (folder: string): boolean => this.#roots.includes(folder) || this.#sourceFolders.includes(folder)
     removeEmptyParents(file, (folder) => this.holds(folder) && !isNeeded(folder))
-  }
-}
-
-function entryNamesOf(war: string): Set<string> {
-  try {
-    return new Set(withZip(war, ({ entries }) => entries.map(({ name }) => name)))
-  } catch (error) {
-    // The step that unpacks the WAR reports what is wrong with it.
-    if (error instanceof ZipError) return new Set()
-    throw error
   }
 }

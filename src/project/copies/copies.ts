@@ -4,7 +4,7 @@ import type { Fingerprints } from '../../assembly/fingerprints.js'
 import type { Settings } from '../../settings/settings.js'
 import { isFile, relativePath, remove } from '../../support/files.js'
 import { type Finding, finding } from '../../support/finding.js'
-import { count } from '../../support/text.js'
+import { some } from '../../support/group.js'
 import type { Jdk } from '../../toolchain/jdk.js'
 import { hashIfReadable } from '../model/files.js'
 import { pathsIn } from '../model/paths.js'
@@ -137,12 +137,11 @@ export class Copies {
     const names = this.#leftovers.map((file) => relativePath(this.settings.basedir, file))
     const [first] = names
     if (!first) return []
-    const more = names.length > MOST_NAMED ? ` and ${count(names.length - MOST_NAMED, 'other file')}` : ''
     const clean = this.command.tool === 'maven' ? ', or run "mvn clean"' : ''
     const found = finding(
       'leftover-file',
       { file: first },
-      `the WAR holds what ${this.command.name} did not make in this run, and what may be left from a deleted source: ${names.slice(0, MOST_NAMED).join(', ')}${more}`,
+      `the WAR holds what ${this.command.name} did not make in this run, and what may be left from a deleted source: ${some(names, MOST_NAMED)}`,
       `delete what is left over${clean}; if an earlier step puts it there, add leftover-file to the setting ignore`,
     )
     return [{ ...found, path: first }]

@@ -21,6 +21,7 @@ interface Origins {
   copies: Map<string, Copy>
   /** The files that may be left from a deleted source. */
   leftovers: string[]
+  /** The project's own files, and those of them that have gone since the last run. */
   present: string[]
   deleted: string[]
 }

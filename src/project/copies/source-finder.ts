@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { sourceOfClass } from '../model/paths.js'
 
 const SOURCE_NAME = /[\p{L}\p{N}_$-]+\.(java|kt|groovy|scala|aj)/gu
 
@@ -19,7 +20,7 @@ export class SourceFinder {
     }
   }
 
-  /** Those with its name and its content. Of several, those that also lie at `inside` below some folder. */
+  /** The files with its name and its content. Those that also lie at `inside` below some folder are preferred. */
   identicalTo(file: string, inside?: string): string[] {
     const identical = this.#named(path.basename(file)).filter(
       (other) => other !== file && this.hashOf(other) === this.hashOf(file),
@@ -28,15 +29,11 @@ export class SourceFinder {
     return atSamePlace.length > 0 ? atSamePlace : identical
   }
 
-  /** Those that lie at `inside` below some folder. */
-  #at(inside: string): string[] {
-    return this.#named(path.basename(inside)).filter((other) => endsWithPath(other, inside))
-  }
-
   /** The sources of a class file, which lies at `inside` on the class path. */
   ofClass(file: string, inside: string): string[] {
-    const inPackage = (name: string): string[] => this.#at(path.join(path.dirname(inside), name))
-    const usual = inPackage(path.basename(inside).replace(/(\$.*)?\.class$/, '.java'))
+    const inPackage = (name: string): string[] =>
+      this.#named(name).filter((other) => endsWithPath(other, path.join(path.dirname(inside), name)))
+    const usual = inPackage(sourceOfClass(path.basename(inside)))
     if (usual.length > 0) return usual
     // A class names its source file, unless it was compiled with no debug information.
     const names = fs.readFileSync(file, 'utf8').match(SOURCE_NAME) ?? []

@@ -21,11 +21,13 @@ export function readAnt(layout: ProjectLayout): void {
   const build = project && new AntBuild(layout, project)
   if (!build) return
   const compilers = build.tasks.filter(({ name }) => name === 'javac')
-  if (!build.war) return readJavaLevels(layout, build, select(project, 'target/javac'))
+  for (const task of build.war ? compilers : select(project, 'target/javac'))
+    for (const name of ['release', 'source', 'target'])
+      layout.addJavaLevel(build.value(task, name) ?? build.property(`ant.build.javac.${name}`))
+  if (!build.war) return
 
   const war = new AntWar(build, layout.basedir, build.war)
   addParts(layout, war.parts)
-  readJavaLevels(layout, build, compilers)
   layout.encoding = compilers.map((task) => build.value(task, 'encoding')).find(Boolean)
   for (const jar of [...war.compilers].flatMap((task) => classPathOf(build, task)))
     if (!isServerApi(jar) && !build.isOutput(jar)) layout.addJar(jar, jar, false)
@@ -41,12 +43,6 @@ export function readAnt(layout: ProjectLayout): void {
     layout.problems.push(
       `build.xml packs several WARs, and the settings follow the target ${target}: for another, set build.command=ant ${others[0]} in place of the settings that name files`,
     )
-}
-
-function readJavaLevels(layout: ProjectLayout, build: AntBuild, compilers: Element[]): void {
-  for (const task of compilers)
-    for (const name of ['release', 'source', 'target'])
-      layout.addJavaLevel(build.value(task, name) ?? build.property(`ant.build.javac.${name}`))
 }
 
 function addParts(layout: ProjectLayout, parts: Part[]): void {

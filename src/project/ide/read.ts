@@ -36,7 +36,7 @@ export class IdeProject {
     return [...new Set(this.#readings.flatMap(({ layout }) => [...layout.faults]))]
   }
 
-  /** The folders that may be the application. None where Ant puts it together from single parts. */
+  /** The folders that may be the application. There are none where Ant puts it together from single parts. */
   webFolders(): string[] {
     const stated = this.#readings.find(({ layout }) => layout.hasApplication || layout.webFolders.length > 0)?.layout
     if (!stated) return usualWebFolders(new ProjectLayout(this.basedir), hasMetadata)

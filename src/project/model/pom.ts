@@ -11,7 +11,7 @@ import { fillPlaceholders } from './placeholders.js'
 export class Pom {
   readonly folder: string
   readonly text: string
-  /** Undefined where it is not well-formed, which is Maven's to report. */
+  /** A POM that is not well-formed has none, and Maven reports that. */
   readonly root?: Element
   /** This POM, and then its parents. */
   readonly lineage: Pom[] = [this]

@@ -1,3 +1,4 @@
+import path from 'node:path'
 import type { Tool } from './tools.js'
 
 export interface Module {
@@ -28,3 +29,10 @@ export interface Project {
   isOwnJar(name: string): boolean
   argumentsFor(module: Module | undefined, withTests: boolean): string[]
 }
+
+export const sourceFoldersOf = (modules: Module[] = []): string[] =>
+  modules.flatMap(({ folder, webFolders, resourceFolders }) => [
+    path.join(folder, 'src'),
+    ...webFolders,
+    ...resourceFolders,
+  ])

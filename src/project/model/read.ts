@@ -20,7 +20,7 @@ export const warModules = ({ modules, root }: Project, folder: string): Module[]
 
 export const nameOf = (module: Module, basedir: string): string => relativePath(basedir, module.folder) || '.'
 
-/** The module whose WAR is wanted. Undefined where the build files do not tell, and the build itself must. */
+/** The module whose WAR is wanted. There is none where the build files do not tell, and the build itself must. */
 export function chosenModule(project: Project, settings: Settings): Module | undefined {
   const { basedir } = settings
   const candidates = warModules(project, basedir)

@@ -9,7 +9,7 @@ import { type Tool, toolOfProgram, TOOLS } from '../model/tools.js'
 export interface BuildCommand {
   /** The tool's name in messages. */
   name: string
-  /** Undefined for another tool than Maven and Gradle. */
+  /** Only Maven's and Gradle's build files are read. */
   project?: Project
   module?: Module
   /** The user's own program, if any. */

@@ -1,11 +1,10 @@
 import { once } from 'node:events'
-import fs from 'node:fs'
 import path from 'node:path'
 import readline from 'node:readline'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { stripVTControlCharacters } from 'node:util'
 import { errorCode, TcdError } from '../../support/errors.js'
-import { PACKAGE_ROOT } from '../../support/files.js'
+import { isPermitted, PACKAGE_ROOT } from '../../support/files.js'
 import type { Run } from '../../settings/run.js'
 import type { Jdk } from '../../toolchain/jdk.js'
 import { start } from '../../toolchain/programs.js'
@@ -47,7 +46,7 @@ export async function runTool(
       command.tool === 'maven' && { MAVEN_OPTS: `-XX:TieredStopAtLevel=1 ${settings.env.MAVEN_OPTS ?? ''}` }),
   }
   // A checkout from a zip file, or by way of Windows, has lost the wrapper's permission to run.
-  const words = isRunnable(program) ? [program, ...args] : [...interpreterOf(program), program, ...args]
+  const words = isPermitted(program, 'X_OK') ? [program, ...args] : [...interpreterOf(program), program, ...args]
   const child = start(words[0] as string, words.slice(1), { cwd: command.folder, env })
   child.stdin.end()
   const log: string[] = []
@@ -78,15 +77,6 @@ export async function runTool(
   } finally {
     signal.removeEventListener('abort', stop)
     for (const stream of [child.stdout, child.stderr]) stream.destroy()
-  }
-}
-
-function isRunnable(program: string): boolean {
-  try {
-    fs.accessSync(program, fs.constants.X_OK)
-    return true
-  } catch {
-    return false
   }
 }
 

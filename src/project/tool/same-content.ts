@@ -1,19 +1,12 @@
 import { isFile } from '../../support/files.js'
-import { withZip, Zip, type ZipEntry, ZipError } from '../../formats/zip.js'
+import { withZip, withZipOr, Zip, type ZipEntry } from '../../formats/zip.js'
 
 const LARGEST_COMPARED = 256 << 20
 const MAVEN_PROPERTIES = /^META-INF\/maven\/.*\/pom\.properties$/
 
 /** Whether two WARs hold the same files, whatever their times and order, also inside their jars. */
-export function haveSameContent(one: string, other: string): boolean {
-  try {
-    return isFile(one) && isFile(other) && withZip(one, (a) => withZip(other, (b) => areSame(a, b)))
-  } catch (error) {
-    // The step that unpacks the WAR reports what is wrong with it.
-    if (error instanceof ZipError) return false
-    throw error
-  }
-}
+export const haveSameContent = (one: string, other: string): boolean =>
+  isFile(one) && isFile(other) && withZipOr(one, false, (a) => withZip(other, (b) => areSame(a, b)))
 
 function areSame(a: Zip, b: Zip): boolean {
   const byName = (zip: Zip): Map<string, ZipEntry> => new Map(zip.entries.map((entry) => [entry.name, entry]))
