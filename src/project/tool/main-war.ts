@@ -1,10 +1,8 @@
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
-import type { Run } from '../../settings/run.js'
 import type { Settings } from '../../settings/settings.js'
 import { TcdError } from '../../support/errors.js'
 import { contains, isFile, isFolder, realPath, relativePath } from '../../support/files.js'
-import { type Finding, finding } from '../../support/finding.js'
 import { innermost, pathsIn } from '../model/paths.js'
 import type { BuildCommand } from './command.js'
 import type { ToolOutput } from './run.js'
@@ -58,24 +56,6 @@ export function mainWar(command: BuildCommand, settings: Settings, output: ToolO
     `${command.name} left several WARs, and none is the main one: ${found.map(shown).sort().join(', ')}`,
     'name one in webapp, or its module in build.tool.module',
   )
-}
-
-/** Speaks up where `webapp` names a WAR that the run did not make, whether that one is used or another. */
-export function unbuiltWar(
-  { settings, events }: Run,
-  command: BuildCommand,
-  war: string,
-  output: ToolOutput,
-): Finding[] {
-  const named = settings.stated('webapp')
-  if (!named || !isFile(named) || output.wrote(named)) return []
-  const file = relativePath(settings.basedir, named)
-  const message = `${command.name} did not build ${file}, which webapp names`
-  if (war !== named) events.warn(`${message}, so ${relativePath(settings.basedir, war)} is used in its place`)
-  // Only Maven always writes its WAR. Other tools leave one alone that is up to date.
-  if (war !== named || command.tool !== 'maven') return []
-  const hint = 'remove webapp, so that tcd takes the WAR that Maven builds'
-  return [{ ...finding('stale-war', { file }, `${message}, so it may lack changes`, hint), path: file }]
 }
 
 /** The id of the plugin execution that a line of Maven's log begins. */

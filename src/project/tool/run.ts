@@ -68,7 +68,7 @@ export async function runTool(
     if (code !== 0) throw buildFailure(command.name, log, code)
     return log
   } catch (error) {
-    if (!/^E[A-Z]+$/.test(errorCode(error) ?? '')) throw error
+    if (!(error as NodeJS.ErrnoException).syscall) throw error
     throw new TcdError(
       'no-build-tool',
       `${program} cannot be started (${errorCode(error)})`,

@@ -1,7 +1,9 @@
+import fs from 'node:fs'
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
-import { mainWar, unbuiltWar } from '../../../src/project/tool/main-war.js'
+import { unbuiltWar } from '../../../src/project/stale-war.js'
+import { mainWar } from '../../../src/project/tool/main-war.js'
 import { buildCommandOf } from '../../../src/project/tool/command.js'
 import { settingsIn, temporaryFolder, writeFiles } from '../../support/project.js'
 
@@ -56,9 +58,11 @@ test.each([
 test.each([
   ['old.war', 'maven', ['stale-war'], []],
   ['old.war', 'gradle', [], []],
+  ['old.war', undefined, ['stale-war'], []],
   ['new.war', 'gradle', [], [expect.stringMatching(/did not build old\.war.* new\.war is used/)]],
 ])('webapp names a WAR that was not written, and %s is used from %s', (used, tool, ids, warnings) => {
-  const folder = writeFiles(temporaryFolder(), { 'old.war': '' })
+  const folder = writeFiles(temporaryFolder(), { 'old.war': '', 'src/Home.java': '' })
+  fs.utimesSync(path.join(folder, 'old.war'), 1, 1)
   const warned = []
   const run = { settings: settingsIn(folder, { webapp: 'old.war' }), events: { warn: (text) => warned.push(text) } }
   const findings = unbuiltWar(run, { name: tool, tool }, path.join(folder, used), { wrote: () => false })
