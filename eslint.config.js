@@ -43,7 +43,7 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     plugins: { tcd: { rules: { 'one-way-imports': oneWayImports } } },
     rules: {
-      'tcd/one-way-imports': ['warn', { root: `${import.meta.dirname}/src`, order: FOLDER_ORDER }],
+      'tcd/one-way-imports': ['error', { root: `${import.meta.dirname}/src`, order: FOLDER_ORDER }],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
