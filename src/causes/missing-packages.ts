@@ -1,6 +1,6 @@
 import { packageOf } from '../formats/java-names.js'
 import { simpleName, wordsIn } from '../support/group.js'
-import { importsIn } from '../webapp/java-source.js'
+import { importsIn, subclassesIn } from '../webapp/java-source.js'
 import { type BuildFinding, FailedBuild, isCompilerError } from './failed-build.js'
 import { isJdkInternal, jdkRemovalNamed, removedClassIn } from './jdk-classes.js'
 
@@ -102,20 +102,7 @@ export class MissingPackages {
 
   #findSubclasses(): void {
     const subclasses = this.build.subject.application.tree.sources.flatMap(({ name: file }) =>
-      Array.from(
-        this.build
-          .text(file)
-          .matchAll(/\b(?:class|interface|enum)\s+([\w$]+)[^{;]*?\b(?:extends|implements)\b([^{;]*)/g),
-        ([, name = '', parents = '']) => ({
-          file,
-          name,
-          parents:
-            parents
-              .replace(/<.*>/s, '')
-              .match(/[\w.$]+/g)
-              ?.filter((word) => word !== 'implements') ?? [],
-        }),
-      ),
+      subclassesIn(this.build.text(file)).map((type) => ({ ...type, file })),
     )
     for (let known = -1; known < this.#subclassesOfMissing.size;) {
       known = this.#subclassesOfMissing.size

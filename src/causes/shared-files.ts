@@ -126,7 +126,6 @@ function brokenFileOf({ id, file, page, message }: BuildFinding, build: FailedBu
   return file === page ? undefined : { key: file }
 }
 
-/** Where a TLD declares the class or tag file that a message names. */
 function declarationIn(message: string, { subject }: FailedBuild): Element | undefined {
   const names = Array.from(message.matchAll(/\[([^\]]+)\]/g), ([, name]) => name)
   const { tlds, libraries } = subject.application

@@ -10,7 +10,7 @@ export function builderOf(settings: Settings, webapp: string | undefined = setti
   return settings.get('build.tool') ?? (isBuiltElsewhere ? 'other' : 'tcd')
 }
 
-export const howToAdd = (library: string, builder: Builder): string =>
+const howToAdd = (library: string, builder: Builder): string =>
   ({
     tcd: `put ${library} in WEB-INF/lib or war.libraries`,
     maven: `add ${library} to the dependencies in pom.xml`,

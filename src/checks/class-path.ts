@@ -54,7 +54,6 @@ export class ClassPath {
       : read(this.#own.get(name)?.classFile)
   }
 
-  /** True for a class that goes into the WAR. */
   isPacked(name: string): boolean {
     return this.get(name) !== undefined && !this.options.provided.includes(this.libraryOf(name) as Library)
   }
@@ -93,7 +92,6 @@ export class ClassPath {
     }
   }
 
-  /** True for a class that extends or implements the API that the server lacks. */
   isOfOtherApi(name: string): boolean {
     if (this.isConverted) return false
     const { names } = this.ancestry(name)

@@ -1,12 +1,11 @@
 import { child, select, textOf } from '../formats/xml-elements.js'
 import type { XmlFile } from '../formats/xml.js'
-import { finding, type Place, type Severity } from '../support/finding.js'
+import { finding, type Findings, type Place, type Severity } from '../support/finding.js'
 import { nearest } from '../support/text.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import type { ClassPath } from './class-path.js'
-import type { Declaration, Declarations } from './declarations.js'
+import { type Declaration, type Declarations, namedLike } from './declarations.js'
 import type { Initializer } from './initializers.js'
-import type { Findings } from './options.js'
 import { wrongApi } from './other-api.js'
 
 const ROLES = {
@@ -21,19 +20,18 @@ const PROVIDE = 'if the server provides it, add its jar to classpath or its pack
 /** The classes that descriptors and annotations name must be there, and be what they are declared as. */
 export function* checkDeclaredClasses({ declared, mappings }: Declarations, classPath: ClassPath): Findings {
   for (const declaration of declared) {
-    const { kind, name, className } = declaration
-    const same =
-      kind === 'listener' ? [declaration] : declared.filter((other) => other.kind === kind && other.name === name)
+    const { kind, className } = declaration
+    const same = kind === 'listener' ? [declaration] : declared.filter(namedLike(declaration))
     if (className === undefined || winnerOf(same) !== declaration) continue
     const elements = same.flatMap(({ element }) => element ?? [])
     // A servlet is loaded only when it is asked for.
     const isLoaded =
       kind !== 'servlet' ||
-      mappings.some((mapping) => mapping.kind === kind && mapping.name === name) ||
+      mappings.some(namedLike(declaration)) ||
       elements.some((element) => child(element, 'load-on-startup'))
     const isEnabled = kind !== 'servlet' || !elements.some((element) => textOf(element, 'enabled') === 'false')
     const severity = isLoaded && isEnabled ? 'error' : 'warning'
-    yield* checkClass(className, () => declaration.place(), severity, classPath, kind)
+    yield* checkClass(className, declaration.place, severity, classPath, kind)
   }
 }
 

@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { finding } from '../support/finding.js'
+import { finding, type Findings } from '../support/finding.js'
 import { LINES } from '../toolchain/lines.js'
 import { type Application, scannedJarsOf } from '../webapp/application.js'
 import { findClass, type Library } from '../webapp/library.js'
@@ -7,7 +7,7 @@ import { apisOffered, userClassesOf } from '../webapp/servlet-api.js'
 import { howToBuildFor, howToLeaveOutJar } from './builder.js'
 import type { ClassPath } from './class-path.js'
 import { placeOfClass } from './declarations.js'
-import type { CheckOptions, Findings } from './options.js'
+import type { CheckOptions } from './options.js'
 import { wrongApi } from './other-api.js'
 
 /** Many libraries have a class or two for a Servlet API that they can do without. */
@@ -80,10 +80,10 @@ function* librariesApi(
       )
       continue
     }
-    const { apis, annotated, share } = library.summary()
+    const { apis, annotated, webApiShare } = library.summary()
     if (awaitsConversion || apis.length === 0 || apis.includes(LINES[line].api)) continue
     if (scanned.includes(library) && annotated.length > 0) yield wrongApi(place, 'the jar', line, 'error')
-    else if (!isConverted && (apisOffered(library).includes(otherApi) || share >= SHARE_THAT_MATTERS))
+    else if (!isConverted && (apisOffered(library).includes(otherApi) || webApiShare >= SHARE_THAT_MATTERS))
       yield wrongApi(place, 'the jar', line, 'warning')
   }
 }

@@ -13,7 +13,6 @@ export class ContentModel {
     return ends(this.#root, children, new Set([0])).has(children.length)
   }
 
-  /** How often an element must and may appear. */
   bounds(name: string, particle = this.#root): { min: number; max: number } {
     const parts = particle.parts.map((part) => this.bounds(name, part))
     const own = particle.name === name ? 1 : 0

@@ -1,11 +1,10 @@
 import type { Element, XmlFile } from '../formats/xml.js'
-import { finding, type Severity } from '../support/finding.js'
+import { finding, type Findings, type Severity } from '../support/finding.js'
 import { didYouMean, nearest } from '../support/text.js'
 import type { Line } from '../toolchain/lines.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import type { ClassPath } from './class-path.js'
 import { DBCP, type ElementRule, ELEMENTS, JDBC_POOL, OBSOLETE, POOL_EXTRAS } from './context-rules.js'
-import type { Findings } from './options.js'
 
 /** `isPacked` is true for an application's META-INF/context.xml, and false for a file of the server's conf folder. */
 export function* checkContext({ root }: XmlFile, isPacked: boolean, classPath: ClassPath): Findings {

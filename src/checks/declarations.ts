@@ -21,7 +21,7 @@ import { sourceLine } from '../webapp/source-line.js'
 interface Origin {
   /** Empty for web.xml and WEB-INF/classes, which Tomcat treats as one; else the jar. */
   jar: string
-  place(): Place
+  place: () => Place
 }
 
 export interface Declaration extends Origin {
@@ -82,30 +82,24 @@ export function declarationsOf(
     for (const { kind, name, patterns } of type.components.filter(({ api }) => apis.includes(api))) {
       declared.push({ ...origin, kind, name, className: type.name })
       // A descriptor's mappings for a name replace the annotation's.
-      if (
-        kind === 'listener' ||
-        mappings.some((other) => other.kind === kind && other.name === name && other.jar === origin.jar)
-      )
-        continue
+      const isMapped = mappings.filter(namedLike({ kind, name })).some(({ jar }) => jar === origin.jar)
+      if (kind === 'listener' || isMapped) continue
       mappings.push(...patterns.map((pattern) => ({ ...origin, kind, name, pattern, isAnnotation: true })))
     }
   }
   if (application && !isMetadataComplete(application.webXml)) {
     for (const type of application.classes)
       addAnnotations(type, { jar: '', place: () => placeOfClass(type, /@(\w+\.)*Web(Servlet|Filter|Listener)\b/) })
-    for (const library of scannedJarsOf(application).filter(
-      (each) => !isMetadataComplete(application.fragments.get(each)),
-    )) {
+    for (const library of scannedJarsOf(application)) {
+      if (isMetadataComplete(application.fragments.get(library))) continue
+      const jar = library.name
       for (const type of library.summary().annotated)
-        addAnnotations(type, {
-          jar: library.name,
-          place: () => ({ file: `${library.name}!/${slashed(type.name)}.class` }),
-        })
+        addAnnotations(type, { jar, place: () => ({ file: `${jar}!/${slashed(type.name)}.class` }) })
     }
   }
   // The mappings that web.xml has for a name replace a jar's.
-  const isReplaced = ({ jar, kind, name }: Mapping): boolean =>
-    jar !== '' && mappings.some((own) => own.jar === '' && own.kind === kind && own.name === name)
+  const isReplaced = (mapping: Mapping): boolean =>
+    mapping.jar !== '' && mappings.filter(namedLike(mapping)).some(({ jar }) => jar === '')
   return { declared, mappings: mappings.filter((mapping) => !isReplaced(mapping)), roots }
 }
 
@@ -119,3 +113,9 @@ export function placeOfClass({ file }: OwnClass, code: RegExp): Place {
 
 export const describePlace = ({ file, line }: Place, from: Place): string =>
   file === from.file ? `line ${line}` : [file, line].filter(Boolean).join(':')
+
+/** Matches the declarations and mappings of the same servlet or filter. */
+export const namedLike =
+  ({ kind, name }: Pick<Declaration, 'kind' | 'name'>) =>
+  (other: Declaration | Mapping): boolean =>
+    other.kind === kind && other.name === name

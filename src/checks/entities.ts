@@ -1,7 +1,6 @@
 import type { XmlFile } from '../formats/xml.js'
-import { finding } from '../support/finding.js'
+import { finding, type Findings } from '../support/finding.js'
 import { placeAt } from '../webapp/descriptor.js'
-import type { Findings } from './options.js'
 
 const KNOWN_DTDS = /^-\/\/Sun Microsystems, Inc\.\/\/DTD (Web Application 2\.[23]|JSP Tag Library 1\.[12])\/\/EN$/
 

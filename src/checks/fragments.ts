@@ -1,27 +1,21 @@
 import { child, select, textOf } from '../formats/xml-elements.js'
 import type { Element } from '../formats/xml.js'
-import { finding } from '../support/finding.js'
+import { finding, type Findings } from '../support/finding.js'
 import { placeOf } from '../webapp/descriptor.js'
 import { comesBefore } from '../webapp/ordering.js'
-import type { Declarations } from './declarations.js'
-import type { Findings } from './options.js'
+import { type Declarations, namedLike } from './declarations.js'
 
-/** Finds the fragments that Tomcat cannot merge. */
+const SETTLE_CONFLICT = 'remove one of the jars, or declare it in web.xml, which wins'
+
 export function* checkFragments({ declared, roots }: Declarations): Findings {
   const named = declared.filter(({ kind, className }) => kind !== 'listener' && className)
-  for (const [index, declaration] of named.entries()) {
-    const same = named.filter(({ kind, name }) => kind === declaration.kind && name === declaration.name)
-    const other = same.find(
-      (each) => named.indexOf(each) < index && each.jar !== declaration.jar && each.className !== declaration.className,
-    )
+  for (const declaration of named) {
+    const same = named.filter(namedLike(declaration))
+    const earlier = same.slice(0, same.indexOf(declaration))
+    const other = earlier.find(({ jar, className }) => jar !== declaration.jar && className !== declaration.className)
     if (!other || same.some(({ jar }) => jar === '')) continue
     const message = `${other.jar} and ${declaration.jar} declare the ${declaration.kind} "${declaration.name}" with different classes`
-    yield finding(
-      'fragment-conflict',
-      declaration.place(),
-      message,
-      'remove one of the jars, or declare it in web.xml, which wins',
-    )
+    yield finding('fragment-conflict', declaration.place(), message, SETTLE_CONFLICT)
   }
   yield* parameterConflicts(roots)
   if (roots.some((root) => child(root, 'absolute-ordering') && root.name === 'web-app')) return
@@ -70,7 +64,7 @@ function* parameterConflicts(roots: Element[]): Findings {
         'fragment-conflict',
         placeOf(element),
         `${earlier.document.file} has another <${value}> for this <${kind}>`,
-        'remove one of the jars, or declare it in web.xml, which wins',
+        SETTLE_CONFLICT,
       )
     }
   }

@@ -9,7 +9,6 @@ import { CLASSES } from '../webapp/tree.js'
 export interface Initializer {
   name: string
   place: Place
-  /** True when the application's own services file names it. */
   isOwn: boolean
 }
 

@@ -16,7 +16,6 @@ import { expectsAbsenceOf, isFallback } from './optional.js'
 import type { CheckOptions } from './options.js'
 import { reachableClasses } from './reachable.js'
 
-/** Something that a class needs and would not find. */
 interface BrokenLink {
   id: 'missing-api' | 'missing-jdk-package'
   /** Links with the same cause have the same way out, and so make one finding. */

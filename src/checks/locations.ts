@@ -1,14 +1,12 @@
 import { child, select } from '../formats/xml-elements.js'
 import type { Element } from '../formats/xml.js'
-import { type Finding, finding, type Severity } from '../support/finding.js'
+import { type Finding, finding, type Findings, type Severity } from '../support/finding.js'
 import { didYouMean } from '../support/text.js'
 import { type Application, taglibPath, taglibsOf } from '../webapp/application.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import { decodePattern, ERROR_AND_LOGIN_PAGES, matchesPattern, servletName } from '../webapp/pages.js'
 import type { Declarations } from './declarations.js'
-import type { Findings } from './options.js'
 
-/** The pages and files that descriptors point to must exist. */
 export function* checkLocations(
   { resources, tree }: Application,
   { roots, mappings }: Declarations,

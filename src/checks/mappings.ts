@@ -1,11 +1,10 @@
 import { child, select } from '../formats/xml-elements.js'
 import type { Element } from '../formats/xml.js'
-import { type Finding, finding } from '../support/finding.js'
+import { type Finding, finding, type Findings } from '../support/finding.js'
 import { nearest } from '../support/text.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import { decodePattern } from '../webapp/pages.js'
-import { type Declaration, type Declarations, describePlace, type Mapping } from './declarations.js'
-import type { Findings } from './options.js'
+import { type Declaration, type Declarations, describePlace, type Mapping, namedLike } from './declarations.js'
 import { checkPattern } from './url-patterns.js'
 
 /** Every server's conf/web.xml declares these. */
@@ -15,11 +14,8 @@ export function* checkMappings(declarations: Declarations, canAddInCode: boolean
   yield* unknownNames(declarations, canAddInCode)
   yield* withoutClass(declarations)
   yield* takenPatterns(declarations.mappings.filter(({ kind }) => kind === 'servlet'))
-  for (const mapping of declarations.mappings.filter(
-    ({ isAnnotation, kind, pattern }) => isAnnotation && !(kind === 'filter' && pattern === '*'),
-  )) {
-    yield* checkPattern(mapping.pattern, () => mapping.place())
-  }
+  for (const { isAnnotation, kind, pattern, place } of declarations.mappings)
+    if (isAnnotation && !(kind === 'filter' && pattern === '*')) yield* checkPattern(pattern, place)
 }
 
 function* unknownNames({ declared, roots }: Declarations, canAddInCode: boolean): Findings {
@@ -48,12 +44,9 @@ function* withoutClass({ declared, mappings }: Declarations): Findings {
     Boolean(className) || child(element, 'jsp-file') !== undefined
   for (const declaration of declared.filter(({ kind, name }) => kind !== 'listener' && name)) {
     const { kind, name } = declaration
-    if (
-      (kind === 'servlet' && BUILT_IN_SERVLETS.includes(name)) ||
-      declared.some((other) => other.kind === kind && other.name === name && hasClass(other))
-    )
-      continue
-    const isUsed = kind === 'filter' || mappings.some((mapping) => mapping.kind === kind && mapping.name === name)
+    const isBuiltIn = kind === 'servlet' && BUILT_IN_SERVLETS.includes(name)
+    if (isBuiltIn || declared.filter(namedLike(declaration)).some(hasClass)) continue
+    const isUsed = kind === 'filter' || mappings.some(namedLike(declaration))
     yield finding(
       'incomplete-declaration',
       declaration.place(),

@@ -5,7 +5,6 @@ import { ALL_LINES, apiSupertypes, isApiClass, isInApi, neutral } from '../webap
 import type { ClassPath } from './class-path.js'
 import { replacementOf } from './replacements.js'
 
-/** A part of the web APIs that the server lacks. */
 export interface MissingApi {
   /** The name as a Java source would write it. */
   name: string

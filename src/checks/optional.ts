@@ -1,12 +1,10 @@
-import { dotted } from '../formats/java-names.js'
+import { dotted, folderOf } from '../formats/java-names.js'
 import { positionsOf } from '../webapp/class-search.js'
 import type { Library } from '../webapp/library.js'
 import { jdkRemovalOf } from '../webapp/removed-from-jdk.js'
 
 const CLASS_NAME = /^([a-z]+\.)+[A-Z]/
 const BASE64_BEFORE_JAVA_8 = /^(javax\/xml\/bind\/DatatypeConverter|sun\/misc\/BASE64)/
-
-const folderOf = (name: string): string => name.slice(0, name.lastIndexOf('/'))
 
 const rootOf = (name: string): string => /^(javax\/xml\/\w+|\w+\/\w+)\//.exec(name)?.[0] ?? name
 

@@ -1,4 +1,3 @@
-import type { Finding } from '../support/finding.js'
 import type { Line } from '../toolchain/lines.js'
 import type { Library } from '../webapp/library.js'
 import type { Builder } from './builder.js'
@@ -18,6 +17,3 @@ export interface CheckOptions {
   /** True for a javax application that is checked as convert=jakarta will leave it. */
   awaitsConversion?: boolean
 }
-
-/** What a check yields. */
-export type Findings = Generator<Finding, void, void>

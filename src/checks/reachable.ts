@@ -91,7 +91,6 @@ interface Configuration {
   services: { service: string; providers: string[] }[]
 }
 
-/** The classes that a jar's own descriptors and lists of services name. */
 function configurationOf(library: Library): Configuration {
   const read = (entry: string): string[] => {
     const text = String(library.classFiles.read(entry) ?? '').replace(/^\s*#.*/gm, '')

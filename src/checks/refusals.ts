@@ -1,19 +1,18 @@
 import { posix } from 'node:path'
 import { child, select, textOf } from '../formats/xml-elements.js'
 import type { Element } from '../formats/xml.js'
-import { type Finding, finding } from '../support/finding.js'
+import { type Finding, finding, type Findings } from '../support/finding.js'
 import { literal, placeOf } from '../webapp/descriptor.js'
 import { ERROR_AND_LOGIN_PAGES } from '../webapp/pages.js'
 import { declaredVersion } from '../webapp/servlet-api.js'
-import type { Findings } from './options.js'
 import { checkPattern } from './url-patterns.js'
 import { checkValues } from './values.js'
 
 const ONLY_ONCE = ['session-config', 'login-config', 'jsp-config']
-const ONLY_ONCE_IN = { 'web-app': ['absolute-ordering'], 'web-fragment': ['name', 'ordering'] } as Record<
-  string,
-  string[]
->
+const ONLY_ONCE_IN: Record<string, string[]> = {
+  'web-app': ['absolute-ordering'],
+  'web-fragment': ['name', 'ordering'],
+}
 const UNIQUE_NAMES = [
   'filter/filter-name',
   'env-entry/env-entry-name',
@@ -54,9 +53,8 @@ export function* checkRefusals(root: Element, hasOwnAuthenticator: boolean): Fin
   yield* incomplete(root, hasOwnAuthenticator)
   // Servlet 2.2 had no rule on leading slashes, and Tomcat adds them.
   const addsSlash = declaredVersion(root.document) === '2.2'
-  for (const location of LOCATIONS.flatMap((path) => literal(root, path)).filter(
-    ({ text }) => !text.startsWith('/') && !addsSlash,
-  )) {
+  for (const location of LOCATIONS.flatMap((path) => literal(root, path))) {
+    if (addsSlash || location.text.startsWith('/')) continue
     yield finding(
       'invalid-location',
       placeOf(location),

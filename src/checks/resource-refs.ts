@@ -1,9 +1,8 @@
 import { select, textOf } from '../formats/xml-elements.js'
 import type { Element, XmlFile } from '../formats/xml.js'
-import { finding } from '../support/finding.js'
+import { finding, type Findings } from '../support/finding.js'
 import { didYouMean } from '../support/text.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
-import type { Findings } from './options.js'
 
 export function* checkResourceRefs(roots: Element[], context: XmlFile | undefined): Findings {
   const bound = ['Resource', 'ResourceLink']

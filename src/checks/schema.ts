@@ -1,11 +1,10 @@
 import type { Element, XmlFile } from '../formats/xml.js'
-import { type Finding, finding } from '../support/finding.js'
+import { type Finding, finding, type Findings } from '../support/finding.js'
 import { didYouMean, nearest } from '../support/text.js'
 import { type Line, LINES } from '../toolchain/lines.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import { declaredVersion } from '../webapp/servlet-api.js'
 import { ContentModel } from './content-model.js'
-import type { Findings } from './options.js'
 import { grammarOf, versionsOf } from './tomcat-data.js'
 import { invalidValue, notAmong } from './values.js'
 
@@ -87,9 +86,8 @@ class SchemaCheck {
 
   *#attributes(element: Element, isRoot: boolean): Findings {
     const allowed = isRoot ? ['version', 'metadata-complete'] : []
-    for (const name of Object.keys(element.attributes).filter(
-      (each) => !ALWAYS_ALLOWED.test(each) && !allowed.includes(each),
-    )) {
+    for (const name of Object.keys(element.attributes)) {
+      if (ALWAYS_ALLOWED.test(name) || allowed.includes(name)) continue
       yield finding(
         'unknown-attribute',
         placeOf(element, name),
@@ -129,9 +127,10 @@ class SchemaCheck {
     const missing = model.names.filter((name) => named(name).length < model.bounds(name).min)
     const repeated = model.names.flatMap((name) => named(name)[model.bounds(name).max] ?? [])
     // A misspelt element has been reported already.
-    for (const name of missing.filter((each) => !unknown.some((extra) => nearest(extra.name, model.names) === each))) {
-      yield finding('missing-element', placeOf(element), `<${parent}> lacks <${name}>`, 'add it')
-    }
+    const misspelt = unknown.map(({ name }) => nearest(name, model.names))
+    const lacks = (what: string): Finding =>
+      finding('missing-element', placeOf(element), `<${parent}> lacks <${what}>`, 'add it')
+    yield* missing.filter((name) => !misspelt.includes(name)).map(lacks)
     for (const extra of repeated)
       yield finding(
         'repeated-element',
@@ -154,8 +153,7 @@ class SchemaCheck {
       const absent = model.names.filter((name) =>
         model.names.some((_, at) => model.accepts(known.map((inner) => inner.name).toSpliced(at, 0, name))),
       )
-      if (absent.length > 0)
-        yield finding('missing-element', placeOf(element), `<${parent}> lacks <${absent.join('> or <')}>`, 'add it')
+      if (absent.length > 0) yield lacks(absent.join('> or <'))
       else
         yield finding(
           'repeated-element',

@@ -1,4 +1,4 @@
-import { finding } from '../support/finding.js'
+import { finding, type Findings } from '../support/finding.js'
 import { type Application, type OwnClass, textOfResource } from '../webapp/application.js'
 import { codeOf } from '../webapp/java-source.js'
 import { type Library, readClassFiles } from '../webapp/library.js'
@@ -6,7 +6,6 @@ import { userClassesOf } from '../webapp/servlet-api.js'
 import type { ClassPath } from './class-path.js'
 import { type Declarations, placeOfClass } from './declarations.js'
 import type { Initializer } from './initializers.js'
-import type { Findings } from './options.js'
 
 const LAUNCHER = /^org\/springframework\/boot\/loader\/(launch\/)?JarLauncher\.class$/
 const BOOT_APPLICATION = /\b(SpringBootApplication|EnableAutoConfiguration|SpringApplication(Builder)?)\b/

@@ -1,5 +1,4 @@
-import { finding, type Place } from '../support/finding.js'
-import type { Findings } from './options.js'
+import { finding, type Findings, type Place } from '../support/finding.js'
 
 export function* checkPattern(pattern: string, place: () => Place): Findings {
   const isValid =

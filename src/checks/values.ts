@@ -1,10 +1,9 @@
 import { select, textOf } from '../formats/xml-elements.js'
 import { isKnownEncoding } from '../formats/xml-encoding.js'
 import type { Element } from '../formats/xml.js'
-import { type Finding, finding, type Severity } from '../support/finding.js'
+import { type Finding, finding, type Findings, type Severity } from '../support/finding.js'
 import { didYouMean } from '../support/text.js'
 import { literal, placeOf } from '../webapp/descriptor.js'
-import type { Findings } from './options.js'
 
 const NUMBERS = [
   'servlet/load-on-startup',
@@ -46,12 +45,10 @@ export function* checkValues(root: Element, hasOwnAuthenticator: boolean): Findi
   for (const encoding of ['request', 'response'].flatMap((side) => literal(root, `${side}-character-encoding`))) {
     if (!isKnownEncoding(encoding.text)) yield invalidValue(encoding, 'write an encoding such as UTF-8')
   }
-  for (const entry of select(root, 'env-entry').filter((each) =>
-    /^java\.lang\.(Integer|Long|Short|Byte)$/.test(textOf(each, 'env-entry-type') ?? ''),
-  )) {
-    for (const value of literal(entry, 'env-entry-value').filter(
-      ({ text }) => !/^[+-]?(\d+|(0x|#)[\da-f]+)$/i.test(text),
-    )) {
+  for (const entry of select(root, 'env-entry')) {
+    if (!/^java\.lang\.(Integer|Long|Short|Byte)$/.test(textOf(entry, 'env-entry-type') ?? '')) continue
+    for (const value of literal(entry, 'env-entry-value')) {
+      if (/^[+-]?(\d+|(0x|#)[\da-f]+)$/i.test(value.text)) continue
       yield finding(
         'invalid-value',
         placeOf(value),

@@ -16,7 +16,7 @@ export interface Member {
   attributes: Attribute[]
 }
 
-export interface Annotation {
+interface Annotation {
   type: string
   values: Record<string, AnnotationValue>
 }

@@ -4,6 +4,8 @@ export const slashed = (name: string): string => name.replaceAll('.', '/')
 
 export const packageOf = (className: string): string => className.slice(0, Math.max(0, className.lastIndexOf('.')))
 
+export const folderOf = (name: string): string => name.slice(0, Math.max(0, name.lastIndexOf('/')))
+
 export const nameOfMember = (member: string): string => member.replace(/[(:].*/, '')
 
 export const parameterTypesOf = (method: string): string[] =>

@@ -3,7 +3,7 @@ import zlib from 'node:zlib'
 import { type Zip, type ZipEntry, ZipError } from './zip.js'
 
 /** The contents of several entries, end to end. */
-export interface Batch {
+interface Batch {
   entries: ZipEntry[]
   content: Buffer
 }

@@ -86,3 +86,6 @@ export function finding(
 }
 
 export const isError = (found: Finding): boolean => found.severity === 'error'
+
+/** A check yields its findings one by one. */
+export type Findings = Generator<Finding, void, void>

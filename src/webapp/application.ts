@@ -34,10 +34,10 @@ export interface Resource {
 export interface Application {
   tree: Tree
   libraries: Library[]
-  /** In the order of their fragments, without those that an absolute ordering leaves out. */
+  /** The jars in the order of their fragments, without those that an absolute ordering leaves out. */
   ordered: Library[]
   classes: OwnClass[]
-  /** By path, with its leading slash. */
+  /** The keys are paths with a leading slash. */
   resources: Map<string, Resource>
   webXml?: XmlFile
   tomcatWebXml?: XmlFile
@@ -45,7 +45,6 @@ export interface Application {
   fragments: Map<Library, XmlFile>
   /** The application's own TLDs. `tldsIn` gives those of a jar. */
   tlds: XmlFile[]
-  /** A finding for each descriptor that could not be read. */
   unreadable: Finding[]
 }
 
@@ -56,26 +55,22 @@ export function readApplication(tree: Tree, memo?: JarMemo): Application {
     .filter(({ name }) => /^WEB-INF\/lib\/[^/]+\.jar$/.test(name))
     .map((jar) => libraryOf(jar.name, jar.path, memo))
   const unreadable: Finding[] = []
-  const kept = (result: XmlFile | Finding): XmlFile[] => {
-    if ('root' in result) return [result]
+  const ifReadable = (result?: XmlFile | Finding): XmlFile | undefined => {
+    if (!result || 'root' in result) return result
     unreadable.push(result)
-    return []
   }
-  const fromTree = (name: string): XmlFile[] => (tree.files.has(name) ? kept(readDescriptor(name, tree)) : [])
-  const [webXml] = fromTree(WEB_XML)
+  const fromTree = (name: string): XmlFile | undefined => ifReadable(readDescriptor(name, tree))
+  const webXml = fromTree(WEB_XML)
   const ignoresFragments = child(webXml?.root, 'absolute-ordering')?.children.length === 0
   const declaredTlds = taglibsOf(webXml?.root)
     .map((taglib) => taglibPath(taglib).slice(1))
     .filter((name) => !name.endsWith('.jar'))
   const ownTlds = new Set([...files.map(({ name }) => name).filter(isScannedTld), ...declaredTlds])
-  const fragments = new Map(
-    (ignoresFragments ? [] : libraries).flatMap((library) =>
-      [descriptorIn(library, FRAGMENT) ?? []]
-        .flat()
-        .flatMap(kept)
-        .map((fragment) => [library, fragment] as const),
-    ),
-  )
+  const fragments = new Map<Library, XmlFile>()
+  for (const library of ignoresFragments ? [] : libraries) {
+    const fragment = ifReadable(descriptorIn(library, FRAGMENT))
+    if (fragment) fragments.set(library, fragment)
+  }
   const ordered = inFragmentOrder(libraries, webXml, fragments)
   return {
     tree,
@@ -84,15 +79,16 @@ export function readApplication(tree: Tree, memo?: JarMemo): Application {
     classes: ownClasses(tree),
     resources: resourcesOf(files, [...new Set([...ordered, ...libraries])]),
     webXml,
-    tomcatWebXml: fromTree(TOMCAT_WEB_XML)[0],
-    contextXml: fromTree(CONTEXT_XML)[0],
+    tomcatWebXml: fromTree(TOMCAT_WEB_XML),
+    contextXml: fromTree(CONTEXT_XML),
     fragments,
-    tlds: [...ownTlds].flatMap(fromTree),
+    tlds: [...ownTlds].flatMap((name) => fromTree(name) ?? []),
     unreadable,
   }
 }
 
-function readDescriptor(name: string, { files }: Tree): XmlFile | Finding {
+function readDescriptor(name: string, { files }: Tree): XmlFile | Finding | undefined {
+  if (!files.has(name)) return undefined
   const bytesOf = (inside: string): Buffer | undefined => {
     const file = files.get(inside)
     return file && file.stats.size <= XML_LIMITS.bytes ? fs.readFileSync(file.path) : undefined

@@ -1,7 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { folderOf } from '../formats/java-names.js'
 import { batchesOf, entriesAt } from '../formats/zip-batches.js'
-import { type Zip, ZipError } from '../formats/zip.js'
+import type { Zip } from '../formats/zip.js'
 import { filesBelow } from '../support/files.js'
 import { apiOrRemovedIn, positionsOf } from './class-search.js'
 import { osgiHeadersOf } from './osgi-manifest.js'
@@ -13,7 +14,7 @@ export interface Scan {
   count: number
   /** The Java level that most of them need: many jars carry a few optional classes for a newer one. */
   javaLevel: number
-  /** The packages that the manifest says it can do without. */
+  /** The packages, with slashes, that the manifest says it can do without. */
   optional: string[]
 }
 
@@ -46,15 +47,11 @@ export function classesInFolder(folder: string): ClassFiles {
   }
 }
 
-export function classesInJar(open: <T>(read: (jar: Zip) => T) => T): ClassFiles {
-  const orElse = <T>(nothing: T, read: (jar: Zip) => T): T => {
-    try {
-      return open(read)
-    } catch (error) {
-      if (error instanceof ZipError) return nothing
-      throw error
-    }
-  }
+/** Opens the jar, and gives what `otherwise` makes of the damage if it cannot be read. */
+export type ReadJar = <T>(read: (jar: Zip) => T, otherwise: (damage: string) => T) => T
+
+export function classesInJar(readJar: ReadJar): ClassFiles {
+  const orElse = <T>(nothing: T, read: (jar: Zip) => T): T => readJar(read, () => nothing)
   return {
     names: () => orElse([], (jar) => jar.names.filter(isClass)),
     read: (name) => orElse(undefined, (jar) => jar.readNamed(name)),
@@ -107,7 +104,7 @@ function skippableIn(jar: Zip, classes: number[], portable: Set<string>): (index
   const usualDay = jar.dayAt(classes[classes.length >> 1] as number)
   return (index) => {
     const name = jar.names[index] as string
-    return portable.has(name.slice(0, name.lastIndexOf('/'))) && jar.dayAt(index) === usualDay && !WEB_NAME.test(name)
+    return portable.has(folderOf(name)) && jar.dayAt(index) === usualDay && !WEB_NAME.test(name)
   }
 }
 

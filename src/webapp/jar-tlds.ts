@@ -3,7 +3,6 @@ import type { Finding } from '../support/finding.js'
 import { readXml, tooLarge } from './descriptor.js'
 import { isTldEntry, type Library } from './library.js'
 
-/** Undefined where the jar has no such descriptor. */
 export function descriptorIn({ name, descriptors }: Library, entry: string): XmlFile | Finding | undefined {
   if (!descriptors.has(entry)) return undefined
   const bytes = descriptors.get(entry)

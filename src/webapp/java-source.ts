@@ -2,6 +2,7 @@ import type { Api } from '../toolchain/lines.js'
 import type { Component, JavaClass } from './java-class.js'
 
 const COMMENT_OR_LITERAL = /\/\/.*|\/\*[^]*?\*\/|"""[^]*?"""|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'/g
+const SUBCLASS = /\b(?:class|interface|enum)\s+([\w$]+)[^{;]*?\b(?:extends|implements)\b([^{;]*)/g
 export const API_USE = /\b(javax|jakarta)\.(?:servlet|websocket|el)\b/g
 
 /** The text with comments and literals blanked out, every offset kept. */
@@ -59,3 +60,10 @@ function componentOf(kind: string, annotation: string, api: Api, className: stri
   const patterns = Array.from(value.matchAll(/(?<=^|[{,]\s*)"([^"]*)"(?=\s*[,})])/g), ([, pattern = '']) => pattern)
   return { kind: kind.toLowerCase() as Component['kind'], api, name, patterns: kind === 'Listener' ? [] : patterns }
 }
+
+/** The classes of a source that extend or implement others, with the names that it gives those. */
+export const subclassesIn = (code: string): { name: string; parents: string[] }[] =>
+  Array.from(code.matchAll(SUBCLASS), ([, name = '', clause = '']) => {
+    const words = clause.replace(/<.*>/s, '').match(/[\w.$]+/g) ?? []
+    return { name, parents: words.filter((word) => word !== 'implements') }
+  })

@@ -1,9 +1,9 @@
-import { dotted, packageOf, slashed } from '../formats/java-names.js'
+import { dotted, folderOf, packageOf, slashed } from '../formats/java-names.js'
 import { XML_LIMITS } from '../formats/xml.js'
 import { Zip, ZipError } from '../formats/zip.js'
 import { isFolder } from '../support/files.js'
 import type { Api } from '../toolchain/lines.js'
-import { classesInFolder, classesInJar, type ClassFiles, type Scan } from './jar-classes.js'
+import { classesInFolder, classesInJar, type ClassFiles, type ReadJar, type Scan } from './jar-classes.js'
 import { type JavaClass, readClassFile } from './java-class.js'
 import { type Links, nonPortableLinksIn } from './links.js'
 
@@ -16,27 +16,21 @@ interface Listing {
   damage?: string
   /** The names of its entries below META-INF, but for the classes of other Java levels. */
   metadata: string[]
-  /** Its fragment, TLDs and list of initializers; undefined for one that is too large. */
+  /** The fragment, the TLDs and the list of initializers. One that is too large is undefined. */
   descriptors: Map<string, Buffer | undefined>
-  /** Whether an entry's path has a part such as `./`. */
+  /** javac refuses a jar in which a path has a part such as `./`. */
   hasOddNames?: boolean
   /** Maven's `group:artifact` and version. */
   coordinates?: { id: string; version: string }
 }
 
-/** What a library's classes say together. */
-export interface LibrarySummary {
-  /** The Java level that most of them need. */
-  javaLevel: number
+interface LibrarySummary extends Pick<Scan, 'javaLevel' | 'optional'> {
   apis: Api[]
-  /** The share of them that use a web API. */
-  share: number
-  /** Those with an annotation that declares a component. */
+  webApiShare: number
+  /** The classes that declare a servlet, filter or listener by an annotation. */
   annotated: JavaClass[]
   /** What they need that some Tomcat or Java lacks. */
   nonPortable: Links[]
-  /** The packages, with slashes, that the manifest says it can do without. */
-  optional: string[]
 }
 
 /** Lets a build keep what was read from a jar for as long as the jar's bytes stay the same. */
@@ -53,50 +47,42 @@ export interface Library extends Listing {
   classNamed(name: string): JavaClass | undefined
   /** This inflates the classes, so a build puts it off until the JVM is busy. */
   summary(): LibrarySummary
-  /** Keeps a small result for as long as the library stays the same. `scan` is shared by all topics. */
-  cached<T>(topic: string, work: (scan: () => Scan) => T): T
+  /** Keeps a small result for as long as the library stays the same. */
+  cached<T>(topic: string, read: () => T): T
 }
 
-const uncached: JarMemo = (_jar, _topic, read) => read()
-
-export function libraryOf(name: string, file: string, memo = uncached): Library {
+export function libraryOf(name: string, file: string, memo?: JarMemo): Library {
   const isJar = !isFolder(file)
   let zip: Zip | undefined
-  const open = <T>(read: (jar: Zip) => T): T => {
+  const readJar: ReadJar = (read, otherwise) => {
     try {
       return read((zip ??= new Zip(file)))
+    } catch (error) {
+      if (error instanceof ZipError) return otherwise(error.message)
+      throw error
     } finally {
       zip?.close()
     }
   }
-  const classFiles = isJar ? classesInJar(open) : classesInFolder(file)
+  const classFiles = isJar ? classesInJar(readJar) : classesInFolder(file)
   const results = new Map<string, unknown>()
-  let scan: Scan | undefined
-  const cached: Library['cached'] = <T>(topic: string, work: (scan: () => Scan) => T): T => {
-    const read = (): T => work(() => (scan ??= classFiles.scan()))
-    if (!results.has(topic)) results.set(topic, isJar ? memo(file, topic, read) : read())
+  const cached = <T>(topic: string, read: () => T): T => {
+    if (!results.has(topic)) results.set(topic, isJar && memo ? memo(file, topic, read) : read())
     return results.get(topic) as T
   }
   return {
-    ...(isJar ? cached('listing', () => listingOf(open)) : { metadata: [], descriptors: new Map() }),
+    ...(isJar ? cached('listing', () => readJar(readListing, emptyListing)) : emptyListing()),
     name,
     path: file,
     classFiles,
     cached,
-    packages: () => cached('packages', () => packagesOf(classFiles.names())),
+    packages: () => cached('packages', () => new Set([...new Set(classFiles.names().map(folderOf))].map(dotted))),
     classNamed: (type) => cached(`class ${type}`, () => readClassFiles([classFiles.read(`${slashed(type)}.class`)]))[0],
-    summary: () => cached('summary', (scan) => summaryOf(scan())),
+    summary: () => cached('summary', () => summaryOf(classFiles.scan())),
   }
 }
 
-function listingOf(open: <T>(read: (jar: Zip) => T) => T): Listing {
-  try {
-    return open(readListing)
-  } catch (error) {
-    if (error instanceof ZipError) return { damage: error.message, metadata: [], descriptors: new Map() }
-    throw error
-  }
-}
+const emptyListing = (damage?: string): Listing => ({ damage, metadata: [], descriptors: new Map() })
 
 function readListing(jar: Zip): Listing {
   const metadata = jar.names.filter(
@@ -120,11 +106,6 @@ function readListing(jar: Zip): Listing {
   }
 }
 
-function packagesOf(classFiles: string[]): Set<string> {
-  const folders = new Set(classFiles.map((name) => name.slice(0, Math.max(0, name.lastIndexOf('/')))))
-  return new Set([...folders].map(dotted))
-}
-
 /** Drops the classes' bytes, so that the result is small enough to cache. */
 export const readClassFiles = (classFiles: (Buffer | undefined)[]): JavaClass[] =>
   classFiles
@@ -136,14 +117,13 @@ function summaryOf({ classFiles, count, javaLevel, optional }: Scan): LibrarySum
   return {
     javaLevel,
     apis: [...new Set(users.flatMap(({ apis }) => apis))],
-    share: users.length / Math.max(count, 1),
+    webApiShare: users.length / Math.max(count, 1),
     annotated: users.filter(({ components }) => components.length > 0),
     nonPortable: nonPortableLinksIn(classFiles),
     optional,
   }
 }
 
-/** The class as the first library that has it gives it. */
 export function findClass(libraries: Library[], name: string): { library: Library; type: JavaClass } | undefined {
   const inPackage = packageOf(name)
   for (const library of libraries) {

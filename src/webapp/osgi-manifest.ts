@@ -2,10 +2,10 @@ import type { Zip } from '../formats/zip.js'
 import { API_OR_REMOVED } from './class-search.js'
 
 /** What the OSGi headers of a jar's manifest say of its classes. Packages have slashes. */
-export interface OsgiHeaders {
+interface OsgiHeaders {
   /** The packages that it can do without. */
   optional: string[]
-  /** Its packages that use no web API and nothing that left the JDK. */
+  /** Its own packages that use no web API and nothing that left the JDK. */
   portable: Set<string>
 }
 

@@ -12,7 +12,6 @@ export const ERROR_AND_LOGIN_PAGES = [
   'login-config/form-login-config/form-error-page',
 ]
 
-/** One of the application's instances of Jasper's servlet. */
 export interface JspServlet {
   name: string
   /** The init-params that the application gives it. */

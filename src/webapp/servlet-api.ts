@@ -7,7 +7,6 @@ import { type Needs, RECORD } from './record.js'
 
 export const SERVLET_VERSIONS = ['2.2', '2.3', '2.4', '2.5', '3.0', '3.1', '4.0', '5.0', '6.0', '6.1']
 
-/** The version that a web.xml, fragment or TLD says it has. */
 export const declaredVersion = (descriptor: XmlFile | undefined): string | undefined =>
   /DTD (?:Web Application|JSP Tag Library) (\d\.\d)/.exec(descriptor?.doctype?.publicId ?? '')?.[1] ??
   descriptor?.root.attributes.version
