@@ -26,7 +26,7 @@ export async function dev(
   const signal = AbortSignal.any([given.signal, ending.signal])
   // Tomcat compiles the one page that changed faster than a build could.
   const run = { ...given, signal, settings: given.settings.with({ precompile: 'false', witness: 'false' }) }
-  const { settings, events } = run
+  const { settings } = run
   settings.require('application', 'build', 'toolchain')
   const fixed = usesTool(settings) ? undefined : await buildApplication(run)
   const jdk = await findJdk(settings)
