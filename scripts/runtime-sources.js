@@ -5,5 +5,10 @@ import { hashOf, keyOf } from '../lib/support/hash.js'
 
 export const SOURCES_DIGEST = 'sources.sha256'
 
-export const sourcesDigestOf = (part) =>
-  keyOf([...contentsBelow(path.join(PACKAGE_ROOT, 'jvm', part))].map(([name, content]) => [name, hashOf(content)]))
+/** The folders of jvm/ that each jar is compiled from. */
+export const PARTS = { pages: ['pages', 'jars'], witness: ['witness', 'jars'], helper: ['helper', 'witness', 'jars'] }
+
+export const sourcesOf = (part) =>
+  new Map(PARTS[part].flatMap((folder) => [...contentsBelow(path.join(PACKAGE_ROOT, 'jvm', folder))]))
+
+export const sourcesDigestOf = (part) => keyOf([...sourcesOf(part)].map(([name, content]) => [name, hashOf(content)]))

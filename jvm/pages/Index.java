@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /** What the archive holds, and on what conditions. src/compiler/page-archive.ts writes it. */
 final class Index {
@@ -28,6 +29,10 @@ final class Index {
         final List<Unit> tags = new ArrayList<>();
         /** Set once it is to be installed. */
         Long time;
+
+        boolean readsAnyOf(Set<String> files) {
+            return facts.stream().anyMatch(fact -> fact[0].startsWith("file ") && files.contains(fact[0].substring("file ".length())));
+        }
     }
 
     Index(InputStream stream) throws IOException {

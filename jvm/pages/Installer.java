@@ -58,15 +58,16 @@ final class Installer {
         folder = new WorkFolder(work);
     }
 
-    /** Says what was left to the server and why, or gives null. */
-    String install() throws Exception {
-        folder.clear();
+    /** Installs the pages that read one of the files, or all if that is null. Says what was left to the server and why, or gives null. */
+    String install(Set<String> files) throws Exception {
+        if (files == null) folder.clear();
         long lifetime = resources.getCacheTtl();
         // Tomcat warns of each file that its cache has no room for, unless older ones have expired. A
         // millisecond still spares the repeated lookups of one file, which would triple the time of this check.
         resources.setCacheTtl(1);
         try {
             Index index = new Index(context.getResourceAsStream("/META-INF/tcd/pages.index"));
+            if (files != null) index.pages.removeIf(page -> !page.readsAnyOf(files));
             servlets = new JspServlets(resources.getContext(), context);
             if (!servlets.haveCompiler()) {
                 servlets.supplyCompiler(resources);

@@ -53,6 +53,14 @@ final class JndiProperties {
         }
     }
 
+    void remove(String key) {
+        try {
+            entries.unbind(nameOf(key));
+        } catch (NamingException absent) {
+            // There is nothing to remove.
+        }
+    }
+
     /** Takes no argument, and gives a String, as the handle that clears a system property does. */
     MethodHandle remover(String key) throws ReflectiveOperationException {
         MethodHandle unbind = MethodHandles.publicLookup().findVirtual(Context.class, "unbind", methodType(void.class, String.class));

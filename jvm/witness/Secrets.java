@@ -1,5 +1,6 @@
 package tcd.witness;
 
+import jakarta.servlet.ServletContext;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
@@ -7,6 +8,8 @@ import java.util.List;
 import java.util.regex.Pattern;
 import org.apache.catalina.Container;
 import org.apache.catalina.Context;
+import org.apache.catalina.Host;
+import org.apache.catalina.core.StandardContext;
 import org.apache.catalina.deploy.NamingResourcesImpl;
 import org.apache.tomcat.util.descriptor.web.ContextResource;
 
@@ -21,16 +24,18 @@ final class Secrets {
 
     private final List<String> values = new ArrayList<>();
 
-    Secrets(Context context) {
+    /** The context is null where the Host refused to make one. */
+    Secrets(Host host, Context context) {
         for (String name : System.getProperties().stringPropertyNames()) learn(name, System.getProperty(name));
         for (String name : System.getenv().keySet()) {
             if (!name.matches("(OLD)?PWD")) learn(name, System.getenv(name));
         }
-        for (String name : Collections.list(context.getServletContext().getInitParameterNames())) {
-            learn(name, context.getServletContext().getInitParameter(name));
+        learn(Container.getService(host).getServer().getGlobalNamingResources());
+        if (context instanceof StandardContext) {
+            ServletContext application = context.getServletContext();
+            for (String name : Collections.list(application.getInitParameterNames())) learn(name, application.getInitParameter(name));
+            learn(context.getNamingResources());
         }
-        learn(context.getNamingResources());
-        learn(Container.getService(context).getServer().getGlobalNamingResources());
         values.sort((a, b) -> b.length() - a.length());
     }
 

@@ -11,24 +11,21 @@ import java.util.Collections;
 import java.util.zip.CRC32;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
+import org.apache.catalina.Container;
 import org.apache.catalina.Context;
+import org.apache.catalina.Host;
 import org.apache.catalina.core.StandardContext;
 import org.apache.catalina.core.StandardHost;
+import org.apache.catalina.util.ContextName;
 
 /** How the server is set up for an application, as far as a release depends on it and the Manager does not tell. */
-final class Setup {
+public final class Setup {
 
     private Setup() {}
 
-    static void describe(Context given, Report report) throws IOException, URISyntaxException {
-        StandardContext context = (StandardContext) given;
+    static void describe(StandardContext context, Report report) throws IOException, URISyntaxException {
         StandardHost host = (StandardHost) context.getParent();
-        File hostDescriptor = new File(host.getConfigBaseFile(), context.getBaseName().replaceFirst("##.*", "") + ".xml");
-        if (hostDescriptor.isFile()) {
-            Context plain = (Context) host.findChild(context.getPath());
-            report.set("hostDescriptor", hostDescriptor);
-            report.set("doomsDescriptor", ServicedMark.isNeeded(host) && plain != null && plain != context && plain.getManager() != null);
-        }
+        File hostDescriptor = describeHostDescriptor(host, context.getPath(), !context.getWebappVersion().isEmpty(), report);
 
         URL config = context.getConfigFile();
         File descriptor = config != null && config.getProtocol().equals("file") ? new File(config.toURI()) : null;
@@ -45,14 +42,37 @@ final class Setup {
         }
 
         File war = new File(host.getAppBaseFile(), context.getBaseName() + ".war");
-        File source = new File(context.getOriginalDocBase() == null ? "" : context.getOriginalDocBase());
-        if (source.isAbsolute() && !source.getCanonicalFile().toPath().startsWith(host.getAppBaseFile().getCanonicalFile().toPath())) {
-            report.set("source", source);
-        } else if (war.isFile()) report.set("checksum", checksumOf(war));
+        File source = docBaseElsewhere(context);
+        if (source != null) report.set("source", source);
+        else if (war.isFile()) report.set("checksum", checksumOf(war));
+    }
+
+    /** Reports the server's own descriptor for a path, and whether a higher version would make the Host delete it. */
+    public static File describeHostDescriptor(Host host, String path, boolean isVersion, Report report) {
+        ContextName name = new ContextName(path, "");
+        File descriptor = new File(host.getConfigBaseFile(), name.getBaseName() + ".xml");
+        if (descriptor.isFile()) {
+            Context plain = (Context) host.findChild(name.getName());
+            report.set("hostDescriptor", descriptor);
+            report.set("doomsDescriptor", isVersion && undeploysOldVersions(host) && plain != null && plain.getManager() != null);
+        }
+        return descriptor;
+    }
+
+    public static boolean undeploysOldVersions(Host host) {
+        return host.getUndeployOldVersions() && host.getAutoDeploy();
+    }
+
+    /** The WAR outside the appBase that a context was unpacked from, or null. */
+    public static File docBaseElsewhere(Container context) throws IOException {
+        String docBase = context instanceof StandardContext ? ((StandardContext) context).getOriginalDocBase() : null;
+        if (docBase == null || !new File(docBase).isAbsolute()) return null;
+        File appBase = ((Host) context.getParent()).getAppBaseFile().getCanonicalFile();
+        return new File(docBase).getCanonicalFile().toPath().startsWith(appBase.toPath()) ? null : new File(docBase);
     }
 
     /** Tells a WAR that someone repacked, and that so kept its id, from the one that tcd built. It reads no entry. */
-    private static long checksumOf(File war) throws IOException {
+    public static long checksumOf(File war) throws IOException {
         long sum = 0;
         try (ZipFile zip = new ZipFile(war)) {
             for (ZipEntry entry : Collections.list(zip.entries())) {

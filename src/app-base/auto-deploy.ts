@@ -2,7 +2,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Network } from '../manager/network.js'
-import { shownAddress, whyUnhealthy } from '../release/health.js'
+import { healthAddresses, shownAddress } from '../health/addresses.js'
+import { checkHealth, type Health } from '../health/check.js'
 import { type Identity, identityOf, isSameRelease } from '../release/identity.js'
 import { parseReport, type Report } from '../release/report.js'
 import type { State } from '../release/state.js'
@@ -11,7 +12,7 @@ import type { Expected, Outcome } from '../release/verdict.js'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
-import { isFile, remove, statOf } from '../support/files.js'
+import { isFile, isFolder, remove, statOf } from '../support/files.js'
 import { type AppBase, mayBeWatched, placeWar, trackerOf } from './folder.js'
 
 // Tomcat looks for changes every ten seconds, and leaves a file alone for its first second.
@@ -21,6 +22,7 @@ const AUTO_DEPLOY_MS = 12_000
 export class AutoDeploy implements Target {
   readonly expected: Expected
   readonly #reportFile: string
+  readonly #hadFolder: boolean
   #isPickedUp?: Promise<boolean>
 
   /** `patience` is how many seconds an earlier start may keep Tomcat from looking at the folder. */
@@ -34,6 +36,7 @@ export class AutoDeploy implements Target {
     const version = settings.get('app.version') ?? ''
     const identity = identityIfReadable(source)
     this.expected = { path: settings.get('path').path, version, identity, before: { versions: [] } }
+    this.#hadFolder = isFolder(appBase.war.slice(0, -4))
     this.#reportFile = path.join(appBase.folder, `.${path.basename(appBase.war, '.war')}.tcd`)
   }
 
@@ -63,18 +66,40 @@ export class AutoDeploy implements Target {
     const isPickedUp = await (this.#isPickedUp ??= this.#awaitDeploy(signal))
     const report = this.#report()
     const witness = report?.state === 'starting' ? undefined : report
+    const silence = report
+      ? 'it is still starting, and has outlasted timeout.start'
+      : 'Tomcat picked it up, but its witness reported no start'
     const running = witness?.state !== 'failed'
     return {
       versions: [{ path, version, running, sessions: 0, docBase: this.appBase.war, witness }],
-      whyNoReports: isPickedUp
-        ? 'Tomcat picked it up, but its witness reported no start'
-        : 'no Tomcat was seen to pick it up',
+      whyNoReports: isPickedUp ? silence : 'no Tomcat was seen to pick it up',
     }
   }
 
-  whyUnhealthy(signal?: AbortSignal): Promise<string | undefined> {
-    const network = new Network(this.settings)
-    return whyUnhealthy(this.settings, network, { signal }).finally(() => network.close())
+  async checkHealth(signal?: AbortSignal): Promise<Health> {
+    const { settings } = this
+    const network = new Network(settings)
+    const isNewAnswering = await this.#isNewAnswering()
+    const checker = {
+      settings,
+      network,
+      signal,
+      say: (text: string) => this.say(text),
+      warn: (text: string) => this.warn(text),
+    }
+    const health = await checkHealth(healthAddresses(settings), checker).finally(() => network.close())
+    if (health.problem || isNewAnswering) return health
+    const notMade = 'the old release may have answered'
+    this.warn(`the health check was not made: ${notMade}, since Tomcat was not seen to start the new one`)
+    return { pages: health.pages.map((page) => ({ ...page, notMade })) }
+  }
+
+  async #isNewAnswering(): Promise<boolean> {
+    const { present, war } = this.appBase
+    if (this.#report()?.state === 'running') return true
+    // A lower version goes on answering while the new one starts.
+    if (present.some(({ file }) => file !== war)) return false
+    return (await this.#isPickedUp) === true || (present.length === 0 && !this.#hadFolder)
   }
 
   #createReportFile(): void {
@@ -95,7 +120,7 @@ export class AutoDeploy implements Target {
   async #awaitDeploy(signal?: AbortSignal): Promise<boolean> {
     const health = this.settings.get('health')
     const highest = this.appBase.present.at(-1)
-    this.say(`Waiting for Tomcat to deploy it${health ? `, then checking ${shownAddress(health)}` : ''}`)
+    this.say(`Waiting for Tomcat to deploy it${health ? `, then checking ${health.map(shownAddress).join(', ')}` : ''}`)
     // Where WARs are not unpacked, a health check has nothing to wait for but time.
     const mustShow = health !== undefined && highest !== undefined && isFile(trackerOf(highest.file))
     const limit = mustShow ? 2 * AUTO_DEPLOY_MS + this.patience * 1000 : AUTO_DEPLOY_MS

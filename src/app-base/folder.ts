@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
-import { isFolder, namesIn, replaceAtomically, statOf } from '../support/files.js'
+import { isFolder, namesIn, remove, replaceAtomically, statOf } from '../support/files.js'
 import { compareText } from '../support/text.js'
 
 export interface AppBase {
@@ -44,6 +44,14 @@ export function placeWar(source: string, target: string): void {
     fs.fsyncSync(descriptor)
     fs.closeSync(descriptor)
   })
+}
+
+/** What the helper kept for an application, when it was deployed through a Manager. */
+export function removeKeptReleases(appBase: string, baseName: string): void {
+  const store = path.join(appBase, 'META-INF/tcd', baseName)
+  for (const name of namesIn(store).filter((each) => /^\d{9}$/.test(each))) remove(path.join(store, name))
+  for (const folder of [store, path.dirname(store), path.join(appBase, 'META-INF')])
+    if (isFolder(folder) && namesIn(folder).length === 0) fs.rmdirSync(folder)
 }
 
 /** Tomcat gives this file of an unpacked WAR the time of the WAR. */

@@ -12,16 +12,16 @@ export async function replaceInAppBase(run: Run, appBase: AppBase, war: string, 
   const { settings, events, signal } = run
   if (isFile(appBase.war)) fs.copyFileSync(appBase.war, backup, fs.constants.COPYFILE_FICLONE)
 
-  const undo = (): Promise<string> => {
+  const undo = (after: ReleaseFailure): Promise<string> => {
     if (!isFile(backup)) return Promise.resolve('there is no earlier WAR to restore')
     // The failed release may still be starting.
     const old = new AutoDeploy(backup, appBase, settings.get('timeout.start'), settings, events)
-    return restore('the previous WAR', { target: old, expected: old.expected }, old.apply).finally(old.close)
+    return restore('the previous WAR', { target: old, expected: old.expected }, old.apply, after).finally(old.close)
   }
 
   const target = new AutoDeploy(war, appBase, settings.get('health.timeout'), settings, events)
   const { expected, apply } = target
   const recover = async (error: Error): Promise<string | undefined> =>
-    error instanceof ReleaseFailure ? undo() : undefined
+    error instanceof ReleaseFailure ? undo(error) : undefined
   return carryOut({ kind: 'deploy', target, expected, apply, recover }, signal).finally(target.close)
 }

@@ -9,7 +9,7 @@ import { JASPER_SERVLET } from '../webapp/pages.js'
 import type { Tree } from '../webapp/tree.js'
 
 const RESERVED = /^META-INF\/tcd\//
-const ADDED = /^META-INF\/tcd(\.properties$|\/)|^WEB-INF\/classes\/tcd\/(pages\/|witness\/|$)/
+const ADDED = /^META-INF\/tcd(\.properties$|\/)|^WEB-INF\/classes\/tcd\/(pages\/|witness\/|jars\/|$)/
 const INITIALIZERS = /^WEB-INF\/classes\/META-INF\/services\/\w+\.servlet\.ServletContainerInitializer$/
 const LISTED = /^tcd\.(pages|witness)\./m
 // A WAR whose record has no id names this servlet in its web.xml, and has its pages on the class path.

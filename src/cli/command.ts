@@ -83,7 +83,7 @@ export abstract class TcdCommand<Self extends typeof Command> extends Command {
     ])
     const flagged = Object.entries(flags).flatMap(([name, value]): [string, Entry][] => {
       const key = settingOf(name)
-      return key ? [[key, { text: String(value), origin: `--${name}` }]] : []
+      return key ? [[key, { text: [value].flat().join(', '), origin: `--${name}` }]] : []
     })
     return new Settings({
       given: new Map([...defined, ...flagged]),

@@ -1,9 +1,9 @@
 import { Flags, type Interfaces } from '@oclif/core'
 import { type Key, SETTINGS } from '../settings/table.js'
 
-/** A flag that is named after a setting sets it: --app-version sets app.version. */
+/** A flag that is named after a setting sets it: --app-version sets app.version. --hot is short for strategy.hot. */
 export const settingOf = (flag: string): Key | undefined =>
-  [flag.replaceAll('-', '.')].find((key): key is Key => Object.hasOwn(SETTINGS, key))
+  [flag === 'hot' ? 'strategy.hot' : flag.replaceAll('-', '.')].find((key): key is Key => Object.hasOwn(SETTINGS, key))
 
 const value = (key: Key, helpValue: string): Interfaces.OptionFlag<string | undefined> =>
   Flags.string({ summary: SETTINGS[key].about, helpValue })
@@ -55,11 +55,20 @@ export const serverFlags = {
 
 export const applicationFlags = { ...pathFlag, ...serverFlags, 'app-version': value('app.version', 'VERSION') }
 
-export const healthFlags = { health: value('health', 'PATH|URL'), 'health-timeout': value('health.timeout', 'SECONDS') }
+export const healthFlags = {
+  health: Flags.string({
+    summary: SETTINGS.health.about,
+    helpValue: 'PATH|URL',
+    multiple: true,
+    multipleNonGreedy: true,
+  }),
+  'health-timeout': value('health.timeout', 'SECONDS'),
+}
 
 export const releaseFlags = {
   ...healthFlags,
   strategy: value('strategy', 'NAME'),
+  hot: Flags.boolean({ summary: 'If only pages and static files differ, change them with no restart.', allowNo: true }),
   batch: value('batch', 'N|N%'),
   'dry-run': Flags.boolean({ summary: 'Print the plan, and change no server.' }),
 }

@@ -6,7 +6,7 @@ import type { Run } from '../settings/run.js'
 export default class Rollback extends TcdCommand<typeof Rollback> {
   static override summary = 'Return to the previous release.'
   static override description =
-    'The server decides how: to an older version that it still holds, or else to the WAR in the history.'
+    'The server decides how: to an older version that still runs, or else to the release that it kept.'
   static override examples = ['tcd rollback', 'tcd rollback --env production --health /ping']
   static override flags = { ...applicationFlags, ...releaseFlags }
 

@@ -4,7 +4,7 @@ import { controlLines } from '../report/servers.js'
 import type { Run } from '../settings/run.js'
 
 export default class Undeploy extends TcdCommand<typeof Undeploy> {
-  static override summary = 'Remove the application (all its versions).'
+  static override summary = 'Remove the application (all its versions), and the releases that the server kept.'
   static override examples = [
     'tcd undeploy',
     'tcd undeploy --app-version 2.4.0',
@@ -18,8 +18,8 @@ export default class Undeploy extends TcdCommand<typeof Undeploy> {
       const data = (await import('../tasks/undeploy-from-app-base.js')).undeployFromAppBase(run, appBase)
       return { data, lines: data.removed.map((war) => `Removed ${war}`) }
     }
-    const { control } = await import('../tasks/manager/control.js')
-    const data = await control(run, 'undeploy')
+    const { undeploy } = await import('../tasks/undeploy.js')
+    const data = await undeploy(run)
     return { data, lines: controlLines('Undeployed', data.servers) }
   }
 }

@@ -3,9 +3,9 @@ import type { PackedEntry } from './zip-writer.js'
 
 const [VERSION, UTF_8_NAMES, DEFLATED, FIRST_OF_1980] = [20, 0x800, 8, 0x21]
 
-/** A zip in memory of the given files, deflated, with no times. */
-export const zipOf = (files: Record<string, Buffer>): Buffer =>
-  smallZipOf(Object.entries(files).map(([name, content]) => ({ name, packed: pack(content, true) })))
+/** A zip in memory of the given files, stored or deflated as far as they go, with no times. */
+export const zipOf = (files: Record<string, Buffer>, compress = true): Buffer =>
+  smallZipOf(Object.entries(files).map(([name, content]) => ({ name, packed: pack(content, compress, 9) })))
 
 /**
  * Makes a zip in memory, with no times. archiver would take a tenth of a second for a thousand entries, which a build

@@ -17,8 +17,8 @@ export interface ZipEntry extends Omit<Packed, 'bytes'> {
   index: number
 }
 
-export function pack(content: Buffer, compress: boolean): Packed {
-  const squeezed = compress ? zlib.deflateRawSync(content, { level: 1 }) : content
+export function pack(content: Buffer, compress: boolean, level = 1): Packed {
+  const squeezed = compress ? zlib.deflateRawSync(content, { level }) : content
   const deflated = squeezed.length < content.length
   return { bytes: deflated ? squeezed : content, deflated, size: content.length, crc: zlib.crc32(content) }
 }

@@ -1,4 +1,3 @@
-import fs from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Dispatcher } from 'undici'
 import { hideSecrets } from '../settings/secret.js'
@@ -7,6 +6,7 @@ import { printable } from '../support/text.js'
 import { type Authorizer, authorizerFor, type Credentials, isStale } from './authentication.js'
 import { isTemporary, networkFailure, noPassword, notAManager, statusFailure } from './failures.js'
 import { request } from './undici.js'
+import { piecesOf, sizeOf, type Upload } from './upload.js'
 
 export interface Reply {
   ok: boolean
@@ -17,10 +17,11 @@ export interface Reply {
 
 export interface Call {
   command: string
-  query?: Record<string, string | undefined>
+  /** A parameter is left out if it is undefined or empty. null sends it with no value. */
+  query?: Record<string, string | undefined | null>
   /** A call that only reads may be repeated. One that writes is sent once, and may take long. */
   kind: 'read' | 'write'
-  upload?: { file: string; onProgress(sent: number, total: number): void }
+  upload?: Upload
   signal?: AbortSignal
 }
 
@@ -75,11 +76,11 @@ export class Connection {
 
   #send({ command, query = {}, kind, upload, signal }: Call): Promise<Dispatcher.ResponseData> {
     const pairs = Object.entries(query).flatMap(([name, value]) =>
-      value ? `${name}=${encodeURIComponent(value)}` : [],
+      value || value === null ? `${name}=${encodeURIComponent(value ?? '')}` : [],
     )
     const address = new URL(`${this.options.url}/${command}${pairs.length > 0 ? '?' : ''}${pairs.join('&')}`)
     const method = upload ? 'PUT' : 'GET'
-    const size = upload ? fs.statSync(upload.file).size : 0
+    const size = upload ? sizeOf(upload) : 0
     const headers = {
       'accept-language': 'en',
       'user-agent': 'tcd',
@@ -89,7 +90,7 @@ export class Connection {
     }
     // undici starts this clock anew whenever an upload moves.
     const timeout = this.options.seconds[kind] * 1000
-    const body = upload && (piecesOf(upload, size) as unknown as Dispatcher.DispatchOptions['body'])
+    const body = upload && (piecesOf(upload) as unknown as Dispatcher.DispatchOptions['body'])
     return request(this.options.dispatcher, address, {
       method,
       headers,
@@ -130,13 +131,5 @@ export class Connection {
       .replace(/&(lt|gt|quot|amp|#39|#47);/g, (_, name: string) => ENTITIES[name] ?? '')
     if (word === 'OK') return { ok: true, message: plain, lines }
     return { ok: false, message: hideSecrets(credentials.password?.hideIn(plain) ?? plain), lines }
-  }
-}
-
-async function* piecesOf(upload: NonNullable<Call['upload']>, size: number): AsyncGenerator<Buffer> {
-  let sent = 0
-  for await (const piece of fs.createReadStream(upload.file, { highWaterMark: 256 << 10 }) as AsyncIterable<Buffer>) {
-    upload.onProgress((sent += piece.length), size)
-    yield piece
   }
 }

@@ -8,8 +8,6 @@ import type { Events } from '../support/events.js'
 export interface Fleet {
   managers: Manager[]
   network: Network
-  settings: Settings
-  events: Events
 }
 
 /** One server's entry in a command's result. */
@@ -53,8 +51,6 @@ export async function withFleet<T>(
   try {
     return await work({
       network,
-      settings,
-      events,
       managers: addresses.map(
         (address) => new Manager({ ...address, virtualHost, dispatcher, seconds, log: (text) => events.detail(text) }),
       ),

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { TcdError } from '../support/errors.js'
 import { compareText } from '../support/text.js'
 import { type Call, Connection, type ConnectionOptions, type Reply } from './connection.js'
@@ -8,15 +9,9 @@ export interface ContextName {
   version: string
 }
 
-export interface UploadOptions {
-  /** The version must not be on the server. */
-  isNew?: boolean
-  /** A descriptor on the server, of which a new version gets a copy. */
-  config?: string
-  /** More for the query, which only the witness reads. */
-  parameters?: Record<string, string>
-  signal?: AbortSignal
-}
+export type Activity = 'receiving' | 'starting' | 'idle'
+
+export const POLL_MS = 250
 
 export const displayName = ({ path, version }: ContextName): string => (version ? `${path} version ${version}` : path)
 
@@ -48,6 +43,16 @@ export class Manager {
     return parseServerInfo((await this.call({ command: 'serverinfo', kind: 'read', signal })).lines)
   }
 
+  /** Waits while an upload arrives or an application starts, for at most these seconds. Says whether that has ended. */
+  async awaitIdle(seconds: number, ...activities: Activity[]): Promise<boolean> {
+    const deadline = Date.now() + seconds * 1000
+    while (activities.includes((await this.activity()) ?? 'idle')) {
+      if (Date.now() > deadline) return false
+      await sleep(POLL_MS)
+    }
+    return true
+  }
+
   /** The Manager's Host, and its applications. */
   async listing(signal?: AbortSignal): Promise<{ host: string; deployments: Deployment[] }> {
     const { message, lines } = await this.call({ command: 'list', kind: 'read', signal })
@@ -67,7 +72,7 @@ export class Manager {
   }
 
   /** `list` shows an application that is starting as stopped. Only the Manager's threads tell the two apart. */
-  async activity(): Promise<'receiving' | 'starting' | 'idle' | undefined> {
+  async activity(): Promise<Activity | undefined> {
     const reply = await this.call({ command: 'threaddump', kind: 'read' }).catch(() => undefined)
     const dump = reply?.lines.join('\n') ?? ''
     if (!dump.includes('ManagerServlet.')) return undefined
@@ -83,20 +88,8 @@ export class Manager {
     await this.call({ command, query: { path, version }, kind: 'write', signal })
   }
 
-  /**
-   * With update=true alone, two uploads share one temporary file, and their race deletes the live WAR. With a tag too,
-   * the second is refused and a cut one harms nothing. A new version has no WAR to lose, and needs no tagged copy.
-   */
-  upload({ path, version }: ContextName, upload: Call['upload'], options: UploadOptions): Promise<Reply> {
-    const { isNew, config, parameters, signal } = options
-    // A descriptor that is copied onto itself is emptied, so only a new version gets one.
-    const how = isNew && version ? { config: config && `file:${config}` } : { update: 'true', tag: 'tcd' }
-    return this.#connection.call({
-      command: 'deploy',
-      query: { path, version, ...how, ...parameters },
-      kind: 'write',
-      upload,
-      signal,
-    })
+  /** Sends a WAR, or with none has the Host deploy what is in its appBase. A FAIL is given, and not thrown. */
+  deploy(query: Call['query'], upload?: Call['upload'], signal?: AbortSignal): Promise<Reply> {
+    return this.#connection.call({ command: 'deploy', query, kind: 'write', upload, signal })
   }
 }

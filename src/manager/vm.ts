@@ -16,9 +16,9 @@ const REPORT_IN_JNDI = /^tcd\.witness\/([^/]+)\/([^:]*):/
 const CONTAINER_LOGGER = /^org\.apache\.catalina\.core\.ContainerBase\.\[(.*?)\]\.\[(.*?)\]/
 
 /** The server's system properties, or why they cannot be had. */
-export async function readVm(manager: Manager): Promise<Vm | string> {
-  const ask = (command: string, query?: Call['query']): Promise<Reply | TcdError> =>
-    manager.call({ command, query, kind: 'read' }).catch((error: unknown) => {
+export async function readVm(manager: Manager, query?: Call['query']): Promise<Vm | string> {
+  const ask = (command: string, more?: Call['query']): Promise<Reply | TcdError> =>
+    manager.call({ command, query: { ...query, ...more }, kind: 'read' }).catch((error: unknown) => {
       if (error instanceof TcdError && isRefusal(error)) return error
       throw error
     })
@@ -54,6 +54,10 @@ function parseJndi(lines: string[]): Vm {
   return { properties: new Map(pairs), enginesOf: () => [] }
 }
 
+/** `allow` and `disallow` only say whether one may be installed later. */
+export const hasSecurityManager = ({ properties }: Vm): boolean =>
+  !['allow', 'disallow', undefined].includes(properties.get('java.security.manager')?.trim())
+
 export const isReportInJndi = (line: string): boolean => REPORT_IN_JNDI.test(line)
 
 export const decodeFormValue = (text = ''): string => new URLSearchParams(`value=${text}`).get('value') ?? ''
@@ -70,7 +74,9 @@ export function hideInDump(lines: string[]): string[] {
     if (isInSecret && value.length >= 4 && !/^(true|false)$/.test(value)) values.push(value)
     if (isInSecret) return start + HIDDEN
     // The rest of a witness's report is encoded, so no secret in it could be recognised.
-    return name.startsWith('tcd.witness/') ? line.replace(/&(failure|dead)=.*/, '') : hideSecrets(line)
+    return /^tcd\.(witness|helper)\//.test(name)
+      ? line.replace(/&(failure|logged|dead|error)=.*/, '')
+      : hideSecrets(line)
   })
   values.sort((a, b) => b.length - a.length)
   return masked.map((line) => values.reduce((text, value) => hideInValue(text, value), line))

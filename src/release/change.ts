@@ -1,5 +1,5 @@
 import { asTcdError, type TcdError } from '../support/errors.js'
-import { OtherRelease, ReleaseFailure } from './failures.js'
+import { failAlike, OtherRelease, ReleaseFailure, SlowStart } from './failures.js'
 import { type Goal, prove } from './proof.js'
 import type { Target } from './target.js'
 import type { Outcome, Proof } from './verdict.js'
@@ -20,7 +20,7 @@ export async function carryOut(change: Change, interrupt?: AbortSignal): Promise
   // A rollback is what brings a site back, so Ctrl-C does not stop it.
   const signal = kind === 'rollback' ? undefined : interrupt
   const outcome = await change.apply(signal)
-  if (outcome.state === 'untouched') throw await withAftermath(outcome.error, target, 'nothing was changed')
+  if (outcome.state === 'untouched') throw await withNothingChanged(outcome.error, target)
   const proof = await prove(change, outcome, signal).catch(async (thrown: unknown) => {
     const error = asTcdError(thrown)
     const aftermath = await change.recover(error).catch((failure: unknown) => asTcdError(failure).message)
@@ -30,8 +30,13 @@ export async function carryOut(change: Change, interrupt?: AbortSignal): Promise
   return proof
 }
 
-/** Puts an earlier release back and proves it. Ctrl-C does not stop this, since it is what brings the site back. */
-export async function restore(label: string, goal: Goal, apply: () => Promise<Outcome>): Promise<string> {
+/** Puts an earlier release back, `after` a failure, and proves it. Ctrl-C does not stop this, since it is what brings the site back. */
+export async function restore(
+  label: string,
+  goal: Goal,
+  apply: () => Promise<Outcome>,
+  after?: TcdError,
+): Promise<string> {
   goal.target.say(`Restoring ${label}`)
   try {
     const outcome = await apply()
@@ -40,6 +45,11 @@ export async function restore(label: string, goal: Goal, apply: () => Promise<Ou
     return `${label} was restored`
   } catch (thrown) {
     const error = asTcdError(thrown)
+    if (failAlike(after, error))
+      throw error.reworded({
+        code: 'restore-failed',
+        message: `${label} was put back, but fails in the same way, so the site is down: Tomcat needs a restart to free what the old release still holds, unless the cause lies outside the server`,
+      })
     const message = error.is('unhealthy', 'dead-servlet')
       ? `${label} was restored, but ${error.message}`
       : `${label} could not be restored (${error.message})`
@@ -48,10 +58,11 @@ export async function restore(label: string, goal: Goal, apply: () => Promise<Ou
 }
 
 /** The recovery of a release that took another's place. Nothing is restored over another's release, or over one that may be good. */
-export function restoreIfAtFault(undo: () => Promise<string | undefined>): Change['recover'] {
+export function restoreIfAtFault(undo: (error: TcdError) => Promise<string | undefined>): Change['recover'] {
   return async (error) => {
-    if (error instanceof ReleaseFailure) return undo()
+    if (error instanceof ReleaseFailure) return undo(error)
     if (error instanceof OtherRelease) return undefined
+    if (error instanceof SlowStart) return 'nothing can be restored until that start has ended'
     return error.is('interrupted')
       ? 'the new release may be in place, but was not checked'
       : 'the server does not show that the new WAR took over'
@@ -63,9 +74,13 @@ const asRollbackFailure = (error: TcdError): TcdError =>
     ? error.reworded({ code: 'rollback-failed', message: `the previous release does not work: ${error.message}` })
     : error
 
+export const withNothingChanged = (error: unknown, target: Target): Promise<TcdError> =>
+  withAftermath(asTcdError(error), target, 'nothing was changed')
+
 /** The error, with what tcd did about it and what visitors get now. */
 async function withAftermath(error: TcdError, target: Target, aftermath?: string): Promise<TcdError> {
-  const isUnfinished = error.is('interrupted', 'connection-lost', 'timeout', 'gateway-timeout')
+  const isUnfinished =
+    error.is('interrupted', 'connection-lost', 'timeout', 'gateway-timeout') && !(error instanceof SlowStart)
   return error.reworded({
     message: [error.message, aftermath, await target.describeLive?.()].filter(Boolean).join('; '),
     hint: [isUnfinished && 'run the same command again to finish', error.hint].filter(Boolean).join('; ') || undefined,

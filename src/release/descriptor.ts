@@ -1,9 +1,9 @@
-import { type ContextName, displayName, type UploadOptions } from '../manager/manager.js'
+import { type ContextName, displayName } from '../manager/manager.js'
 import { TcdError } from '../support/errors.js'
 import type { Artifact } from './identity.js'
 import type { Report } from './report.js'
 import type { Found, Server } from './server.js'
-import { upload } from './upload.js'
+import { upload, type UploadOptions } from './upload.js'
 import type { Outcome } from './verdict.js'
 import { findVersion, isInAppBase } from './versions.js'
 
@@ -42,15 +42,12 @@ export async function uploadWithDescriptor(
 }
 
 /** The file that is worth a try, `none` if no copy may be made, or `unknown` if the new version's witness should tell. */
-function likelyDescriptor(
-  { server, before }: Found,
-  witnessWillReport: boolean,
-): { file: string } | 'none' | 'unknown' {
+function likelyDescriptor(found: Found, witnessWillReport: boolean): { file: string } | 'none' | 'unknown' {
+  const { server, before } = found
   const plain = findVersion(before.versions, '')
-  const isElsewhere = plain && (!isInAppBase(plain, server.settings.get('path').baseName) || plain.witness?.source)
-  if (isElsewhere || !before.descriptor) {
-    const why = isElsewhere ? 'its docBase would go on serving' : before.whyNoReports
-    if (plain) server.warn(`if the server has a descriptor for ${server.path}, the new version runs without it: ${why}`)
+  if (namesDocBase(found)) return 'none'
+  if (!before.descriptor) {
+    if (plain) warnOfNoCopy(server, before.whyNoReports)
     return 'none'
   }
   const reported = before.versions.findLast(({ witness }) => witness?.hostDescriptor)?.witness?.hostDescriptor
@@ -86,19 +83,35 @@ async function uploadVersion(server: Server, war: string, version: string, optio
 export function descriptorFault(name: ContextName, witness: Report): TcdError | undefined {
   const { hostDescriptor, descriptor, doomsDescriptor } = witness
   if (!hostDescriptor) return undefined
-  if (doomsDescriptor)
-    return new TcdError(
-      'descriptor-at-risk',
-      `the Host has undeployOldVersions, so ${displayName(name)} would make it delete ${hostDescriptor}`,
-      'deploy with no version and --strategy replace, or turn undeployOldVersions off',
-    )
-  if (descriptor) return undefined
-  return new TcdError(
+  if (doomsDescriptor) return descriptorAtRisk(name, hostDescriptor)
+  return descriptor ? undefined : descriptorMissed(name, hostDescriptor)
+}
+
+export const descriptorAtRisk = (name: ContextName, descriptor: string): TcdError =>
+  new TcdError(
+    'descriptor-at-risk',
+    `the Host has undeployOldVersions, so ${displayName(name)} would make it delete ${descriptor}`,
+    'deploy with no version and --strategy replace, or turn undeployOldVersions off',
+  )
+
+export const descriptorMissed = (name: ContextName, descriptor: string): TcdError =>
+  new TcdError(
     'descriptor-missed',
-    `${displayName(name)} started without the server's ${hostDescriptor}`,
+    `${displayName(name)} got no copy of the server's ${descriptor}`,
     'let Tomcat write to that folder, or deploy with no version and --strategy replace',
   )
+
+/** Whether the descriptor names a docBase outside the appBase, which a version with a copy of it would serve too. */
+export function namesDocBase({ server, before }: Found, source?: string): boolean {
+  const plain = findVersion(before.versions, '')
+  const isElsewhere =
+    plain && (!isInAppBase(plain, server.settings.get('path').baseName) || plain.witness?.source || source)
+  if (isElsewhere) warnOfNoCopy(server, 'its docBase would go on serving')
+  return Boolean(isElsewhere)
 }
+
+const warnOfNoCopy = (server: Server, why?: string): void =>
+  server.warn(`if the server has a descriptor for ${server.path}, the new version runs without it: ${why}`)
 
 /** Undeploying the application that has no version deletes the server's descriptor, so it is only stopped. */
 export async function retire(

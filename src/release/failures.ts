@@ -1,27 +1,45 @@
+import type { Problem } from '../health/problems.js'
+import { type Failure, rootCauseOf } from '../manager/exceptions.js'
 import { SEE_LOG } from '../manager/manager.js'
 import { TcdError } from '../support/errors.js'
-import type { Failure, Report } from './report.js'
+import type { Report } from './report.js'
 
 /** The release itself is at fault, and not the connection or the server's set-up. Only then is the old one restored. */
-export class ReleaseFailure extends TcdError {}
+export class ReleaseFailure extends TcdError {
+  /** What the server logged. */
+  failures: Failure[] = []
+
+  causedBy(failures: Failure[] = []): this {
+    this.failures = failures
+    return failures.length > 0 ? this.withDetails({ cause: failures }) : this
+  }
+}
 
 /** Something other than this release serves the path. It is someone else's, so nothing is restored over it. */
 export class OtherRelease extends TcdError {}
 
-export const unhealthy = (name: string, problem: string): ReleaseFailure =>
-  new ReleaseFailure(
-    'unhealthy',
-    `${name} is unhealthy: ${problem}`,
-    "see the application's log; if it only needs longer, raise health.timeout",
-  )
+/** The release is still starting, and Tomcat deploys and undeploys nothing until that has ended. */
+export class SlowStart extends TcdError {
+  constructor(name: string) {
+    super(
+      'timeout',
+      `${name} is still starting, and has outlasted timeout.start`,
+      'raise timeout.start, or see where it hangs with "tcd manager threaddump"',
+    )
+  }
+}
 
-/** `reason` is the Manager's, for when the witness has none. */
-export function didNotStart(what: string, witness?: Report, reason = ''): ReleaseFailure {
-  const root = rootCauseOf(witness?.failures)
-  const error = root
-    ? new ReleaseFailure('did-not-start', `${what}: ${root}`, 'mend the cause; --verbose shows more frames')
+export const unhealthy = (name: string, { message, hint, cause }: Problem): ReleaseFailure =>
+  new ReleaseFailure('unhealthy', `${name} is unhealthy: ${message}`, hint).causedBy(cause)
+
+/** `reason` is the Manager's, for when nothing was seen in the log. */
+export function didNotStart(what: string, failures: Failure[] = [], reason = ''): ReleaseFailure {
+  const root = rootCauseOf(failures)
+  return root
+    ? new ReleaseFailure('did-not-start', `${what}: ${root}`, 'mend the cause; --verbose shows more frames').causedBy(
+        failures,
+      )
     : new ReleaseFailure('did-not-start', what + (reason && `: ${reason}`), SEE_LOG)
-  return withCause(error, witness?.failures)
 }
 
 /** Tomcat counts an application as started though a servlet threw in init(). */
@@ -31,10 +49,7 @@ export function deadServlet(name: string, { deadServlets, failures }: Report): R
   const names = deadServlets.map((each) => `"${each}"`).join(', ')
   const what = `${name} started, but its ${deadServlets.length > 1 ? 'servlets' : 'servlet'} ${names} failed in init()`
   const hint = 'mend the cause, or set witness.allow.dead.servlets=true to release it all the same'
-  return withCause(
-    new ReleaseFailure('dead-servlet', [what, rootCauseOf(cause)].filter(Boolean).join(': '), hint),
-    cause,
-  )
+  return new ReleaseFailure('dead-servlet', [what, rootCauseOf(cause)].filter(Boolean).join(': '), hint).causedBy(cause)
 }
 
 export const overtaken = (path: string, other: string): OtherRelease =>
@@ -47,9 +62,18 @@ export const overtaken = (path: string, other: string): OtherRelease =>
 export const busy = (name: string, sign: string): TcdError =>
   new TcdError('busy', `another deploy of ${name} is under way (${sign})`, 'run this one again when it has ended')
 
-function rootCauseOf(failures: Failure[] = []): string | undefined {
-  return failures[0]?.exceptions.at(-1)?.text.split('\n')[0]?.slice(0, 300)
+/** Whether two releases failed on one root cause. Numbers may differ, as a thread's or an object's does. */
+export function failAlike(first: unknown, second: unknown): boolean {
+  const [a, b] = [first, second].map((error) =>
+    error instanceof ReleaseFailure ? rootCauseOf(error.failures)?.replace(/@[\da-f]+|\d+/g, '') : undefined,
+  )
+  return a !== undefined && a === b
 }
 
-const withCause = (error: ReleaseFailure, cause: Failure[] = []): ReleaseFailure =>
-  cause.length > 0 ? error.withDetails({ cause }) : error
+const HELD_BY_ANOTHER =
+  /BindException|InstanceAlreadyExists|OverlappingFileLock|LockObtainFailed|\block(ed|s)?\b|already (in use|bound|loaded|registered|booted|exists|running)|another (instance|process|CacheManager)/i
+
+/** Whether the cause reads as a port, a lock or a name that only one application can have at a time. */
+export const isAboutSomethingHeld = (error: unknown): boolean =>
+  error instanceof ReleaseFailure &&
+  error.failures.some(({ exceptions }) => exceptions.some(({ text }) => HELD_BY_ANOTHER.test(text)))

@@ -10,6 +10,8 @@ export interface HistoryEntry {
   /** Empty for none. An earlier tcd noted no version, so its entries count for every one. */
   version?: string
   id?: string
+  /** It was deployed through the helper, so the server knows better what ran before it. */
+  isKnownToServer?: true
 }
 
 /** releases.json. Users keep these files: a change to the shape needs a new `format` and a migration. */
@@ -58,8 +60,9 @@ export class History {
 
   /** The live release, if the server named it and it is here; else the last that was good as this version. */
   lastGood(version = '', liveId?: string): HistoryEntry | undefined {
-    const intact = this.#releasesOf(version).filter((release) => this.#isIntact(release))
-    return intact.findLast(({ id }) => id && id === liveId) ?? intact.at(-1)
+    const releases = this.#releasesOf(version)
+    const live = releases.findLast((release) => release.id && release.id === liveId && this.#isIntact(release))
+    return live ?? releases.findLast((release) => this.#isIntact(release))
   }
 
   /** The release before the one that is live. */
@@ -71,6 +74,12 @@ export class History {
     return earlier.findLast((release) => this.#isIntact(release))
   }
 
+  /** Whether this machine deployed the live release with no helper, so that the server did not keep the one before. */
+  deployedAlone(liveId?: string): boolean {
+    const live = this.#stored.releases.findLast(({ id }) => id && id === liveId)
+    return live !== undefined && !live.isKnownToServer
+  }
+
   /** Notes that what is live may no longer be the last good release. The result takes the note back. */
   markUnconfirmed(): () => void {
     const { unconfirmed } = this.#stored
@@ -79,8 +88,9 @@ export class History {
   }
 
   /** `war` must be a file that nobody will change. */
-  add(war: string, sha256: string, { version = '', id }: Pick<HistoryEntry, 'version' | 'id'> = {}): void {
-    const release = { sha256, deployedAt: new Date().toISOString(), version, id }
+  add(war: string, sha256: string, { version = '', ...more }: Omit<HistoryEntry, 'sha256' | 'deployedAt'> = {}): void {
+    const release = { sha256, deployedAt: new Date().toISOString(), version, ...more }
+    const { id } = more
     if (!this.#isIntact(release)) replaceAtomically(this.warOf(release), (draft) => linkOrCopy(war, draft))
     this.#save((releases) => {
       const last = releases.at(-1)
@@ -95,6 +105,15 @@ export class History {
     this.#save((releases) => {
       const index = releases.findLastIndex((each) => each.sha256 === sha256 && each.deployedAt === deployedAt)
       return { unconfirmed: false, releases: index < 0 ? releases : releases.slice(0, index + 1) }
+    })
+  }
+
+  /** Notes that the server has returned to a release that it kept, from the one with the id `left`. */
+  leave(left: string | undefined): void {
+    if (!isFile(this.#file)) return
+    this.#save((releases) => {
+      const index = releases.findLastIndex(({ id }) => id === left)
+      return { unconfirmed: false, releases: index < 0 ? releases : releases.slice(0, index) }
     })
   }
 

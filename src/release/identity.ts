@@ -2,6 +2,7 @@ import zlib from 'node:zlib'
 import { withZip, Zip, ZipError } from '../formats/zip.js'
 import type { Api } from '../toolchain/lines.js'
 import { type Needs, readRecord } from '../webapp/record.js'
+import type { KeptRelease } from '../helper/report.js'
 import type { Report } from './report.js'
 
 /** How a release is known again on a server. */
@@ -21,6 +22,15 @@ export interface Identity {
   /** For a version that the server holds, of which tcd has no WAR. It has an id only if its witness has spoken. */
   isOnServer?: boolean
 }
+
+export const identityOfKept = ({ id, commit, witness, checksum }: KeptRelease): Identity => ({
+  id,
+  commit,
+  witness: witness as Api | undefined,
+  checksum,
+  // It serves the same end: to tell whether the servers of a fleet keep one WAR.
+  sha256: id ? undefined : checksum,
+})
 
 export function identityOf(war: string): Identity {
   const { id, commit, tomcat, witness } = readRecord(war) ?? {}

@@ -1,8 +1,8 @@
+import type { CheckedPage } from '../health/check.js'
 import { displayName } from '../manager/manager.js'
 import { TcdError } from '../support/errors.js'
 import { unhealthy } from './failures.js'
-import type { Gate } from './gate.js'
-import { isGated, type Report } from './report.js'
+import type { Report } from './report.js'
 import type { State } from './state.js'
 import type { Target } from './target.js'
 import { type Applied, type Expected, faultIn, type Proof, proofOf, warningsOf } from './verdict.js'
@@ -12,7 +12,6 @@ import { findVersion } from './versions.js'
 export interface Goal {
   target: Target
   expected: Expected
-  gate?: Gate
   /** A strategy's own objection to the release that has started. */
   objection?(witness: Report): TcdError | undefined
 }
@@ -27,47 +26,49 @@ export async function prove(goal: Goal, applied: Applied, signal?: AbortSignal):
   const { target, expected } = goal
   const attempt = { ...goal, applied, signal }
   const started = await confirmRunning(attempt, false)
-  const gate = isGated(witnessIn(started, expected)) ? goal.gate : undefined
-  if (gate?.admitsCheck) await checkBehindGate(attempt, gate)
-  await gate?.tell('open')
-  const now = gate || target.settings.get('health') ? await checkAsVisitor(attempt) : started
-  for (const warning of warningsOf(now, expected)) target.warn(warning)
-  return proofOf(now, expected, applied)
+  const isGated = isGatedIn(started, expected)
+  if (isGated) await passGate(attempt)
+  const { now, pages } =
+    isGated || target.settings.get('health') ? await checkAsVisitor(attempt) : { now: started, pages: [] }
+  for (const warning of warningsOf(started, expected)) target.warn(warning)
+  return proofOf(now, expected, applied, pages)
 }
 
 async function confirmRunning(attempt: Attempt, ranBefore: boolean): Promise<State> {
   const { target, expected, applied, signal } = attempt
   const now = await target.settledState(expected, applied, signal)
   const allowsDeadServlets = target.settings.get('witness.allow.dead.servlets')
-  const witness = witnessIn(now, expected)
+  const witness = findVersion(now.versions, expected.version)?.witness
   const fault =
     faultIn(now, expected, applied, { ranBefore, allowsDeadServlets }) ?? (witness && attempt.objection?.(witness))
   if (fault) throw fault
   return now
 }
 
-async function checkBehindGate(attempt: Attempt, gate: Gate): Promise<void> {
+/** Checks the new version while visitors still get the old one, and then lets them in. */
+async function passGate(attempt: Attempt): Promise<void> {
   const { target, expected, signal } = attempt
-  const problem = await target.whyUnhealthy(signal, gate.key)
-  if (!problem) return
-  const now = await confirmRunning(attempt, true)
-  // Where a proxy drops the gate's header, it was the old version that answered.
-  if (witnessIn(now, expected)?.gate === 'reached') throw unhealthy(displayName(expected), problem)
+  const { problem } = await target.checkHealth(signal, true)
+  if (problem) {
+    await confirmRunning(attempt, true)
+    throw unhealthy(displayName(expected), problem)
+  }
+  await target.openGate?.()
 }
 
-async function checkAsVisitor(attempt: Attempt): Promise<State> {
+async function checkAsVisitor(attempt: Attempt): Promise<{ now: State; pages: CheckedPage[] }> {
   const { target, expected, signal } = attempt
-  const problem = await target.whyUnhealthy(signal)
+  const { pages, problem } = await target.checkHealth(signal)
   // A check that passed or failed while another deploy took over says nothing about this one.
   const now = await confirmRunning(attempt, true)
   if (problem) throw unhealthy(displayName(expected), problem)
-  if (isGated(witnessIn(now, expected)))
+  if (isGatedIn(now, expected))
     throw new TcdError(
       'gate-closed',
       `${displayName(expected)} still gets no visitors`,
       'a proxy may have changed the query',
     )
-  return now
+  return { now, pages }
 }
 
-const witnessIn = (now: State, { version }: Expected): Report | undefined => findVersion(now.versions, version)?.witness
+const isGatedIn = (now: State, { version }: Expected): boolean => findVersion(now.versions, version)?.isGated ?? false

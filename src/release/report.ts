@@ -1,18 +1,5 @@
-import { hideSecrets } from '../settings/secret.js'
+import { type Failure, parseFailures } from '../manager/exceptions.js'
 import { printable } from '../support/text.js'
-
-/** One exception of a chain. `own` are those of its frames that lie in the application's code. */
-export interface Thrown {
-  text: string
-  frames: string[]
-  own: string[]
-}
-
-/** What Tomcat logged, with the exception and its causes, outermost first. */
-export interface Failure {
-  message: string
-  exceptions: Thrown[]
-}
 
 /** What the witness in one application says; jvm/witness/Report.java writes it. */
 export interface Report {
@@ -22,8 +9,8 @@ export interface Report {
   state: 'starting' | 'running' | 'stopped' | 'failed'
   /** Of the entries of its WAR in the appBase. */
   checksum?: string
-  /** `reached` once a health request has come through; `holding` once open, while the old version is kept. */
-  gate?: 'closed' | 'reached' | 'holding'
+  /** A WAR of tcd 1.0 has a gate of its own, which a deploy by that tcd closes. */
+  isGated: boolean
   /** Its docBase, if that lies outside the appBase. */
   source?: string
   /** The descriptor in the server's conf folder that it runs with. */
@@ -40,8 +27,6 @@ export interface Report {
   failures: Failure[]
 }
 
-export const isGated = (witness?: Report): boolean => witness?.gate === 'closed' || witness?.gate === 'reached'
-
 export const shortId = (id: string): string => id.slice(0, 12)
 
 /** Gives undefined for anything but a report of format 1. `hide` masks the secrets that only tcd knows. */
@@ -50,22 +35,13 @@ export function parseReport(text: string, hide = (text: string): string => text)
   const fact = (name: string): string | undefined => fields.get(name)?.replace(/\p{Cc}/gu, '\ufffd')
   const [id, started] = [fact('id'), new Date(Number(fact('started')))]
   if (fact('format') !== '1' || !id || Number.isNaN(started.getTime())) return undefined
-  const failures: Failure[] = []
-  for (const [name, raw] of fields) {
-    const text = printable(raw)
-    const thrown = failures.at(-1)?.exceptions.at(-1)
-    if (name === 'failure') failures.push({ message: hideSecrets(hide(text)), exceptions: [] })
-    if (name === 'thrown') failures.at(-1)?.exceptions.push({ text: hideSecrets(hide(text)), frames: [], own: [] })
-    if (name === 'at' || name === 'own') thrown?.frames.push(text)
-    if (name === 'own') thrown?.own.push(text)
-  }
   return {
     id,
     commit: fact('commit'),
     startedAt: started.toISOString(),
     state: fact('state') as Report['state'],
     checksum: fact('checksum'),
-    gate: fact('gate') as Report['gate'],
+    isGated: fact('gate') === 'closed' || fact('gate') === 'reached',
     source: fact('source'),
     descriptor: fact('descriptor'),
     staleCopy: fact('staleCopy'),
@@ -73,6 +49,6 @@ export function parseReport(text: string, hide = (text: string): string => text)
     doomsDescriptor: fact('doomsDescriptor') === 'true',
     pages: fact('pages'),
     deadServlets: fields.getAll('dead').map(printable),
-    failures,
+    failures: parseFailures(fields, hide),
   }
 }

@@ -1,27 +1,41 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { type Fleet, prepareEach } from '../manager/fleet.js'
-import type { Manager } from '../manager/manager.js'
+import { healthAddresses, healthHeaders, isOnServer, shownAddress } from '../health/addresses.js'
+import { checkHealth, type Health } from '../health/check.js'
+import { removeAbandoned, type Sighting } from '../helper/abandoned.js'
+import type { Job } from '../helper/archive.js'
+import type { Helper } from '../helper/helper.js'
+import { Helpers, HelperUnavailable } from '../helper/helpers.js'
+import type { HelperReport } from '../helper/report.js'
+import { prepareEach, settleEach, withFleet } from '../manager/fleet.js'
+import { type Manager, POLL_MS } from '../manager/manager.js'
 import type { Network } from '../manager/network.js'
 import type { Deployment, ServerInfo } from '../manager/replies.js'
+import type { Run } from '../settings/run.js'
 import type { Settings } from '../settings/settings.js'
 import { asTcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
-import { healthAddress, shownAddress, whyUnhealthy } from './health.js'
 import { History } from './history.js'
 import { type Identity, isSameRelease } from './identity.js'
-import { isGated } from './report.js'
 import { readState, type State } from './state.js'
 import type { Target } from './target.js'
 import { type Applied, type Expected, whyUnverified } from './verdict.js'
 import { describeLive, findVersion } from './versions.js'
 
-const POLL_MS = 250
-
 /** The application on one server that has a Manager. */
 export class Server implements Target {
   readonly url: string
   readonly path: string
+  readonly helpers: Helpers
+  /** The helper that has the release in hand. */
+  helper?: Helper
+  /** Why this job does without helpers here, once that is known. */
+  whyNoHelper?: string
+  /** The bytes of the WARs that were uploaded with no helper. */
+  uploadedBytes = 0
+  /** Whether a helper's step needed a restart. */
+  hasRestarted = false
   readonly #prefix: string
+  #otherHelpers?: Sighting
 
   constructor(
     readonly manager: Manager,
@@ -32,6 +46,8 @@ export class Server implements Target {
   ) {
     this.url = manager.url
     this.path = settings.get('path').path
+    this.helpers = new Helpers(manager, info, { settings, events })
+    this.whyNoHelper = whyHelperIsOff(settings)
     this.#prefix = settings.get('url').length > 1 ? `${new URL(this.url).host}: ` : ''
   }
 
@@ -47,8 +63,39 @@ export class Server implements Target {
     return this.manager.versionsAt(this.path)
   }
 
-  state(): Promise<State> {
-    return readState(this.manager, this.settings.get('path'))
+  async state(): Promise<State> {
+    const state = await readState(this.manager, this.settings.get('path'))
+    return { ...state, startLog: this.helper && state.helpers?.get(this.helper.path)?.startLog }
+  }
+
+  /** Gives undefined where the helper is turned off, or turns out not to run here. `onObstacle` hears of the latter. */
+  async withHelper<T>(work: () => Promise<T>, onObstacle: (why: string) => void): Promise<T | undefined> {
+    if (this.whyNoHelper) return undefined
+    try {
+      return await work()
+    } catch (error) {
+      if (!(error instanceof HelperUnavailable)) throw error
+      this.whyNoHelper = `tcd's helper cannot run on this server (${error.message})`
+      onObstacle(this.whyNoHelper)
+      return undefined
+    }
+  }
+
+  /** Asks a helper what the server keeps for the version `live`. */
+  async askHelper(before: State, job: Job, signal?: AbortSignal): Promise<HelperReport> {
+    // An early Tomcat 9 shows reports only once the first one has been made.
+    const mayWorkLater =
+      before.whyNoReports?.includes('HTTP 500') && /^9\.0\.([1-3]?\d|4[0-5])$/.test(this.info.tomcat ?? '')
+    if (before.whyNoReports && !mayWorkLater) throw new HelperUnavailable(before.whyNoReports)
+    const seenAt = Date.now()
+    const report = await this.helpers.ask(job, signal)
+    this.#otherHelpers ??= before.helpers && { helpers: before.helpers, seenAt, clockOffset: report.contact - seenAt }
+    return report
+  }
+
+  /** Removes the helpers that killed jobs left behind. It may wait some seconds, to see whether one is in use. */
+  async removeAbandonedHelpers(signal: AbortSignal): Promise<void> {
+    if (this.#otherHelpers) await removeAbandoned(this.manager, this.#otherHelpers, this.events, signal)
   }
 
   expect(before: State, version: string, identity: Identity): Expected {
@@ -68,10 +115,31 @@ export class Server implements Target {
     }
   }
 
-  whyUnhealthy(signal?: AbortSignal, gateKey?: string): Promise<string | undefined> {
-    const address = healthAddress(this.settings, this.url)
-    if (address) this.say(`Checking ${shownAddress(address)}${gateKey ? ' before visitors get it' : ''}`)
-    return whyUnhealthy(this.settings, this.network, { managerUrl: this.url, signal, gateKey })
+  async checkHealth(signal?: AbortSignal, isBehindGate = false): Promise<Health> {
+    const { settings, network, url, helper } = this
+    const addresses = healthAddresses(settings, url).filter((address) => !isBehindGate || isOnServer(address, url))
+    if (addresses.length === 0) return { pages: [] }
+    this.say(`Checking ${addresses.map(shownAddress).join(', ')}${isBehindGate ? ' before visitors get it' : ''}`)
+    await helper?.tell('check')
+    const seen = async (): Promise<HelperReport['health']> => (await helper?.report())?.health
+    const health = await checkHealth(addresses, {
+      settings,
+      network,
+      signal,
+      managerUrl: url,
+      say: (text) => this.say(text),
+      warn: (text) => this.warn(text),
+      helper: helper && { token: helper.tokens.health, seen },
+    })
+    if (!isBehindGate || (await seen())) return health
+    this.warn(
+      'the check did not get through the gate, as when a proxy drops its header, so visitors get the new version before it is checked',
+    )
+    return { pages: [] }
+  }
+
+  async openGate(): Promise<void> {
+    await this.helper?.tell('open')
   }
 
   describeLive(): Promise<string> {
@@ -85,7 +153,8 @@ export class Server implements Target {
     const deadline = Date.now() + this.settings.get('timeout.start') * 1000
     for (let attempt = 0; ; attempt++) {
       const now = await this.state()
-      if (applied.state === 'failed' || Date.now() > deadline) return now
+      if (applied.state === 'starting' && this.helper) this.helpers.abandon(this.helper)
+      if (applied.state === 'failed' || applied.state === 'starting' || Date.now() > deadline) return now
       const awaited = whatToAwait(now, expected, applied)
       if (awaited === undefined) return now
       if (awaited !== 'gate') {
@@ -101,27 +170,44 @@ export class Server implements Target {
 /** What another deploy may be in the middle of, so that this state is not the last word. */
 function whatToAwait(now: State, expected: Expected, applied: Applied): 'gate' | 'upload' | 'start' | undefined {
   const own = findVersion(now.versions, expected.version)
-  const higher = now.versions.filter(({ version }) => version > expected.version).map(({ witness }) => witness)
+  const higher = now.versions.filter(({ version }) => version > expected.version)
   // The list and the report are two answers, and a restart can fall between them.
   const answersDisagree = own?.witness ? own.witness.state !== 'running' : !whyUnverified(now, expected)
   // The Manager says OK without a restart if another upload gets in between.
   const mayBeSkipped = applied.state === 'started' && own?.witness && !isSameRelease(expected.identity, own.witness)
-  if (higher.some(isGated)) return 'gate'
+  if (higher.some(({ isGated }) => isGated)) return 'gate'
   if (answersDisagree || mayBeSkipped) return 'upload'
-  return !own?.running || higher.some((witness) => witness?.state === 'starting') ? 'start' : undefined
+  return !own?.running || higher.some(({ witness }) => witness?.state === 'starting') ? 'start' : undefined
 }
 
-/** Proves the credentials on every server, and learns its Tomcat and Java. */
-export function connect({ managers, network, settings, events }: Fleet, signal: AbortSignal): Promise<Server[]> {
-  const health = settings.get('health')
-  if (managers.length > 1 && health && !health.startsWith('/'))
-    events.warn(
-      `${shownAddress(health)} may go through a load balancer, so it proves nothing about any one server: give health as a path`,
+function whyHelperIsOff(settings: Settings): string | undefined {
+  if (!settings.get('server.helper')) return 'server.helper=false turns the helper off'
+  return settings.get('witness') ? undefined : 'witness=false turns the helper off'
+}
+
+/** Proves the credentials on every server and learns its Tomcat and Java. After `work`, the job's helpers are removed. */
+export function withServers<T>({ settings, events, signal }: Run, work: (servers: Server[]) => Promise<T>): Promise<T> {
+  return withFleet(settings, events, async ({ managers, network }) => {
+    const servers = await prepareEach(
+      managers,
+      async (manager) => new Server(manager, await manager.serverInfo(signal), network, settings, events),
     )
-  return prepareEach(
-    managers,
-    async (manager) => new Server(manager, await manager.serverInfo(signal), network, settings, events),
-  )
+    try {
+      return await work(servers)
+    } finally {
+      await settleEach(servers, ({ helpers }) => helpers.removeAll())
+    }
+  })
+}
+
+/** Fails early on health settings that cannot be used, and warns of those that prove little. */
+export function reviewHealthSettings({ settings, events }: Run): void {
+  healthHeaders(settings)
+  const address = settings.get('health')?.find((target) => !target.startsWith('/'))
+  if (address && settings.get('url').length > 1)
+    events.warn(
+      `${shownAddress(address)} may go through a load balancer, so it proves nothing about any one server: give health as a path`,
+    )
 }
 
 /** A server, and what it showed before any change. */

@@ -1,5 +1,7 @@
+import { type HelperReport, helpersIn } from '../helper/report.js'
+import type { Failure } from '../manager/exceptions.js'
 import type { Manager } from '../manager/manager.js'
-import { decodeFormValue, readVm } from '../manager/vm.js'
+import { decodeFormValue, hasSecurityManager, readVm } from '../manager/vm.js'
 import type { ContextPath } from '../settings/context-path.js'
 import { parseReport, type Report } from './report.js'
 import type { Version } from './versions.js'
@@ -14,6 +16,10 @@ export interface State {
   descriptor?: string
   /** Why no witness's report can be read on this server. */
   whyNoReports?: string
+  /** The helpers on the Host, by path, each with its report if it has made one. */
+  helpers?: Map<string, HelperReport | undefined>
+  /** What this job's helper saw in the log during the last start. */
+  startLog?: Failure[]
 }
 
 export async function readState(manager: Manager, { path, baseName }: ContextPath): Promise<State> {
@@ -28,13 +34,19 @@ export async function readState(manager: Manager, { path, baseName }: ContextPat
       .flatMap(([, text]) => parseReport(text, (message) => manager.hidePassword(message)) ?? [])
       // Two Engines may each have a Host of this name.
       .sort((a, b) => Date.parse(b.startedAt) - Date.parse(a.startedAt))[0]
+  const helpers = helpersIn(deployments, vm, manager)
+  const gated = [...helpers.values()].flatMap((report) => (report?.gate?.path === path ? report.gate.version : []))
   const engines = vm.enginesOf(host)
   const base = vm.properties.get('catalina.base')
   return {
-    versions: versions.map((deployment) => ({ ...deployment, witness: reportOf(deployment.version) })),
+    versions: versions.map((deployment) => {
+      const witness = reportOf(deployment.version)
+      return { ...deployment, witness, isGated: gated.includes(deployment.version) || witness?.isGated }
+    }),
+    helpers,
     host,
     descriptor: base && `${base}/conf/${engines.length === 1 ? engines[0] : 'Catalina'}/${host}/${baseName}.xml`,
-    whyNoReports: vm.properties.has('java.security.manager') ? 'the server runs a security manager' : undefined,
+    whyNoReports: hasSecurityManager(vm) ? 'the server runs a security manager' : undefined,
   }
 }
 

@@ -1,3 +1,4 @@
+import type { Health } from '../health/check.js'
 import type { Settings } from '../settings/settings.js'
 import type { State } from './state.js'
 import type { Applied, Expected } from './verdict.js'
@@ -10,8 +11,9 @@ export interface Target {
   warn(text: string): void
   /** Waits until no start is under way, and gives what the server shows then. */
   settledState(expected: Expected, applied: Applied, signal?: AbortSignal): Promise<State>
-  /** With a gate's key, the check goes to the version behind that gate. */
-  whyUnhealthy(signal?: AbortSignal, gateKey?: string): Promise<string | undefined>
+  /** Behind the gate, only the addresses on this server are requested, and the new version answers them. */
+  checkHealth(signal?: AbortSignal, isBehindGate?: boolean): Promise<Health>
+  openGate?(): Promise<void>
   /** Says what visitors get now, if the server can be asked. */
   describeLive?(): Promise<string>
 }

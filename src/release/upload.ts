@@ -1,76 +1,138 @@
-import fs from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
+import type { Reply } from '../manager/connection.js'
 import { isAnswerLost } from '../manager/failures.js'
-import { displayName, SEE_LOG, type UploadOptions } from '../manager/manager.js'
+import { displayName, POLL_MS, SEE_LOG } from '../manager/manager.js'
+import { sizeOf, wholeFile } from '../manager/upload.js'
 import { asTcdError, TcdError } from '../support/errors.js'
 import { formatBytes } from '../support/text.js'
 import { busy } from './failures.js'
 import type { Server } from './server.js'
 import type { Outcome } from './verdict.js'
-import { findVersion } from './versions.js'
+import { findVersion, type Version } from './versions.js'
 
-const POLL_MS = 250
+export interface UploadOptions {
+  /** The version must not be on the server. */
+  isNew?: boolean
+  /** A descriptor on the server, of which a new version gets a copy. */
+  config?: string
+  signal?: AbortSignal
+}
+
+interface Attempt extends UploadOptions {
+  server: Server
+  war: string
+  version: string
+  present?: Version
+}
+
 // A proxy may still be passing the upload on when tcd first asks.
 const GRACE_MS = 2_000
 
-/** Uploads a WAR and finds out what came of it, also when the answer is lost. */
+/** Uploads a whole WAR through the Manager alone, in the way that is safest for this server. */
 export async function upload(
   server: Server,
   war: string,
   version: string,
   options: UploadOptions = {},
 ): Promise<Outcome> {
+  const attempt: Attempt = { ...options, server, war, version }
+  try {
+    // This also proves the credentials once more, and renews a Digest nonce that a long build outlived.
+    attempt.present = findVersion((await server.state()).versions, version)
+    if (attempt.present && options.isNew) throw busy(server.path, `it has taken version ${version}`)
+    options.signal?.throwIfAborted()
+  } catch (error) {
+    return { state: 'untouched', error: asTcdError(error) }
+  }
+  // A new version has no WAR to lose. It alone gets a descriptor, since one that is copied onto itself is emptied.
+  if (options.isNew) return send(attempt, { config: options.config && `file:${options.config}` })
+  return /\.war$/i.test(attempt.present?.docBase ?? '') ? uploadByRename(attempt) : uploadWithTag(attempt)
+}
+
+/**
+ * With a tag, the second of two uploads is refused and harms nothing. But the Manager then keeps a copy in its work
+ * folder and writes into the old WAR, so this is only for a WAR that was unpacked, and it fails on some servers.
+ */
+async function uploadWithTag(attempt: Attempt): Promise<Outcome> {
+  const { server, version, present } = attempt
+  const outcome = await send(attempt, { update: 'true', tag: 'tcd' })
+  if (outcome.state === 'untouched') return outcome.error.is('manager-refused') ? uploadByRename(attempt) : outcome
+  if (outcome.state !== 'started' || !present?.witness) return outcome
+  // Most Tomcats say OK even though they could not write into the old WAR.
+  const now = await server.state().catch(() => undefined)
+  const isAsBefore = findVersion(now?.versions ?? [], version)?.witness?.startedAt === present.witness.startedAt
+  return isAsBefore && !present.witness.source ? uploadByRename(attempt) : outcome
+}
+
+/** Without a tag the upload is renamed over the old WAR. Two at once share one temporary file, so this one waits its turn. */
+async function uploadByRename(attempt: Attempt): Promise<Outcome> {
+  const { server } = attempt
+  if (!(await server.manager.awaitIdle(server.settings.get('timeout'), 'receiving')))
+    return { state: 'untouched', error: busy(server.path, 'the Manager is receiving an upload') }
+  const outcome = await send(attempt, { update: 'true' })
+  // If another upload came in all the same, the Manager has deleted the old WAR, and the Host would soon undeploy it.
+  const hasLostWar = outcome.state === 'untouched' && /Unable to rename/.test(outcome.error.message)
+  return hasLostWar ? send({ ...attempt, signal: undefined }, { update: 'true' }) : outcome
+}
+
+/** Finds out what came of the upload, also when the answer is lost. */
+async function send(
+  { server, war, version, present, signal }: Attempt,
+  how: Record<string, string | undefined>,
+): Promise<Outcome> {
   const { manager, path, events } = server
-  const name = displayName({ path, version })
-  let wasRunning: boolean
+  const wasRunning = present?.running ?? false
   let isAllSent = false
   const onProgress = (sent: number, total: number): void => {
     isAllSent = sent === total
     events.progress('Uploading', sent, total, 'bytes')
   }
   try {
-    // This also proves the credentials once more, and renews a Digest nonce that a long build outlived.
-    const present = findVersion(await server.versions(), version)
-    if (present && options.isNew) throw busy(path, `it has taken version ${version}`)
-    wasRunning = present?.running ?? false
-    options.signal?.throwIfAborted()
-  } catch (error) {
-    return { state: 'untouched', error: asTcdError(error) }
-  }
-  try {
-    server.say(`Uploading ${formatBytes(fs.statSync(war).size)} as ${name}`)
-    const { ok, message, lines } = await manager.upload({ path, version }, { file: war, onProgress }, options)
-    if (ok) return { state: 'started' }
-    // In every language, the refusal of an application that is being serviced is followed by a second verdict.
-    if (/already (being serviced|exists)/.test(message) || lines.some((line) => /^\S+ - /.test(line)))
-      return { state: 'untouched', error: busy(path, message) }
-    const now = findVersion(await server.versions(), version)
-    if (/but context failed to start/.test(message) || (now ? !now.running : wasRunning))
-      return { state: 'failed', reason: message }
-    return {
-      state: 'untouched',
-      error: new TcdError('manager-refused', `the Manager refused the WAR: ${message}`, SEE_LOG),
-    }
+    const body = { file: war, ranges: wholeFile(war), onProgress }
+    server.say(`Uploading ${formatBytes(sizeOf(body))} as ${displayName({ path, version })}`)
+    server.uploadedBytes += sizeOf(body)
+    return await outcomeOf(await manager.deploy({ path, version, ...how }, body, signal), server, version, wasRunning)
   } catch (thrown) {
     const error = asTcdError(thrown)
     if (!isAnswerLost(error)) return { state: 'untouched', error }
     server.say(`No result (${error.message}); asking the server what happened`)
-    const outcome = isAllSent ? watchStart(server, version, wasRunning, error) : watchCut(server, error)
+    const outcome = isAllSent ? awaitStart(server, version, wasRunning, error) : awaitCut(server, error)
     return outcome.catch((): Outcome => ({ state: isAllSent ? 'unknown' : 'untouched', error }))
   }
 }
 
-/** Waiting for Tomcat to notice the cut lets a second run start at once. */
-async function watchCut(server: Server, error: TcdError): Promise<Outcome> {
-  const deadline = Date.now() + (error.kind === 'interrupted' ? GRACE_MS : server.settings.get('timeout') * 1000)
-  let activity
-  while ((activity = await server.manager.activity()) === 'receiving' && Date.now() < deadline) await sleep(POLL_MS)
-  // Tomcat hangs up on a large upload that it has refused.
-  const wasRefused = error.is('connection-lost') && activity === 'starting'
-  return { state: 'untouched', error: wasRefused ? busy(server.path, 'it seems: the upload was cut off') : error }
+/** In every language, the refusal of an application that is being serviced is followed by a second verdict. */
+export const isBeingServiced = ({ message, lines }: Reply): boolean =>
+  /already (being serviced|exists)/.test(message) || lines.some((line) => /^\S+ - /.test(line))
+
+async function outcomeOf(reply: Reply, server: Server, version: string, wasRunning: boolean): Promise<Outcome> {
+  const { ok, message } = reply
+  if (ok) return { state: 'started' }
+  if (isBeingServiced(reply)) return { state: 'untouched', error: busy(server.path, message) }
+  const now = findVersion(await server.versions(), version)
+  if (/but context failed to start/.test(message) || (now ? !now.running : wasRunning))
+    return { state: 'failed', reason: message }
+  return {
+    state: 'untouched',
+    error: new TcdError('manager-refused', `the Manager refused the WAR: ${message}`, SEE_LOG),
+  }
 }
 
-async function watchStart(server: Server, version: string, wasRunning: boolean, error: TcdError): Promise<Outcome> {
+/** Waiting for Tomcat to notice the cut lets a second run start at once. */
+async function awaitCut({ manager, settings, path }: Server, error: TcdError): Promise<Outcome> {
+  await manager.awaitIdle(error.is('interrupted') ? GRACE_MS / 1000 : settings.get('timeout'), 'receiving')
+  // Tomcat hangs up on a large upload that it has refused.
+  const wasRefused = error.is('connection-lost') && (await manager.activity()) === 'starting'
+  return { state: 'untouched', error: wasRefused ? busy(path, 'it seems: the upload was cut off') : error }
+}
+
+/** Watches a start whose answer was lost with `error`. */
+export async function awaitStart(
+  server: Server,
+  version: string,
+  wasRunning: boolean,
+  error: TcdError,
+): Promise<Outcome> {
   const start = Date.now()
   let hasChanged = !wasRunning
   for (;;) {
@@ -84,7 +146,8 @@ async function watchStart(server: Server, version: string, wasRunning: boolean, 
       if (now?.running) return { state: 'unknown', error }
       return !now && !wasRunning ? { state: 'untouched', error } : { state: 'failed' }
     }
-    if (waited > server.settings.get('timeout.start') * 1000 + GRACE_MS) return { state: 'unknown', error }
+    if (waited > server.settings.get('timeout.start') * 1000 + GRACE_MS)
+      return activity === 'starting' ? { state: 'starting' } : { state: 'unknown', error }
     await sleep(POLL_MS)
   }
 }

@@ -1,7 +1,9 @@
+import type { CheckedPage } from '../health/check.js'
+import { rootCauseOf } from '../manager/exceptions.js'
 import { displayName } from '../manager/manager.js'
 import type { TcdError } from '../support/errors.js'
 import { apiOf } from '../toolchain/lines.js'
-import { deadServlet, didNotStart, OtherRelease, overtaken } from './failures.js'
+import { deadServlet, didNotStart, OtherRelease, overtaken, SlowStart } from './failures.js'
 import { type Identity, isSameRelease, whyNoWitness } from './identity.js'
 import { type Report, shortId } from './report.js'
 import type { State } from './state.js'
@@ -23,6 +25,8 @@ export interface Expected {
 export type Applied =
   | { state: 'started' }
   | { state: 'failed'; reason?: string }
+  /** The start has outlasted timeout.start. */
+  | { state: 'starting' }
   /** The answer was lost, so the WAR may or may not have arrived. */
   | { state: 'unknown'; error: TcdError }
 
@@ -35,6 +39,7 @@ export interface Proof {
   unverified?: string
   id?: string
   commit?: string
+  health: { status: 'passed' | 'not-made' | 'not-set'; pages: CheckedPage[] }
 }
 
 /** Why the server does not run the expected release, or undefined if it may. `ranBefore` says that it was seen to run. */
@@ -51,13 +56,18 @@ export function faultIn(
   const ours = witness && isSameRelease(identity, witness) ? witness : undefined
   const others = ours ? undefined : witness
   const higher = now.versions.findLast((each) => each.running && each.version > version)
+  const old = findVersion(before.versions, version)?.witness
+  const failures = now.startLog?.length ? now.startLog : ours?.failures
 
-  if (others && others.startedAt !== findVersion(before.versions, version)?.witness?.startedAt)
+  if (applied.state === 'starting' || (ours?.state === 'starting' && applied.state !== 'failed'))
+    return new SlowStart(name)
+  // A change with no restart gives a new id, and leaves the time of the start.
+  if (others && (others.startedAt !== old?.startedAt || others.id !== old.id || ranBefore))
     return overtaken(path, `release ${shortId(others.id)}`)
   if (applied.state === 'unknown' && (!own?.running || others)) return applied.error
-  if (applied.state === 'failed') return didNotStart(`${name} did not start`, ours, applied.reason)
+  if (applied.state === 'failed') return didNotStart(`${name} did not start`, failures, applied.reason)
   if (higher) return overtaken(path, displayName(higher))
-  if (!own?.running) return didNotStart(`${name} ${ranBefore ? 'has stopped' : 'did not start'}`, ours)
+  if (!own?.running) return didNotStart(`${name} ${ranBefore ? 'has stopped' : 'did not start'}`, failures)
   if (others || (!ours && !whyUnverified(now, expected))) {
     if (ranBefore) return overtaken(path, 'other code')
     return applied.state === 'unknown' ? applied.error : otherCode(expected, others)
@@ -77,18 +87,28 @@ export function whyUnverified(now: State, { identity, tomcat }: Expected): strin
   return undefined
 }
 
+export function healthOf(pages: CheckedPage[]): Proof['health'] {
+  if (pages.length === 0) return { status: 'not-set', pages }
+  return { status: pages.some(({ notMade }) => notMade) ? 'not-made' : 'passed', pages }
+}
+
 /** What a state with no fault proves. */
-export function proofOf(now: State, expected: Expected, applied: Applied): Proof {
+export function proofOf(now: State, expected: Expected, applied: Applied, pages: CheckedPage[]): Proof {
+  const health = healthOf(pages)
   const witness = findVersion(now.versions, expected.version)?.witness
-  if (witness) return { verified: true, id: witness.id, commit: witness.commit }
+  if (witness) return { verified: true, id: witness.id, commit: witness.commit, health }
   if (applied.state === 'unknown') throw applied.error
   const { id, commit } = expected.identity
-  return { verified: false, unverified: whyUnverified(now, expected), id, commit }
+  return { verified: false, unverified: whyUnverified(now, expected), id, commit, health }
 }
 
 /** What the user should know about a release that runs. */
 export function* warningsOf(now: State, { version, identity, tomcat }: Expected): Generator<string> {
-  const { staleCopy, pages } = findVersion(now.versions, version)?.witness ?? {}
+  const witness = findVersion(now.versions, version)?.witness
+  const { staleCopy, pages } = witness ?? {}
+  // With a witness, a dead servlet has failed the release already, or is allowed.
+  const logged = witness ? undefined : rootCauseOf(now.startLog)
+  if (logged) yield `the release started, but Tomcat logged an error on the way: ${logged}`
   if (staleCopy)
     yield `the server's ${staleCopy} is in force, and differs from this release's META-INF/context.xml: with copyXML Tomcat keeps the first copy, so bring that file up to date`
   // The plan has warned already of pages that were compiled for another Tomcat.

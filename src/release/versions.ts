@@ -1,14 +1,16 @@
 import type { Deployment } from '../manager/replies.js'
-import { isGated, type Report } from './report.js'
+import type { Report } from './report.js'
 
 /** One version of an application on a server, with what its witness reports. */
 export interface Version extends Deployment {
   witness?: Report
+  /** It gets no visitor until its deploy has proved it. */
+  isGated?: boolean
 }
 
 /** The version that a visitor with no session gets. `versions` is lowest first. */
 export const liveVersion = (versions: Version[]): Version | undefined =>
-  versions.findLast(({ running, witness }) => running && !isGated(witness))
+  versions.findLast(({ running, isGated }) => running && !isGated)
 
 export const findVersion = (versions: Version[], version: string): Version | undefined =>
   versions.find((each) => each.version === version)
@@ -30,6 +32,9 @@ export function nextVersion(taken: string[], now = new Date()): string {
   const [, stem, counter] = /^(.*\.)(?!9999)(\d{4})$/s.exec(highest) ?? []
   return stem ? stem + String(Number(counter) + 1).padStart(4, '0') : `${highest}.0001`
 }
+
+export const freshVersionFor = (servers: { versions: Version[] }[]): string =>
+  nextVersion(servers.flatMap(({ versions }) => versions.map(({ version }) => version)))
 
 /** The older versions to undeploy: all but the newest `keep` that run. */
 export function surplusOf(versions: Version[], current: string, keep: number): Version[] {

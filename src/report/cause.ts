@@ -1,4 +1,4 @@
-import type { Failure, Thrown } from '../release/report.js'
+import type { Failure, Thrown } from '../manager/exceptions.js'
 
 const TOP_FRAMES = 3
 

@@ -1,5 +1,5 @@
 import path from 'node:path'
-import type { Failure } from '../release/report.js'
+import type { Failure } from '../manager/exceptions.js'
 import type { TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
 import { relativePath } from '../support/files.js'

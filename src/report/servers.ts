@@ -1,7 +1,8 @@
 import type { Controlled } from '../tasks/manager/control.js'
-import type { Proof } from '../release/verdict.js'
+import type { CheckedPage } from '../health/check.js'
 import type { Released } from '../strategies/rollout.js'
 import { shortId } from '../release/report.js'
+import { formatBytes } from '../support/text.js'
 
 interface Entry {
   url: string
@@ -31,8 +32,27 @@ export const controlLines = (done: string, servers: Controlled[]): string[] =>
     return `${done} ${versioned(path, versions)} on ${url}${other}`
   })
 
-export const proofNote = ({ verified, unverified, id = '' }: Partial<Proof>): string =>
-  verified ? ` (release ${shortId(id)}, verified)` : ` (unverified: ${unverified})`
+/** What follows a release's name in its line: the proof, the health check, and what was sent. */
+export function proofNote(server: Partial<Released>): string {
+  const { verified, unverified, id = '', health, restarted, status, sentBytes, warBytes } = server
+  return [
+    verified ? ` (release ${shortId(id)}, verified)` : ` (unverified: ${unverified})`,
+    ...(restarted === false && status === 'released' ? ['no restart'] : []),
+    ...(health?.pages.length ? health.pages.map(pageNote) : ['no page was requested']),
+    ...(sentBytes && warBytes ? [sentNote(sentBytes, warBytes)] : []),
+  ].join('; ')
+}
+
+const sentNote = (sent: number, war: number): string =>
+  sent <= war
+    ? `sent ${formatBytes(sent)} of ${formatBytes(war)}`
+    : `sent ${formatBytes(sent)} for a WAR of ${formatBytes(war)}`
+
+function pageNote({ address, endedAt, notMade }: CheckedPage): string {
+  const page = address.replace(/^\w+:\/\/[^/]*(?=\/)/, '')
+  if (notMade) return `${page} was not checked, as ${notMade}`
+  return endedAt ? `${page} led to ${endedAt}, which passed` : `${page} passed`
+}
 
 export const releaseLines = (done: string, servers: Released[]): string[] =>
   servers.flatMap((server) => {

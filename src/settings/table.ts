@@ -58,7 +58,7 @@ export const SETTINGS = {
   'war.time': optional('build', is.zipTime, '2026-01-31T12:00:00Z', "The time of every entry in the WAR, also as seconds since 1970. It wins over SOURCE_DATE_EPOCH. By default, committed files take the time of the last commit, and others their own."),
   'precompile': withDefault('build', is.flag, 'true', 'Whether pages are compiled into the WAR.'),
   'convert': optional('build', is.oneOf('jakarta'), 'jakarta', 'jakarta converts a javax application for Tomcat 10.1 and 11. For Tomcat 9 it does nothing.'),
-  'witness': withDefault('build', is.flag, 'true', 'Whether the WAR gets the witness, which tells tcd what runs and why a start failed.'),
+  'witness': withDefault('build', is.flag, 'true', 'Whether the WAR gets the witness, which tells tcd what runs. false turns the helper off too.'),
   'compile.release': optional('build', is.javaRelease, '17', "The Java release that sources are compiled for, and that no class may exceed. Default: the JDK's."),
   'compile.encoding': withDefault('build', is.text, 'UTF-8', 'The encoding of Java sources.'),
   'compile.debug': withDefault('build', is.flag, 'true', 'Whether classes from Java sources keep line numbers and variable names.'),
@@ -90,12 +90,17 @@ export const SETTINGS = {
   'app.version': optional('server', appVersion, '2.4.0', 'The version to deploy as, or to act on.'),
 
   'strategy': withDefault('release', is.oneOf('replace', 'parallel'), 'replace', 'How a release takes over: replace or parallel.'),
-  'health': optional('release', is.healthTarget, '/ping', 'A path in the application, or a full address, that must answer 2xx after a deploy.'),
+  'strategy.hot': withDefault('release', is.flag, 'false', 'Whether a release in which only pages and static files differ goes live with no restart.'),
+  'health': optional('release', is.healthTargets, '/ping', 'Paths in the application, or full addresses, with commas between, that must answer 2xx after a deploy.'),
+  'health.request.headers': optional('release', is.secret, 'X-Forwarded-Proto: https', 'Headers for the health check, each as NAME: VALUE, with commas between. No output shows them.'),
+  'health.response.contains': optional('release', is.text, 'UP', 'Text that each answer to the health check must hold.'),
   'health.timeout': withDefault('release', is.seconds, '60', 'Seconds that the health check may take to pass.'),
   'witness.allow.dead.servlets': withDefault('release', is.flag, 'false', 'Whether a release passes though a mapped load-on-startup servlet threw in init().'),
   'keep': withDefault('release', is.wholeNumber, '1', 'How many older versions the parallel strategy leaves on the server.'),
+  'server.helper': withDefault('release', is.flag, 'true', 'Whether tcd deploys its helper, which keeps the old release on the server and lets tcd send only what changed.'),
+  'server.kept.releases': withDefault('release', is.wholeNumber, '5', 'How many earlier releases the helper keeps on the server for a rollback.'),
   'batch': withDefault('release', batchSize, '1', 'How many servers change at once after the first: a number or a percentage.'),
-  'history': withDefault('release', is.file, '${basedir}/.tcd/history', 'Where the last good WARs are kept.'),
+  'history': withDefault('release', is.file, '${basedir}/.tcd/history', 'Where this machine keeps the last good WARs, for servers on which the helper cannot run.'),
   'app.base': optional('release', is.file, '/var/lib/tomcat10/webapps', "A Host's appBase folder to deploy into, with no Manager."),
 }
 

@@ -94,10 +94,13 @@ export const webAddress: Parser<string> = (value) => {
   return value
 }
 
-export const healthTarget: Parser<string> = (value, basedir) => {
-  if (/^\w+:/.test(value)) return webAddress(value, basedir)
-  return value.startsWith('/') ? value : `/${value}`
-}
+/** A comma parts two targets only before a slash or an address, and within a query only if a blank follows it. */
+export const healthTargets: Parser<string[]> = (value, basedir) =>
+  value
+    .split(/,\s+(?=\/|https?:\/\/)/i)
+    .flatMap((part) => part.split(/(?<!\?.*),(?=\/|https?:\/\/)/i))
+    .map((target) => target.trim())
+    .map((target) => (/^\w+:/.test(target) ? webAddress(target, basedir) : target.replace(/^\/?/, '/')))
 
 export const findingIds: Parser<string[]> = (value) => {
   const unknown = list(value).find((id) => !Object.hasOwn(FINDING_IDS, id))

@@ -1,55 +1,89 @@
 import { displayName } from '../manager/manager.js'
 import { descriptorFault, retire, uploadWithDescriptor } from '../release/descriptor.js'
-import { Gate } from '../release/gate.js'
-import { type Artifact, isSameRelease } from '../release/identity.js'
-import { isGated } from '../release/report.js'
+import { isAboutSomethingHeld, SlowStart } from '../release/failures.js'
+import { type Artifact, type Identity, isSameRelease } from '../release/identity.js'
 import type { Found, Server } from '../release/server.js'
-import type { Outcome } from '../release/verdict.js'
 import { findVersion, liveVersion, surplusOf, type Version } from '../release/versions.js'
 import { asTcdError, TcdError } from '../support/errors.js'
 import { count } from '../support/text.js'
+import { restoreFromHistory } from './history.js'
 import type { Plan } from './plan.js'
-import { restoreFromHistory } from './replace.js'
+import { applying, type Ready } from './ready.js'
 
-/** The new WAR starts beside the live one, under a higher version, and gets new visitors once it is proved. */
-export function planParallel(found: Found, artifact: Artifact, version: string): Plan {
+/** The release starts beside the live one, under a higher version, and the helper's gate holds visitors back until it is proved. */
+export function planParallel(found: Found, ready: Ready, version: string): Plan {
+  const { server, before } = found
+  const hasDescriptor = (): boolean => ready.staged.report.raw('hostDescriptor') !== undefined
+  const plan = newVersion(found, ready.identity, version, hasDescriptor)
+  const left = ready.kind === 'rollback' ? before.versions.at(-1) : undefined
+  return {
+    ...plan,
+    kind: ready.kind,
+    apply: applying(server, ready, 'apply', version),
+    confirm: () => server.noteInHistory((history) => ready.note(history, version)),
+    finish: async () => {
+      // The helper keeps a Host with undeployOldVersions from the old version, and so it keeps the Manager from it too.
+      await server.helpers.remove(ready.staged.helper)
+      if (left) await retire(server, left.version, hasDescriptor())
+      return removeSurplus(server, version, hasDescriptor())
+    },
+  }
+}
+
+/** With no helper the whole WAR is uploaded, and gets visitors as soon as it has started. */
+export function planParallelByUpload(found: Found, artifact: Artifact, version: string): Plan {
+  const { server } = found
+  const { file, sha256, identity } = artifact
+  let mayHaveDescriptor = true
+  return {
+    ...newVersion(found, identity, version, () => mayHaveDescriptor),
+    kind: 'deploy',
+    apply: async (signal) => {
+      const sent = await uploadWithDescriptor(found, artifact, version, { signal })
+      mayHaveDescriptor = sent.mayHaveDescriptor
+      return sent.outcome
+    },
+    objection: (witness) => descriptorFault({ path: server.path, version }, witness),
+    confirm: () => server.noteInHistory((history) => history.add(file, sha256, { version, id: identity.id })),
+    finish: () => removeSurplus(server, version, mayHaveDescriptor),
+  }
+}
+
+function newVersion(
+  found: Found,
+  identity: Identity,
+  version: string,
+  mayHaveDescriptor: () => boolean,
+): Omit<Plan, 'kind' | 'apply'> {
   const { url, server, before } = found
-  const { identity } = artifact
   const expected = server.expect(before, version, identity)
   const live = liveVersion(before.versions)
-  const hasGate = identity.witness && !before.whyNoReports
-  const gate = hasGate && identity.id ? new Gate(server.manager, server.settings, identity.id) : undefined
-  let mayHaveDescriptor = true
-
-  const apply = async (signal?: AbortSignal): Promise<Outcome> => {
-    const sent = await uploadWithDescriptor(found, artifact, version, { signal, parameters: gate?.parameters })
-    mayHaveDescriptor = sent.mayHaveDescriptor
-    return sent.outcome
-  }
 
   const undo = async (): Promise<string> => {
     const others = (await server.versions()).filter((each) => each.version !== version)
     const isOldGone = live && !others.some((each) => each.running || each.version === live.version)
     if (isOldGone) return bringBack(server, live, version)
     server.say(`Removing ${displayName(expected)}`)
-    await retire(server, version, mayHaveDescriptor)
+    await retire(server, version, mayHaveDescriptor())
     server.noteInHistory((history) => history.forget(version))
     return 'it was removed'
   }
 
   const recover = async (error: TcdError): Promise<string | undefined> => {
+    if (error instanceof SlowStart) return 'it cannot be removed until that start has ended'
     // Two deploys in one second choose one version, and the Manager may take both uploads.
     const mayBeAnothers = error.is('overtaken', 'did-not-start')
     const witness = mayBeAnothers ? findVersion((await server.state()).versions, version)?.witness : undefined
-    return witness && !isSameRelease(identity, witness) ? undefined : undo()
+    if (witness && !isSameRelease(identity, witness)) return undefined
+    const clash = live && isAboutSomethingHeld(error)
+    const advice = `two versions ran at once, so ${displayName(live ?? expected)} may hold what this one needs: such an application needs --strategy replace; `
+    return (clash ? advice : '') + (await undo())
   }
 
   return {
-    kind: 'deploy',
     url,
     target: server,
     expected,
-    gate,
     steps: [
       `deploy ${displayName(expected)}${live ? ` beside ${displayName(live)}` : ''}`,
       'if it fails, remove it',
@@ -57,29 +91,19 @@ export function planParallel(found: Found, artifact: Artifact, version: string):
         (old) => `remove ${displayName(old)} once it is idle`,
       ),
     ],
-    apply,
-    objection: (witness) => descriptorFault(expected, witness),
-    confirm: () =>
-      server.noteInHistory((history) => history.add(artifact.file, artifact.sha256, { version, id: identity.id })),
     recover: (error) =>
       recover(error).catch((failure: unknown) => `it could not be removed (${asTcdError(failure).message})`),
     undo,
-    finish: async () => {
-      const { versions } = await server.state()
-      if (versions.some(({ witness }) => witness?.gate === 'holding')) await gate?.tell('end')
-      return removeSurplus(server, versions, version, mayHaveDescriptor)
-    },
   }
 }
 
 async function removeSurplus(
   server: Server,
-  versions: Version[],
   current: string,
   mayHaveDescriptor: boolean,
 ): Promise<{ removed: string[]; draining: string[] }> {
   // Another deploy's version that is not proved yet is neither kept nor removed.
-  const proved = versions.filter(({ witness }) => !isGated(witness))
+  const proved = (await server.state()).versions.filter(({ isGated }) => !isGated)
   const surplus = surplusOf(proved, current, server.settings.get('keep'))
   const draining = surplus.filter(({ sessions }) => sessions > 0)
   const removed: string[] = []

@@ -7,6 +7,8 @@ export interface Plan extends Change {
   target: Server
   /** What it will do, for --dry-run. */
   steps: string[]
+  /** Whether it is to change files under the running application. */
+  isHot?: boolean
   /** False where a failure would leave the site down. */
   canRestore?: boolean
   /** Takes a proved change back, because another server failed. */

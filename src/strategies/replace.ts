@@ -1,37 +1,71 @@
+import type { KeptRelease } from '../helper/report.js'
 import { displayName } from '../manager/manager.js'
+import { activate } from '../release/activate.js'
 import { restore, restoreIfAtFault } from '../release/change.js'
 import { retire } from '../release/descriptor.js'
-import type { HistoryEntry } from '../release/history.js'
-import { type Artifact, identityOf } from '../release/identity.js'
+import { type Artifact, type Identity, identityOfKept } from '../release/identity.js'
 import { shortId } from '../release/report.js'
 import type { Found, Server } from '../release/server.js'
-import { upload } from '../release/upload.js'
-import type { Outcome } from '../release/verdict.js'
-import { findVersion } from '../release/versions.js'
+import { stageKept } from '../release/stage.js'
+import { findVersion, type Version } from '../release/versions.js'
 import { TcdError } from '../support/errors.js'
+import { restoreFromHistory, uploadOver } from './history.js'
 import type { Plan } from './plan.js'
+import { applying, labelOf, type Ready } from './ready.js'
 
 const NO_EARLIER_WAR = 'there is no earlier WAR to restore'
 
-function runningId({ before }: Found, version: string): string | undefined {
-  const own = findVersion(before.versions, version)
-  return own?.running ? own.witness?.id : undefined
+/** The release that comes back if the new one fails. */
+interface Fallback {
+  label: string
+  restore(after?: TcdError): Promise<string>
 }
 
-/** The new WAR takes the place of the live one, and the history holds what to put back. */
-export function planReplace(found: Found, artifact: Artifact, version: string, isAlone: boolean): Plan {
-  const { url, server, before } = found
-  const history = server.history()
-  const liveId = runningId(found, version)
-  const lastGood = history.lastGood(version, liveId)
-  const isThere = findVersion(before.versions, version) !== undefined
-  if (lastGood && liveId && lastGood.id !== liveId)
-    server.warn(
-      `the live release ${shortId(liveId)} is not in the history: a failure would restore the one of ${lastGood.deployedAt}`,
-    )
+/** A release that failed to start is not worth keeping. One that was only stopped is. */
+export const isWorthKeeping = (version?: Version): boolean =>
+  version !== undefined && version.witness?.state !== 'failed'
 
-  const undo = async (): Promise<string> => {
-    if (lastGood) return restoreFromHistory(server, lastGood, version)
+/** The helper renames the release over the live one, or with `hot` changes its files, and can put the old one back. */
+export function planReplace(found: Found, ready: Ready, version: string, { isAlone = true, isHot = false }): Plan {
+  const { server } = found
+  const fallback =
+    whatRan(found, ready, version) ?? newestKept(server, ready.kept, version) ?? lastInHistory(found, version)
+  return {
+    ...replacement(found, ready.identity, version, isAlone, fallback),
+    kind: ready.kind,
+    isHot,
+    apply: applying(server, ready, isHot ? 'hot' : 'apply', version),
+    confirm: () => server.noteInHistory((history) => ready.note(history, version)),
+    ...(ready.kind === 'rollback' && { undo: () => Promise.resolve('it stays rolled back') }),
+  }
+}
+
+/** With no helper the whole WAR is uploaded, and only this machine's history holds what to put back. */
+export function planReplaceByUpload(found: Found, artifact: Artifact, version: string, isAlone: boolean): Plan {
+  const { server, before } = found
+  const { file, sha256, identity } = artifact
+  // A dry run deploys no helper, so it can only say what one would do.
+  const wouldKeep = !server.whyNoHelper && !before.whyNoReports && isWorthKeeping(findVersion(before.versions, version))
+  const promised = { label: 'the release that runs now, which the server keeps', restore: () => Promise.resolve('') }
+  return {
+    ...replacement(found, identity, version, isAlone, wouldKeep ? promised : lastInHistory(found, version)),
+    kind: 'deploy',
+    apply: (signal) => uploadOver(server, file, version, signal),
+    confirm: () => server.history().add(file, sha256, { version, id: identity.id }),
+  }
+}
+
+function replacement(
+  found: Found,
+  identity: Identity,
+  version: string,
+  isAlone: boolean,
+  fallback?: Fallback,
+): Omit<Plan, 'kind' | 'apply'> {
+  const { url, server, before } = found
+  const isThere = findVersion(before.versions, version) !== undefined
+  const undo = async (after?: TcdError): Promise<string> => {
+    if (fallback) return fallback.restore(after)
     if (isThere) throw new TcdError('nothing-to-restore', NO_EARLIER_WAR)
     const { versions } = await server.state()
     const done = await retire(
@@ -39,72 +73,67 @@ export function planReplace(found: Found, artifact: Artifact, version: string, i
       version,
       versions.some(({ witness }) => witness?.hostDescriptor),
     )
-    history.forget(version)
+    server.noteInHistory((history) => history.forget(version))
     return `it was ${done} again`
   }
   return {
-    kind: 'deploy',
     url,
     target: server,
-    expected: server.expect(before, version, artifact.identity),
+    expected: server.expect(before, version, identity),
     steps: [
       `${isThere ? 'replace' : 'deploy'} ${displayName({ path: server.path, version })}`,
-      `if it fails, ${lastGood ? `restore the release of ${lastGood.deployedAt}` : 'there is nothing to restore'}`,
+      `if it fails, ${fallback ? `restore ${fallback.label}` : 'there is nothing to restore'}`,
     ],
-    canRestore: lastGood !== undefined,
-    apply: (signal) => uploadOver(server, artifact.file, version, signal),
-    confirm: () => history.add(artifact.file, artifact.sha256, { version, id: artifact.identity.id }),
+    canRestore: fallback !== undefined,
     // As with Ant, a first deploy that fails stays there to be looked into. The servers of a fleet are kept alike.
-    recover: restoreIfAtFault(async () => (isAlone && !lastGood ? NO_EARLIER_WAR : undo())),
+    recover: restoreIfAtFault(async (error) => (isAlone && !fallback ? NO_EARLIER_WAR : undo(error))),
     undo,
   }
 }
 
-/** Deploys the history's WAR before the live one. */
-export function planRestore(found: Found, version: string): Plan {
-  const { url, server, before } = found
-  const history = server.history()
-  const liveId = runningId(found, version)
-  const previous = history.previous(version, liveId)
-  const current = history.lastGood(version, liveId)
-  if (!previous)
-    throw new TcdError(
-      'nothing-to-restore',
-      `there is no previous release of ${server.path} on ${new URL(url).host} or in ${server.settings.get('history')}`,
-      'deploy the older WAR with --war. A rollback needs the history of the machine that deployed, or the parallel strategy',
-    )
-  const war = history.warOf(previous)
+/** What ran just before, whoever deployed it. */
+function whatRan({ server, before }: Found, { staged }: Ready, version: string): Fallback | undefined {
+  const live = findVersion(before.versions, version)
+  if (!isWorthKeeping(live) || !staged.report.replaced) return undefined
+  const label = live?.witness ? `the release ${shortId(live.witness.id)}` : 'the release that ran before'
   return {
-    kind: 'rollback',
-    url,
-    target: server,
-    expected: server.expect(before, version, { ...identityOf(war), sha256: previous.sha256 }),
-    steps: [`restore the release of ${previous.deployedAt}`],
-    apply: () => uploadOver(server, war, version),
-    confirm: () => history.returnTo(previous),
-    // An old release may no longer work, say after a change to the database.
-    recover: restoreIfAtFault(async () =>
-      current && current !== previous ? restoreFromHistory(server, current, version) : undefined,
-    ),
-    undo: () => Promise.resolve('it stays rolled back'),
+    label,
+    restore: async (after) => {
+      // Another deploy may have come in since tcd first looked, so the helper says what it has put aside.
+      const old = (await staged.helper.report())?.replaced
+      const expected = server.expect(await server.state(), version, old ? identityOfKept(old) : { isOnServer: true })
+      const apply = (): ReturnType<typeof activate> => activate(server, staged.helper, 'undo', version)
+      return restore(old?.id ? `the release ${shortId(old.id)}` : label, { target: server, expected }, apply, after)
+    },
   }
 }
 
-/** Uploads over the live release, which the history then no longer vouches for. */
-async function uploadOver(server: Server, war: string, version: string, signal?: AbortSignal): Promise<Outcome> {
-  const unmark = server.history().markUnconfirmed()
-  const outcome = await upload(server, war, version, { signal })
-  if (outcome.state === 'untouched') unmark()
-  return outcome
+function newestKept(server: Server, kept: KeptRelease[], version: string): Fallback | undefined {
+  const release = kept.at(-1)
+  if (!release) return undefined
+  return {
+    label: labelOf(release),
+    restore: async (after) => {
+      const expected = server.expect(await server.state(), version, identityOfKept(release))
+      const { helper } = await stageKept(server, release, { version, live: version })
+      return restore(
+        labelOf(release),
+        { target: server, expected },
+        () => activate(server, helper, 'apply', version),
+        after,
+      )
+    },
+  }
 }
 
-export async function restoreFromHistory(server: Server, entry: HistoryEntry, version: string): Promise<string> {
-  const history = server.history()
-  const war = history.warOf(entry)
-  const expected = server.expect(await server.state(), version, identityOf(war))
-  return restore(`the release of ${entry.deployedAt}`, { target: server, expected }, async () => {
-    const outcome = await upload(server, war, version)
-    if (outcome.state === 'started') history.returnTo(entry)
-    return outcome
-  })
+function lastInHistory({ server, before }: Found, version: string): Fallback | undefined {
+  const live = findVersion(before.versions, version)
+  const liveId = live?.running ? live.witness?.id : undefined
+  const entry = server.history().lastGood(version, liveId)
+  if (!entry) return undefined
+  if (liveId && entry.id !== liveId)
+    server.warn(
+      `the live release ${shortId(liveId)} is not in the history: a failure would restore the one of ${entry.deployedAt}`,
+    )
+  return { label: labelOf(entry), restore: (after) => restoreFromHistory(server, entry, version, after) }
 }

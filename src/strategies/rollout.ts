@@ -12,6 +12,11 @@ export interface Released extends Partial<Proof> {
   path: string
   version: string
   steps?: string[]
+  /** Whether the application was started anew. */
+  restarted?: boolean
+  /** For a deploy: the bytes that were uploaded, the helper's too, and the size of the WAR. */
+  sentBytes?: number
+  warBytes?: number
 }
 
 type Results = Map<Plan, Proof | TcdError>
@@ -24,8 +29,9 @@ export function batchesOf<T>(items: T[], batch: string): T[][] {
   return batches
 }
 
-function entryOf({ url, expected: { path, version }, kind }: Plan, proof?: Proof): Released {
-  return { url, ok: true, status: kind === 'unchanged' ? kind : 'released', path, version, ...proof }
+function entryOf({ url, target, expected: { path, version }, kind, isHot }: Plan, proof?: Proof): Released {
+  const restarted = proof && (isHot ? target.hasRestarted : kind !== 'unchanged')
+  return { url, ok: true, status: kind === 'unchanged' ? kind : 'released', path, version, ...proof, restarted }
 }
 
 export const describePlans = (plans: Plan[]): Released[] =>
@@ -57,7 +63,6 @@ async function abandon(plans: Plan[], results: Results, batch: string, signal: A
   const changed = plans.filter((plan) => isProved(plan) && plan.kind !== 'unchanged')
   const undone = new Map<Plan, object>()
   // After Ctrl-C the proved servers stay as they are, and a second run finishes the job.
-  if (signal.aborted) await settleEach(changed, async ({ gate }) => gate?.tell('end'))
   for (const group of batchesOf(signal.aborted ? [] : changed.toReversed(), batch))
     await Promise.all(group.map(async (plan) => undone.set(plan, await undo(plan))))
 

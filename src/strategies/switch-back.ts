@@ -10,9 +10,11 @@ export function planSwitchBack({ url, server, before }: Found, newest: Version, 
   const { manager } = server
   const { id, commit } = previous.witness ?? {}
 
+  const query = { path: previous.path, version: previous.version, ...server.helper?.query('start') }
+
   const apply = async (): Promise<Outcome> => {
     try {
-      if (!previous.running) await manager.control('start', previous)
+      if (!previous.running) await manager.call({ command: 'start', kind: 'write', query })
     } catch (thrown) {
       if (hasCode(thrown, 'manager-refused')) return { state: 'failed', reason: thrown.message }
       return { state: 'untouched', error: asTcdError(thrown) }

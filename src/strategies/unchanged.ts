@@ -19,7 +19,10 @@ export function planUnchanged({ url, server, before }: Found, { file, sha256, id
     expected: server.expect(before, version, identity),
     steps: [`leave ${displayName(live)} alone: it runs this release`],
     apply: () => Promise.resolve({ state: 'started' }),
-    confirm: () => server.noteInHistory((history) => history.add(file, sha256, { version, id: identity.id })),
+    confirm: () =>
+      server.noteInHistory((history) =>
+        history.add(file, sha256, { version, id: identity.id, isKnownToServer: server.whyNoHelper ? undefined : true }),
+      ),
     recover: () => Promise.resolve('it ran this release already, and nothing was changed'),
     undo: () => Promise.resolve('it ran this release already, and stays on it'),
   }

@@ -1,6 +1,7 @@
 import path from 'node:path'
 import { type AppBase, appBaseOf } from '../app-base/folder.js'
 import { replaceInAppBase } from '../app-base/replace.js'
+import { healthHeaders } from '../health/addresses.js'
 import type { Proof } from '../release/verdict.js'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
@@ -24,19 +25,20 @@ export async function deployToAppBase(run: Run, folder: string, options: DeployO
   const { dryRun = false } = options
   settings.require('application', 'release')
   const appBase = usableAppBase(settings, folder, options)
+  if (settings.get('strategy.hot'))
+    run.events.step('Deploying with a restart, since a change with none needs a Manager')
   const ready = readyWar(run, options.war)
   return withTemporaryFolder(async (scratch) => {
     const { file, source, built } = await prepareArtifact(run, ready, path.join(scratch, 'new.war'))
-    const checked = !dryRun && settings.get('health') !== undefined
-    const result = { war: source, built, dryRun, target: appBase.war, checked }
-    if (dryRun) return result
-    return { ...result, ...(await replaceInAppBase(run, appBase, file, path.join(scratch, 'old.war'))) }
+    const proof = dryRun ? undefined : await replaceInAppBase(run, appBase, file, path.join(scratch, 'old.war'))
+    return { war: source, built, dryRun, target: appBase.war, checked: proof?.health.status === 'passed', ...proof }
   })
 }
 
 function usableAppBase(settings: Settings, folder: string, { ifChanged }: DeployOptions): AppBase {
-  const health = settings.get('health')
-  if (health?.startsWith('/'))
+  healthHeaders(settings)
+  const health = settings.get('health')?.find((target) => target.startsWith('/'))
+  if (health)
     throw new TcdError(
       'bad-setting',
       'with --app-base, tcd does not know the address of the server',

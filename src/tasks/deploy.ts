@@ -1,17 +1,19 @@
+import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
 import { builderOf } from '../checks/builder.js'
-import { prepareEach, withFleet } from '../manager/fleet.js'
+import { prepareEach, settleEach } from '../manager/fleet.js'
+import { withNothingChanged } from '../release/change.js'
 import { checkFit } from '../release/fit.js'
-import { connect, type Found, inspect, type Server } from '../release/server.js'
-import { nextVersion } from '../release/versions.js'
-import { planDeploy } from '../strategies/choose.js'
+import { type Found, inspect, reviewHealthSettings, type Server, withServers } from '../release/server.js'
+import { freshVersionFor } from '../release/versions.js'
+import type { Run } from '../settings/run.js'
+import { type Choice, choose, planByUpload, prepare } from '../strategies/deploy.js'
 import type { Plan } from '../strategies/plan.js'
 import { describePlans, type Released, rollOut } from '../strategies/rollout.js'
 import { planUnchanged } from '../strategies/unchanged.js'
 import { isFolder, withTemporaryFolder } from '../support/files.js'
 import { type Prepared, prepareArtifact, readyWar } from './artifact.js'
-import type { Run } from '../settings/run.js'
 
 export interface DeployOptions {
   war?: string
@@ -31,22 +33,23 @@ export interface Deployed {
 type Artifacts = Map<string | undefined, Prepared>
 
 export async function deploy(run: Run, options: DeployOptions = {}): Promise<Deployed> {
-  const { settings, events, signal } = run
+  const { settings, signal } = run
   const { dryRun = false } = options
   settings.require('application', 'server', 'release')
+  reviewHealthSettings(run)
   const ready = readyWar(run, options.war)
   // Beside the history, a WAR can be linked into it instead of copied.
   const parent = isFolder(settings.get('history')) && !dryRun ? settings.get('history') : os.tmpdir()
-  return withFleet(settings, events, (fleet) =>
+  return withServers(run, (servers) =>
     withTemporaryFolder(async (folder) => {
-      const servers = await connect(fleet, signal)
       const artifacts = await buildForEach(servers, run, ready, folder)
       const found = await inspect(servers)
-      const plans = await planEach(found, artifacts, options)
+      const choices = await chooseEach(found, artifacts, options)
+      const plans = dryRun ? choices.map(planOnly) : await sendToEach(choices, signal)
       sayIfNothingToRestore(plans, run)
       const released = dryRun ? describePlans(plans) : await rollOut(plans, settings.get('batch'), signal)
-      const { source, built } = [...artifacts.values()].at(-1) as Prepared
-      return { war: source, built, dryRun, servers: released }
+      await settleEach(servers, (server) => server.removeAbandonedHelpers(signal))
+      return resultOf(released, servers, artifacts, dryRun)
     }, parent),
   )
 }
@@ -63,9 +66,9 @@ async function buildForEach(
   return artifacts
 }
 
-/** Fails, before any server is changed, if the WAR would not serve on one of them. */
-function planEach(all: Found[], artifacts: Artifacts, { ifChanged }: DeployOptions): Promise<Plan[]> {
-  const version = nextVersion(all.flatMap(({ before }) => before.versions.map((each) => each.version)))
+/** Fails, before anything is sent, if the WAR would not serve on one of the servers. */
+function chooseEach(all: Found[], artifacts: Artifacts, { ifChanged }: DeployOptions): Promise<(Choice | Plan)[]> {
+  const version = freshVersionFor(all.map(({ before }) => before))
   return prepareEach(all, (found) => {
     const { info, url, settings, events } = found.server
     const artifact = artifacts.get(info.tomcat) as Prepared
@@ -73,8 +76,38 @@ function planEach(all: Found[], artifacts: Artifacts, { ifChanged }: DeployOptio
     const warning = checkFit({ ...artifact.needs, id: artifact.identity.id }, info, new URL(url).host, builder)
     if (warning) events.warn(warning)
     const unchanged = ifChanged ? planUnchanged(found, artifact) : undefined
-    return unchanged ?? planDeploy(found, artifact, version, all.length === 1)
+    return unchanged ?? choose(found, artifact, version, all.length === 1)
   })
+}
+
+/** Every server gets the release before the first is changed, so a full disk on one of them changes none. */
+const sendToEach = (choices: (Choice | Plan)[], signal: AbortSignal): Promise<Plan[]> =>
+  prepareEach(choices, async (choice) => {
+    if ('kind' in choice) return choice
+    return prepare(choice, signal).catch(async (error: unknown) => {
+      throw await withNothingChanged(error, choice.server)
+    })
+  })
+
+function planOnly(choice: Choice | Plan): Plan {
+  if ('kind' in choice) return choice
+  const plan = planByUpload(choice)
+  if (!choice.hot) return plan
+  const otherwise = choice.refusal ? [`refuse, since ${choice.refusal.message}`] : plan.steps
+  return {
+    ...plan,
+    steps: ['if only pages and static files differ, change them with no restart; otherwise:', ...otherwise],
+  }
+}
+
+function resultOf(released: Released[], servers: Server[], artifacts: Artifacts, dryRun: boolean): Deployed {
+  const { source, built } = [...artifacts.values()].at(-1) as Prepared
+  const withBytes = servers.map(({ info, helpers, uploadedBytes }, index) => ({
+    ...(released[index] as Released),
+    sentBytes: helpers.sentBytes + uploadedBytes,
+    warBytes: fs.statSync((artifacts.get(info.tomcat) as Prepared).file).size,
+  }))
+  return { war: source, built, dryRun, servers: dryRun ? released : withBytes }
 }
 
 function sayIfNothingToRestore(plans: Plan[], { events }: Run): void {

@@ -6,6 +6,9 @@ import { programOf } from '../project/tool/program.js'
 import { usesTool } from '../project/model/tools.js'
 import { appBaseOf } from '../app-base/folder.js'
 import { checkFit } from '../release/fit.js'
+import { Server } from '../release/server.js'
+import type { Manager } from '../manager/manager.js'
+import type { Network } from '../manager/network.js'
 import { type Fleet, settleEach, withFleet } from '../manager/fleet.js'
 import type { Explained } from '../settings/settings.js'
 import { asTcdError, hasCode, TcdError } from '../support/errors.js'
@@ -29,6 +32,14 @@ interface ServerState {
   fits?: boolean
   tomcat?: string
   java?: number
+  /** Whether a deploy will go through the helper. */
+  helper?: boolean
+}
+
+/** What a server answered, and why the helper cannot be used there. */
+interface Answer {
+  info: ServerInfo
+  whyNoHelper?: string
 }
 
 export interface Diagnosis {
@@ -42,7 +53,7 @@ export interface Diagnosis {
 const hasAnswered = (error: TcdError): boolean =>
   error.is('no-password', 'unauthorized', 'forbidden', 'no-manager', 'not-a-manager', 'redirected', 'http-error')
 
-/** Looks at everything that a deploy would use, and changes nothing. `problem` is the first thing wrong. */
+/** Looks at everything that a deploy would use, and leaves nothing changed. `problem` is the first thing wrong. */
 export function doctor(run: Run): Promise<{ diagnosis: Diagnosis; problem?: TcdError }> {
   const checks = new Checks(run)
   return withTemporaryFolder(async (scratch) => {
@@ -129,23 +140,35 @@ class Checks {
   }
 
   async servers(): Promise<string | undefined> {
-    const { settings, events, signal } = this.run
+    const { settings, events } = this.run
     const appBase = settings.get('app.base')
     if (appBase) return `a deploy writes ${appBaseOf(settings, appBase).war}`
-    const examine = async ({ managers }: Fleet): Promise<void> => {
-      const infos = await settleEach(managers, (manager) => manager.serverInfo(signal))
+    const examine = async ({ managers, network }: Fleet): Promise<void> => {
+      const answers = await settleEach(managers, (manager) => this.#ask(manager, network))
       for (const [index, { url }] of managers.entries())
-        await this.add(url, () => this.#server(url, infos[index] as ServerInfo | TcdError))
+        await this.add(url, () => this.#server(url, answers[index] as Answer | TcdError))
     }
     await withFleet(settings, events, examine, { needsPassword: false })
     return undefined
   }
 
-  #server(url: string, info: ServerInfo | TcdError): string {
-    if (info instanceof TcdError) {
-      this.diagnosis.servers.push({ url, ok: false, reachable: hasAnswered(info), authorized: false })
-      throw info
+  /** Only running a helper shows whether one can run. This one reads, and is removed at once. */
+  async #ask(manager: Manager, network: Network): Promise<Answer> {
+    const { settings, events, signal } = this.run
+    const info = await manager.serverInfo(signal)
+    const server = new Server(manager, info, network, settings, events)
+    const inspect = async (): Promise<unknown> =>
+      server.askHelper(await server.state(), { command: 'Inspect', live: '' }, signal)
+    await server.withHelper(inspect, () => {}).finally(() => server.helpers.removeAll())
+    return { info, whyNoHelper: server.whyNoHelper }
+  }
+
+  #server(url: string, answer: Answer | TcdError): string {
+    if (answer instanceof TcdError) {
+      this.diagnosis.servers.push({ url, ok: false, reachable: hasAnswered(answer), authorized: false })
+      throw answer
     }
+    const { info, whyNoHelper } = answer
     const state: ServerState = {
       url,
       ok: false,
@@ -154,11 +177,15 @@ class Checks {
       fits: false,
       tomcat: info.tomcat,
       java: info.java,
+      helper: !whyNoHelper,
     }
     this.diagnosis.servers.push(state)
     const uncertainty = checkFit(this.#needsOn(info), info, new URL(url).host, builderOf(this.run.settings))
     state.ok = state.fits = true
-    return `reachable, role accepted, ${info.server} on Java ${info.java}; ${uncertainty ?? 'the versions fit'}`
+    const way = whyNoHelper
+      ? `a deploy uploads the whole WAR, and the server keeps no earlier release: ${whyNoHelper}`
+      : 'a deploy goes through the helper, which sends only what changed and keeps the old release'
+    return `reachable, role accepted, ${info.server} on Java ${info.java}; ${uncertainty ?? 'the versions fit'}; ${way}`
   }
 
   /** What the WAR would need, were it built for this server. */

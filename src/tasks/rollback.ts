@@ -1,15 +1,16 @@
-import { failed, fleetError, settleEach, withFleet } from '../manager/fleet.js'
+import { failed, fleetError, settleEach } from '../manager/fleet.js'
 import { shortId } from '../release/report.js'
-import { connect, type Found, inspect } from '../release/server.js'
+import { type Found, inspect, reviewHealthSettings, withServers } from '../release/server.js'
+import { freshVersionFor } from '../release/versions.js'
 import { agree, describeServing } from '../strategies/agreement.js'
-import { planRollback } from '../strategies/choose.js'
+import { prepareRollback } from '../strategies/rollback.js'
 import type { Plan } from '../strategies/plan.js'
 import { describePlans, type Released, rollOut } from '../strategies/rollout.js'
 import { TcdError } from '../support/errors.js'
 import type { Run } from '../settings/run.js'
 
 export async function rollback(run: Run, dryRun = false): Promise<{ dryRun: boolean; servers: Released[] }> {
-  const { settings, events, signal } = run
+  const { settings, signal } = run
   settings.require('application', 'release')
   if (settings.get('app.base'))
     throw new TcdError(
@@ -17,17 +18,20 @@ export async function rollback(run: Run, dryRun = false): Promise<{ dryRun: bool
       'rollback needs a Manager, and app.base is set',
       'deploy the older WAR with --war',
     )
-  return withFleet(settings, events, async (fleet) => {
-    const servers = await connect(fleet, signal)
+  reviewHealthSettings(run)
+  return withServers(run, async (servers) => {
     const found = await inspect(servers)
-    const plans = await planOneRelease(found)
-    return { dryRun, servers: dryRun ? describePlans(plans) : await rollOut(plans, settings.get('batch'), signal) }
+    const plans = await planOneRelease(found, dryRun)
+    const released = dryRun ? describePlans(plans) : await rollOut(plans, settings.get('batch'), signal)
+    await settleEach(servers, (server) => server.removeAbandonedHelpers(signal))
+    return { dryRun, servers: released }
   })
 }
 
 /** Refuses, and shows who runs what, unless all servers would end on one release. */
-async function planOneRelease(all: Found[]): Promise<Plan[]> {
-  const results = await settleEach(all, planRollback)
+async function planOneRelease(all: Found[], dryRun: boolean): Promise<Plan[]> {
+  const version = freshVersionFor(all.map(({ before }) => before))
+  const results = await settleEach(all, (found) => prepareRollback(found, version, dryRun))
   const failures = results.filter((result) => result instanceof TcdError)
   const plans = results.filter((result): result is Plan => !(result instanceof TcdError))
   const releases = plans.map(({ expected: { identity, version, tomcat } }) => ({ ...identity, version, tomcat }))

@@ -1,6 +1,6 @@
-import { onEach, withFleet } from '../manager/fleet.js'
-import { isGated } from '../release/report.js'
-import { readState, type State } from '../release/state.js'
+import { onEach } from '../manager/fleet.js'
+import { type Server, withServers } from '../release/server.js'
+import type { State } from '../release/state.js'
 import { liveVersion, type Version } from '../release/versions.js'
 import { agree, describeServing } from '../strategies/agreement.js'
 import type { Run } from '../settings/run.js'
@@ -19,19 +19,34 @@ export interface VersionStatus {
   deadServlets: string[]
 }
 
+/** A release that the server keeps, and that a rollback can return to. */
+export interface KeptStatus {
+  /** The version that it ran as. */
+  version: string
+  id: string | null
+  commit: string | null
+  deployedAt: string
+  kind: 'war' | 'folder'
+}
+
 export interface Status {
   path: string
   /** Whether every server runs one release; null where that cannot be told. */
   agree: boolean | null
-  servers: { url: string; ok: true; versions: VersionStatus[] }[]
+  /** `kept` has the newest first, and is null where no helper could be asked. */
+  servers: { url: string; ok: true; versions: VersionStatus[]; kept: KeptStatus[] | null }[]
 }
 
-export async function status({ settings, events }: Run): Promise<Status> {
+export async function status(run: Run): Promise<Status> {
+  const { settings, events } = run
   const contextPath = settings.get('path')
-  const states = await withFleet(settings, events, ({ managers }) =>
+  const states = await withServers(run, (servers) =>
     onEach(
-      managers,
-      async (manager) => ({ url: manager.url, ...(await readState(manager, contextPath)) }),
+      servers,
+      async (server) => {
+        const state = await server.state()
+        return { url: server.url, ...state, kept: await keptOn(server, state) }
+      },
       (found) => ({ versions: versionsOf(found), note: describeServing(found.versions) }),
     ),
   )
@@ -40,8 +55,26 @@ export async function status({ settings, events }: Run): Promise<Status> {
   return {
     path: contextPath.path,
     agree: agreementOf(states.map(({ versions }) => liveVersion(versions))),
-    servers: states.map((found) => ({ url: found.url, ok: true, versions: versionsOf(found) })),
+    servers: states.map((found) => ({ url: found.url, ok: true, versions: versionsOf(found), kept: found.kept })),
   }
+}
+
+async function keptOn(server: Server, state: State): Promise<KeptStatus[] | null> {
+  if (server.whyNoHelper) return null
+  // Tomcat deploys nothing else during a start, so a helper would have to wait for its end.
+  if (!(await server.manager.awaitIdle(1, 'starting'))) {
+    server.say('The kept releases are not listed, since an application is starting')
+    return null
+  }
+  const live = state.versions.at(-1)?.version ?? ''
+  const report = await server.withHelper(
+    () => server.askHelper(state, { command: 'Inspect', live }),
+    (why) => server.say(`The kept releases are not listed, since ${why}`),
+  )
+  const kept = report?.kept.map(({ version, id = null, commit = null, deployedAt, checksum }): KeptStatus => {
+    return { version, id, commit, deployedAt, kind: checksum === undefined ? 'folder' : 'war' }
+  })
+  return kept?.toReversed() ?? null
 }
 
 function agreementOf(live: (Version | undefined)[]): boolean | null {
@@ -64,7 +97,7 @@ const versionsOf = (found: State): VersionStatus[] =>
     deadServlets: each.witness?.deadServlets ?? [],
   }))
 
-function stateOf({ running, witness }: Version): VersionStatus['state'] {
-  if (running) return isGated(witness) ? 'gated' : 'running'
+function stateOf({ running, isGated, witness }: Version): VersionStatus['state'] {
+  if (running) return isGated ? 'gated' : 'running'
   return witness?.state === 'starting' || witness?.state === 'failed' ? witness.state : 'stopped'
 }

@@ -1,4 +1,4 @@
-import { appBaseOf, trackerOf } from '../app-base/folder.js'
+import { appBaseOf, removeKeptReleases, trackerOf } from '../app-base/folder.js'
 import { TcdError } from '../support/errors.js'
 import { isFile, remove } from '../support/files.js'
 import type { Run } from '../settings/run.js'
@@ -19,5 +19,6 @@ export function undeployFromAppBase({ settings }: Run, folder: string): { remove
     // A Tomcat that is not running would deploy the unpacked copy at its next start.
     if (isFile(trackerOf(war))) remove(war.slice(0, -4))
   }
+  if (appBaseOf(settings, folder).present.length === 0) removeKeptReleases(folder, settings.get('path').baseName)
   return { removed: wars }
 }

@@ -100,7 +100,7 @@ test('replies in other languages parse, and cannot steer the terminal', async ()
 test('questions are retried a bounded number of times, and orders never', async () => {
   let failing = /list/
   const flaky = await relay(tomcat, (request, response) => failing.test(request.url) && response.writeHead(503).end())
-  const app = project(SITE, { server: flaky })
+  const app = project(SITE, { server: flaky, 'server.helper': false })
   expect((await app.run('list')).code).toBe(3)
   expect(flaky.requests).toHaveLength(3)
   failing = /stop/

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { SOURCES_DIGEST, sourcesDigestOf } from '../../scripts/runtime-sources.js'
+import { PARTS, SOURCES_DIGEST, sourcesDigestOf } from '../../scripts/runtime-sources.js'
 import { startServer } from '../../scripts/tomcats.js'
 import { filesBelow } from '../../src/support/files.js'
 import { host } from '../support/hosting.js'
@@ -22,10 +22,13 @@ async function warOf(files, settings) {
   return fs.readFileSync(app.war)
 }
 
-test.each(['pages-javax', 'pages-jakarta', 'witness-javax', 'witness-jakarta'])('%s.jar is up to date', (name) => {
-  const digest = entriesOf(`${ROOT}/data/runtime/${name}.jar`)[SOURCES_DIGEST]
-  expect(String(digest), 'run "node scripts/derive-runtime.js"').toBe(sourcesDigestOf(name.split('-')[0]))
-})
+test.each(Object.keys(PARTS).flatMap((part) => [`${part}-javax`, `${part}-jakarta`]))(
+  '%s.jar is up to date',
+  (name) => {
+    const digest = entriesOf(`${ROOT}/data/runtime/${name}.jar`)[SOURCES_DIGEST]
+    expect(String(digest), 'run "node scripts/derive-runtime.js"').toBe(sourcesDigestOf(name.split('-')[0]))
+  },
+)
 
 test('web.xml is packed byte for byte, no page class is on the class path, and a second packing adds nothing', async () => {
   const services = 'WEB-INF/classes/META-INF/services/jakarta.servlet.ServletContainerInitializer'

@@ -58,7 +58,7 @@ describe.each(LINES)('on Tomcat %s', (line) => {
 })
 
 test('with nothing to restore, tcd says so before it begins', async () => {
-  const app = project({}, { server: tomcat })
+  const app = project({}, { server: tomcat, 'server.helper': false })
   await release(app, 'one')
   fs.rmSync(app.file('.tcd'), { recursive: true })
   await stage(app, 'dead', { start: 'fail' })

@@ -92,7 +92,9 @@ describe('a fleet', () => {
     const health = `--health=${await serve((_, response) => response.end())}/ready`
     expect(await app.json('deploy', '--if-changed', health)).toMatchObject({
       servers: [{ status: 'released' }, { status: 'unchanged', verified: true }],
-      warnings: [expect.stringContaining('load balancer')],
+      warnings: ['load balancer', ...(strategy === 'parallel' ? ['no gate'] : [])].map((text) =>
+        expect.stringContaining(text),
+      ),
     })
   })
 })

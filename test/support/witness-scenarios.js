@@ -105,11 +105,18 @@ export function testLivedIn(serverOf) {
     expect(await live(app)).toBe('sick')
   })
 
-  test.each(['replace', 'parallel'])('of two overlapping deploys with %s, one serves', async (strategy) => {
+  test.each(
+    ['replace', 'parallel'].flatMap((strategy) => [
+      [strategy, true],
+      [strategy, false],
+    ]),
+  )('of two overlapping deploys with %s and server.helper=%s, one serves', async (strategy, helper) => {
     const server = serverOf()
     let resume
+    let uploads = 0
     const slowLink = await relay(server, (request, response) => {
-      if (request.method !== 'PUT') return false
+      // With the helper, the release goes up with the second upload.
+      if (request.method !== 'PUT' || ++uploads !== (helper ? 2 : 1)) return false
       const upstream = forward(request, response, server.origin)
       request.unpipe(upstream)
       void request.toArray().then((pieces) => {
@@ -119,8 +126,9 @@ export function testLivedIn(serverOf) {
       })
       return true
     })
-    const second = appOn(server, { strategy, ...CHECKED })
-    const first = appOn(slowLink, { strategy, path: second.path, ...CHECKED })
+    const settings = { strategy, 'server.helper': helper, ...CHECKED }
+    const second = appOn(server, settings)
+    const first = appOn(slowLink, { path: second.path, ...settings })
     const descriptor = `${server.base}/conf/Catalina/localhost${first.path}.xml`
     fs.writeFileSync(descriptor, descriptorOf('live'))
     await second.release('old', 'well', '--strategy=replace')

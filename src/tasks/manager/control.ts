@@ -19,31 +19,28 @@ export interface Controlled {
   stillServing?: string
 }
 
-/** Starts, stops, reloads or undeploys the application on every server. */
+/** Starts, stops or reloads the application on every server. */
 export async function control(run: Run, action: Action): Promise<{ servers: Controlled[] }> {
-  const { settings, events } = run
-  const { path } = settings.get('path')
-  const servers = await withFleet(settings, events, ({ managers }) =>
-    onEach(managers, async (manager): Promise<Controlled> => {
-      const { all, named, newest } = await findVersions(manager, run)
-      const chosen = action === 'undeploy' ? named : [(action === 'reload' && liveVersion(named)) || newest]
-      // Lowest first, so that no older version takes over on the way.
-      for (const deployment of chosen) await act(manager, action, deployment, run)
-      const others = all.filter(
-        (each) =>
-          !chosen.includes(each) &&
-          (action === 'stop' || action === 'undeploy' || each.version > (chosen[0]?.version ?? '')),
-      )
-      return {
-        url: manager.url,
-        ok: true,
-        path,
-        versions: chosen.map(({ version }) => version),
-        stillServing: liveVersion(others)?.version,
-      }
-    }),
+  const servers = await withFleet(run.settings, run.events, ({ managers }) =>
+    onEach(managers, (manager) => controlOn(manager, action, run)),
   )
   return { servers }
+}
+
+export async function controlOn(manager: Manager, action: Action, run: Run): Promise<Controlled> {
+  const { all, named, newest } = await findVersions(manager, run)
+  const chosen = action === 'undeploy' ? named : [(action === 'reload' && liveVersion(named)) || newest]
+  // The lowest goes first, so that no older version takes over on the way.
+  for (const deployment of chosen) await act(manager, action, deployment, run)
+  const hasLeft = action === 'stop' || action === 'undeploy'
+  const others = all.filter((each) => !chosen.includes(each) && (hasLeft || each.version > (chosen[0]?.version ?? '')))
+  return {
+    url: manager.url,
+    ok: true,
+    path: newest.path,
+    versions: chosen.map(({ version }) => version),
+    stillServing: liveVersion(others)?.version,
+  }
 }
 
 /** The application's versions on the server, and those of them that `app.version` names: at least one. */
@@ -74,7 +71,7 @@ async function act(manager: Manager, action: Action, deployment: Deployment, { s
     throw new TcdError('not-running', `${name} is stopped, so it cannot be reloaded`, 'run "tcd start"')
   const failure = async (what: string, reason?: string): Promise<TcdError> => {
     const { versions } = await readState(manager, settings.get('path'))
-    return didNotStart(what, findVersion(versions, deployment.version)?.witness, reason)
+    return didNotStart(what, findVersion(versions, deployment.version)?.witness?.failures, reason)
   }
   await manager.control(action, deployment, signal).catch(async (error: unknown) => {
     throw action === 'start' && hasCode(error, 'manager-refused')

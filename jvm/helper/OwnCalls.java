@@ -1,4 +1,4 @@
-package tcd.witness;
+package tcd.helper;
 
 import java.io.File;
 import java.io.IOException;
@@ -21,7 +21,7 @@ final class OwnCalls {
 
     private final Set<Integer> foreignPorts = ConcurrentHashMap.newKeySet();
 
-    boolean includes(Request request, boolean isCheckUnderWay) {
+    boolean includes(Request request, ClassLoader application, boolean isCheckUnderWay) {
         String agent = String.valueOf(request.getHeader("User-Agent"));
         if (NOT_JAVA.matcher(agent).lookingAt()) return false;
         String peer = String.valueOf(request.getRemoteAddr());
@@ -30,15 +30,15 @@ final class OwnCalls {
             request.getHeader("Forwarded") == null &&
             (peer.startsWith("127.") || peer.equals(request.getLocalAddr()));
         // The old version may call itself too, for a visitor.
-        if (isDirect && (!LISTS_SOCKETS || isOwnPort(request.getRemotePort()))) return isCheckUnderWay || isOnTheNetwork();
+        if (isDirect && (!LISTS_SOCKETS || isOwnPort(request.getRemotePort()))) return isCheckUnderWay || isOnTheNetwork(application);
         // Through a proxy, only the time and the sender's name are left.
         return isCheckUnderWay && agent.contains(JAVA);
     }
 
     /** Whether a thread of the new version waits for an answer. */
-    private static boolean isOnTheNetwork() {
+    private static boolean isOnTheNetwork(ClassLoader application) {
         for (Map.Entry<Thread, StackTraceElement[]> thread : Thread.getAllStackTraces().entrySet()) {
-            if (thread.getKey().getContextClassLoader() != OwnCalls.class.getClassLoader()) continue;
+            if (thread.getKey().getContextClassLoader() != application) continue;
             for (StackTraceElement frame : thread.getValue()) {
                 if (NETWORK.matcher(frame.getClassName()).lookingAt()) return true;
             }

@@ -1,4 +1,4 @@
-package tcd.witness;
+package tcd.helper;
 
 import java.io.IOException;
 import java.util.ArrayList;
@@ -14,32 +14,30 @@ import org.apache.catalina.mapper.WrapperMappingInfo;
 import org.apache.catalina.startup.FailedContext;
 import org.apache.tomcat.util.buf.MessageBytes;
 
-/** Leads visitors past a new version: the serving one is entered in Tomcat's routing table once more, just above it. */
+/** Leads visitors past a new version: the serving one is entered in Tomcat's Mapper once more, just above it. */
 final class MapperAlias {
 
-    /** The lower version that visitors get now; null if there is none. */
+    /** The lower version that visitors get now, or null if there is none. */
     final Context serving;
-    private final Context context;
+    private final Application next;
     private final Host host;
     private final Mapper mapper;
     private final String alias;
 
-    MapperAlias(Context context) throws IOException {
-        this.context = context;
-        host = (Host) context.getParent();
-        mapper = Container.getService(context).getMapper();
-        alias = context.getWebappVersion() + '\0';
+    MapperAlias(Application next) throws IOException {
+        this.next = next;
+        host = next.host;
+        mapper = Container.getService(host).getMapper();
+        alias = next.version + '\0';
         MappingData route = new MappingData();
-        mapper.map(bytesOf(host.getName()), bytesOf(context.getPath() + "/"), null, route);
+        mapper.map(bytesOf(host.getName()), bytesOf(next.path + "/"), null, route);
         Context found = route.context;
-        boolean isLower =
-            found != null &&
-            found.getPath().equals(context.getPath()) &&
-            found.getWebappVersion().compareTo(context.getWebappVersion()) < 0;
+        boolean isLower = found != null && found.getPath().equals(next.path) && found.getWebappVersion().compareTo(next.version) < 0;
         serving = isLower ? found : null;
     }
 
-    void begin() {
+    /** It is called again after a reload, which gives the serving version new servlets. */
+    void add() {
         List<WrapperMappingInfo> servlets = new ArrayList<>();
         for (Container child : serving.findChildren()) {
             for (String mapping : ((Wrapper) child).findMappings()) {
@@ -52,7 +50,7 @@ final class MapperAlias {
         mapper.addContextVersion(
             host.getName(),
             host,
-            serving.getPath(),
+            next.path,
             alias,
             serving,
             serving.findWelcomeFiles(),
@@ -61,16 +59,20 @@ final class MapperAlias {
         );
     }
 
-    void end() {
+    /** Requests wait during a reload, as they do for the version under its own name. */
+    void pause() {
+        mapper.pauseContextVersion(serving, host.getName(), next.path, alias);
+    }
+
+    void remove() {
         // Given the serving context here, the Mapper would also forget how to forward and include within it.
-        mapper.removeContextVersion(new FailedContext(), host.getName(), serving.getPath(), alias);
+        mapper.removeContextVersion(new FailedContext(), host.getName(), next.path, alias);
     }
 
     /** Routes one request to the new version all the same. */
-    boolean admit(Request request) throws IOException {
+    void admit(Request request) throws IOException {
         request.getMappingData().recycle();
-        mapper.map(bytesOf(host.getName()), request.getCoyoteRequest().decodedURI(), context.getWebappVersion(), request.getMappingData());
-        return request.getContext() == context;
+        mapper.map(bytesOf(host.getName()), request.getCoyoteRequest().decodedURI(), next.version, request.getMappingData());
     }
 
     private static MessageBytes bytesOf(String text) {

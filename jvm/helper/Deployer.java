@@ -1,0 +1,57 @@
+package tcd.helper;
+
+import java.io.IOException;
+import org.apache.catalina.Host;
+import org.apache.catalina.LifecycleListener;
+import org.apache.catalina.startup.HostConfig;
+
+/** The Host's deployer. It and the Manager leave an application alone while that is marked as being serviced. */
+final class Deployer {
+
+    private static final int ATTEMPTS = 50;
+
+    private final HostConfig config;
+
+    Deployer(Host host) throws IOException {
+        for (LifecycleListener listener : host.findLifecycleListeners()) {
+            if (!(listener instanceof HostConfig)) continue;
+            config = (HostConfig) listener;
+            return;
+        }
+        throw new IOException("the Host has no HostConfig");
+    }
+
+    /** Gives false if someone else has marked it. autoDeploy marks each application for a moment. */
+    boolean markServiced(String name) throws ReflectiveOperationException, InterruptedException {
+        for (int attempt = 0; attempt < ATTEMPTS; attempt++, Thread.sleep(10)) {
+            if (tryAddServiced(name)) return true;
+        }
+        return false;
+    }
+
+    private boolean tryAddServiced(String name) throws ReflectiveOperationException {
+        try {
+            return (Boolean) HostConfig.class.getMethod("tryAddServiced", String.class).invoke(config, name);
+        } catch (NoSuchMethodException earlyTomcat) {
+            synchronized (config) {
+                if ((Boolean) HostConfig.class.getMethod("isServiced", String.class).invoke(config, name)) return false;
+                HostConfig.class.getMethod("addServiced", String.class).invoke(config, name);
+                return true;
+            }
+        }
+    }
+
+    void unmark(String name) {
+        config.removeServiced(name);
+    }
+
+    /** Stops an application that is marked, and takes it off the Host. Its files stay. */
+    void unmanage(Application application) {
+        if (application.context() != null && config.isDeployed(application.name)) config.unmanageApp(application.name);
+    }
+
+    /** Deploys what has changed, as a Manager has it done after an upload. */
+    void check(String name) {
+        config.check(name);
+    }
+}

@@ -1,0 +1,128 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Failure, rootCauseOf } from '../manager/exceptions.js'
+import { networkFailure } from '../manager/failures.js'
+import { POLL_MS } from '../manager/manager.js'
+import type { Network } from '../manager/network.js'
+import { addressPrefixOf } from '../settings/context-path.js'
+import type { Settings } from '../settings/settings.js'
+import { healthHeaders, hideHeaders, isOnServer, shownAddress } from './addresses.js'
+import { noAnswer, type Problem, problemWith } from './problems.js'
+import { type Answer, visit, type Visitor } from './visit.js'
+
+/** What came of one address that did not fail. */
+export interface CheckedPage {
+  address: string
+  /** Where its redirects ended, if there were any. */
+  endedAt?: string
+  /** Why its answer proves nothing. */
+  notMade?: string
+}
+
+export interface Health {
+  pages: CheckedPage[]
+  problem?: Problem
+}
+
+/** What the helper saw of the last request. */
+export interface Seen {
+  isLoginForm: boolean
+  failures: Failure[]
+}
+
+export interface Checker {
+  settings: Settings
+  network: Network
+  say(text: string): void
+  warn(text: string): void
+  managerUrl?: string
+  /** The token marks tcd's requests for the helper, and lets them through its gate. */
+  helper?: { token: string; seen(): Promise<Seen | undefined> }
+  signal?: AbortSignal
+}
+
+/** Polls each address until it passes, within one `health.timeout`. No credential of the Manager's is sent. */
+export async function checkHealth(addresses: string[], checker: Checker): Promise<Health> {
+  const deadline = AbortSignal.timeout(Math.ceil(checker.settings.get('health.timeout') * 1000))
+  const pages: CheckedPage[] = []
+  for (const address of addresses) {
+    const result = await checkPage(address, checker, deadline)
+    if ('hint' in result) return { pages, problem: result }
+    pages.push(result)
+  }
+  return { pages }
+}
+
+async function checkPage(address: string, checker: Checker, deadline: AbortSignal): Promise<CheckedPage | Problem> {
+  const { settings, signal } = checker
+  const helper = isOnServer(address, checker.managerUrl) ? checker.helper : undefined
+  const visitor = visitorFor(address, { ...checker, helper })
+  const hide = (text: string): string => hideHeaders(text, healthHeaders(settings))
+  let problem = noAnswer()
+  for (let tries = 1; !deadline.aborted; tries++) {
+    const answer = await visit(address, visitor, AbortSignal.any([deadline, signal ?? deadline])).catch(
+      (error: unknown) =>
+        noAnswer(networkFailure(error, shownAddress(address).replace(/\*+@/, ''), 'health.timeout').message),
+    )
+    signal?.throwIfAborted()
+    if ('status' in answer) {
+      // The server is asked only when the answer is a new one.
+      const isRepeat = problem.message.startsWith(`HTTP ${answer.status}`) && tries % 8 > 0 && answer.status >= 300
+      const seen = isRepeat ? undefined : await helper?.seen()
+      const page = pageOf(address, answer, seen)
+      const found = page.notMade ? undefined : problemWith(answer, seen?.failures)
+      if (!found) return warnedOf(page, seen, checker, hide)
+      if (!isRepeat) problem = { ...found, message: found.message + (page.endedAt ? ` at ${page.endedAt}` : '') }
+    } else if (!deadline.aborted) problem = answer
+    if (tries === 8) checker.say(hide(`Still waiting for ${shownAddress(address)} (${problem.message})`))
+    await sleep(POLL_MS, undefined, { signal })
+  }
+  const message = `${shownAddress(address)} did not pass within ${settings.get('health.timeout')} s (last: ${problem.message})`
+  return JSON.parse(JSON.stringify({ ...problem, message }), (_, value: unknown) =>
+    typeof value === 'string' ? hide(value) : value,
+  ) as Problem
+}
+
+function visitorFor(address: string, { settings, network, managerUrl, helper }: Checker): Visitor {
+  const isManager = isOnServer(address, managerUrl)
+  const host = isManager || !managerUrl ? settings.get('virtual.host') : undefined
+  return {
+    dispatcher: network.dispatcher({ isManager }),
+    headers: {
+      'user-agent': 'tcd',
+      'cache-control': 'no-cache',
+      ...(host && { host }),
+      ...healthHeaders(settings),
+      ...(helper && { 'tcd-gate': helper.token }),
+    },
+    prefix: addressPrefixOf(settings.get('path')),
+    cookies: new Map(),
+    wanted: settings.get('health.response.contains'),
+    looksForForm: true,
+  }
+}
+
+function pageOf(address: string, { url, status, hasLoginForm }: Answer, seen?: Seen): CheckedPage {
+  const endedAt = url.pathname === new URL(address).pathname ? undefined : shownAddress(url.pathname)
+  const isLoginForm = status < 300 && (seen ? seen.isLoginForm : hasLoginForm)
+  return { address: shownAddress(address), endedAt, notMade: isLoginForm ? 'it is behind a login form' : undefined }
+}
+
+function warnedOf(
+  page: CheckedPage,
+  seen: Seen | undefined,
+  checker: Checker,
+  hide: (text: string) => string,
+): CheckedPage {
+  const thrown = rootCauseOf(seen?.failures)
+  if (page.notMade)
+    checker.warn(
+      `the health check of ${page.address} was not made: the container answered with its login form, as it does for any guarded path; name a page that no security-constraint covers`,
+    )
+  else if (thrown)
+    checker.warn(
+      hide(
+        `${page.address} passed, but its request threw ${thrown}; health.response.contains would tell an error page from the real one`,
+      ),
+    )
+  return { ...page, endedAt: page.endedAt && hide(page.endedAt) }
+}

@@ -1,0 +1,54 @@
+import { type Failure, rootCauseOf } from '../manager/exceptions.js'
+import { shownAddress } from './addresses.js'
+import type { Answer } from './visit.js'
+
+/** Why one try of a health check failed, and what to do about it. */
+export interface Problem {
+  message: string
+  hint: string
+  cause?: Failure[]
+}
+
+const SEE_LOG = "see the application's log"
+const WAIT_LONGER = `${SEE_LOG}; if it only needs longer, raise health.timeout`
+
+export const noAnswer = (message = 'no answer'): Problem => ({ message, hint: WAIT_LONGER })
+
+/** Gives undefined for an answer that passes. `thrown` is what the request threw on the server, if that is known. */
+export function problemWith(answer: Answer, thrown: Failure[] = []): Problem | undefined {
+  const { status, location, url } = answer
+  if (location) return redirectProblem(answer, location)
+  if (status < 300 && answer.hasText !== false) return undefined
+  const what = status < 300 ? `HTTP ${status}, without the text of health.response.contains` : `HTTP ${status}`
+  const root = status === 404 ? undefined : rootCauseOf(thrown)
+  if (root) return { message: `${what}: ${root}`, hint: 'mend the cause; --verbose shows more frames', cause: thrown }
+  if (status === 404 || status === 410)
+    return {
+      message: `${what}: nothing is there`,
+      hint: `check that the release has ${shownAddress(url.pathname)}; a path in health starts below the context path`,
+    }
+  if (status === 401 || status === 403)
+    return {
+      message: what,
+      hint: 'name a page that needs no login, or give the check a token in health.request.headers',
+    }
+  if (status < 300) return { message: what, hint: 'request the page to see what it says' }
+  return { message: what, hint: [408, 425, 429, 502, 503, 504].includes(status) ? WAIT_LONGER : SEE_LOG }
+}
+
+function redirectProblem({ status, url, isLoop }: Answer, location: URL): Problem {
+  const target = shownAddress(location.href).slice(0, 300)
+  const wantsTls =
+    location.protocol === 'https:' && url.protocol === 'http:' && location.pathname.startsWith(url.pathname)
+  if (isLoop && !wantsTls)
+    return {
+      message: `HTTP ${status} to ${target}, and the redirects do not end`,
+      hint: 'name a page that answers by itself',
+    }
+  return {
+    message: `HTTP ${status} to ${target}${wantsTls ? '' : ', which leaves the application'}`,
+    hint: wantsTls
+      ? 'if a proxy ends TLS in front of it, set health.request.headers=X-Forwarded-Proto: https; else give health as an https address'
+      : 'name a page that answers by itself, such as one that needs no login',
+  }
+}

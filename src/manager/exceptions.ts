@@ -1,0 +1,38 @@
+import { hideSecrets } from '../settings/secret.js'
+import { printable } from '../support/text.js'
+
+/** One exception of a chain. `own` are those of its frames that lie in the application's code. */
+export interface Thrown {
+  text: string
+  frames: string[]
+  own: string[]
+}
+
+/** What Tomcat logged, with the exception and its causes, outermost first. */
+export interface Failure {
+  message: string
+  exceptions: Thrown[]
+}
+
+/**
+ * The exceptions in a report, as jvm/witness/Exceptions.java writes them. Those that ended the start come first, and
+ * what else was logged follows. `hide` masks the secrets that only tcd knows.
+ */
+export function parseFailures(fields: URLSearchParams, hide: (text: string) => string): Failure[] {
+  const lists = { failure: [] as Failure[], logged: [] as Failure[] }
+  let current: Failure | undefined
+  for (const [name, raw] of fields) {
+    const text = (): string => hideSecrets(hide(printable(raw)))
+    const thrown = current?.exceptions.at(-1)
+    if (name === 'failure' || name === 'logged') lists[name].push((current = { message: text(), exceptions: [] }))
+    if (name === 'thrown') current?.exceptions.push({ text: text(), frames: [], own: [] })
+    if (name === 'at' || name === 'own') thrown?.frames.push(printable(raw))
+    if (name === 'own') thrown?.own.push(printable(raw))
+  }
+  return lists.failure.length > 0 ? [...lists.failure, ...lists.logged] : []
+}
+
+/** The first line of the innermost exception, or Tomcat's message if it logged none. */
+export function rootCauseOf([first]: Failure[] = []): string | undefined {
+  return (first?.exceptions.at(-1)?.text ?? first?.message)?.split('\n')[0]?.slice(0, 300)
+}

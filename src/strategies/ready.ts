@@ -1,0 +1,41 @@
+import type { KeptRelease } from '../helper/report.js'
+import { activate } from '../release/activate.js'
+import type { History } from '../release/history.js'
+import { type Artifact, type Identity, identityOfKept } from '../release/identity.js'
+import type { Server } from '../release/server.js'
+import type { Staged } from '../release/stage.js'
+import type { Outcome } from '../release/verdict.js'
+
+/** A release that lies ready on the server: a WAR that was sent, or one that the server kept. */
+export interface Ready {
+  kind: 'deploy' | 'rollback'
+  identity: Identity
+  staged: Staged
+  /** What the server kept before this job. */
+  kept: KeptRelease[]
+  /** Runs once the release is proved. */
+  note(history: History, version: string): void
+}
+
+export const readyWar = ({ file, sha256, identity }: Artifact, staged: Staged, kept: KeptRelease[]): Ready => ({
+  kind: 'deploy',
+  identity,
+  staged,
+  kept,
+  note: (history, version) => history.add(file, sha256, { version, id: identity.id, isKnownToServer: true }),
+})
+
+export const readyKept = (release: KeptRelease, staged: Staged, liveId?: string): Ready => ({
+  kind: 'rollback',
+  identity: identityOfKept(release),
+  staged,
+  kept: [],
+  note: (history) => history.leave(liveId),
+})
+
+export const labelOf = ({ deployedAt }: { deployedAt: string }): string => `the release of ${deployedAt}`
+
+export const applying =
+  (server: Server, { staged }: Ready, step: 'apply' | 'hot', version: string) =>
+  (signal?: AbortSignal): Promise<Outcome> =>
+    activate(server, staged.helper, step, version, signal)
