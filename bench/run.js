@@ -5,12 +5,13 @@ import { withTemporaryFolder } from '../lib/support/files.js'
 import { findOnPath } from '../lib/toolchain/programs.js'
 import { jdk, startServer } from '../scripts/tomcats.js'
 import { builds } from './builds.js'
+import { link } from './link.js'
+import { released } from './released.js'
 import { scale } from './scale.js'
 import { serving } from './serving.js'
-import { war } from './war.js'
 
 const [count = 5, ...chosen] = process.argv.slice(2)
-const parts = Object.entries({ builds, war, serving, scale }).filter(
+const parts = Object.entries({ builds, link, serving, scale, released }).filter(
   ([name]) => chosen.length === 0 || chosen.includes(name),
 )
 if (!findOnPath('ant', process.env)) throw new Error('the benchmark needs Ant on the PATH')

@@ -8,9 +8,10 @@ import org.springframework.web.servlet.ModelAndView;
 
 @Controller
 public class Greeting {
-  @GetMapping("/")
-  public ModelAndView show() {
-    String text = ResourceBundle.getBundle("messages").getString("greeting");
-    return new ModelAndView("/WEB-INF/views/greeting.jsp", Map.of("text", text));
-  }
+
+    @GetMapping("/")
+    public ModelAndView show() {
+        String text = ResourceBundle.getBundle("messages").getString("greeting");
+        return new ModelAndView("/WEB-INF/views/greeting.jsp", Map.of("text", text));
+    }
 }
