@@ -1,6 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { contains, isFile, statOf } from '../support/files.js'
+import { memoized } from '../support/memo.js'
 import { findOnPath, runProgram } from '../toolchain/programs.js'
 import { stampOf } from './fingerprints.js'
 
@@ -16,15 +17,10 @@ export interface Checkout {
 
 /** Gives the root of the working tree that a folder lies in. */
 export function rootFinder(): (folder: string) => string | undefined {
-  const known = new Map<string, string | undefined>()
-  const rootOf = (folder: string): string | undefined => {
-    if (!known.has(folder)) {
-      const parent = path.dirname(folder)
-      const above = (): string | undefined => (parent === folder ? undefined : rootOf(parent))
-      known.set(folder, fs.existsSync(path.join(folder, '.git')) ? folder : above())
-    }
-    return known.get(folder)
-  }
+  const rootOf = memoized((folder: string): string | undefined => {
+    if (fs.existsSync(path.join(folder, '.git'))) return folder
+    return path.dirname(folder) === folder ? undefined : rootOf(path.dirname(folder))
+  })
   return rootOf
 }
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs'
 import { mergeBy, simpleName, standingFor, wordsIn } from '../support/group.js'
-import { count } from '../support/text.js'
+import { count, decodeAs } from '../support/text.js'
 import type { BuildFinding, FailedBuild } from './failed-build.js'
-import { decoded, guessEncoding } from './guess-encoding.js'
+import { guessEncoding } from './guess-encoding.js'
 
 const isUnmappable = ({ id, message }: BuildFinding): boolean => id === 'java-error' && message.includes('unmappable')
 
@@ -17,7 +17,7 @@ export function byEncoding(
   const contents = new Map(application.tree.sources.map(({ name, path }) => [name, fs.readFileSync(path)]))
   // javac stops at its limit of errors, so it may not have named them all.
   if (/^utf-?8$/i.test(encoding))
-    for (const [name, bytes] of contents) if (decoded(bytes, 'utf-8') === undefined) misread.add(name)
+    for (const [name, bytes] of contents) if (decodeAs(bytes, 'utf-8') === undefined) misread.add(name)
 
   const misreadClasses = application.classes
     .filter(({ file }) => misread.has(file.name))

@@ -1,7 +1,8 @@
-import fs from 'node:fs'
 import type { CompilerInput } from '../compiler/job.js'
+import { readText } from '../support/files.js'
 import type { Finding } from '../support/finding.js'
-import { count, decodeText } from '../support/text.js'
+import { memoized } from '../support/memo.js'
+import { count } from '../support/text.js'
 import { textOfResource } from '../webapp/application.js'
 import { codeOf, importsIn } from '../webapp/java-source.js'
 import { includesIn, pageImportsIn, resolveInclude, withoutJspComments } from '../webapp/jsp-source.js'
@@ -15,7 +16,6 @@ export const filesNeed = (files: number): string => `${count(files, 'file')} ${f
 
 /** The sources and pages of a build that failed, by the names that findings give them. */
 export class FailedBuild {
-  readonly #texts = new Map<string, string>()
   readonly #sources: Map<string, string>
 
   constructor(
@@ -26,11 +26,13 @@ export class FailedBuild {
     this.#sources = new Map(subject.application.tree.sources.map((source) => [source.name, source.path]))
   }
 
-  /** A source without its comments and literals, or a page without its comments. */
-  text(file: string): string {
-    if (!this.#texts.has(file)) this.#texts.set(file, this.#read(file))
-    return this.#texts.get(file) as string
-  }
+  /** Gives a source without its comments and literals, or a page without its comments. */
+  readonly text = memoized((file: string): string => {
+    const source = this.#sources.get(file)
+    if (source) return codeOf(readText(source))
+    const resource = this.subject.application.resources.get(`/${file.replace(/^.*!\/META-INF\/resources\//, '')}`)
+    return resource ? withoutJspComments(textOfResource(resource)) : ''
+  })
 
   /** The page and what it includes, at any depth. */
   partsOf(page: string): string[] {
@@ -53,12 +55,5 @@ export class FailedBuild {
     return this.subject.setup.pages
       .map((page) => page.path.slice(1))
       .some((page) => page !== file && !this.reads.has(page) && this.partsOf(page).includes(file))
-  }
-
-  #read(file: string): string {
-    const source = this.#sources.get(file)
-    if (source) return codeOf(decodeText(fs.readFileSync(source)))
-    const resource = this.subject.application.resources.get(`/${file.replace(/^.*!\/META-INF\/resources\//, '')}`)
-    return resource ? withoutJspComments(textOfResource(resource)) : ''
   }
 }

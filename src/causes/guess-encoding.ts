@@ -1,4 +1,4 @@
-import { utf16Of } from '../support/text.js'
+import { decodeAs, utf16Of } from '../support/text.js'
 
 /** How usual a character is in real text, from 0 to 1, by its bytes and those round it. */
 type Scorer = (bytes: Buffer, at: number) => [length: number, score: number]
@@ -33,7 +33,7 @@ const SCORERS: [java: string, label: string, scorer: Scorer][] = [
     'EUC-KR',
     'euc-kr',
     (bytes, at) =>
-      COMMON_SYLLABLES.includes(decoded(bytes.subarray(at, at + 2), 'euc-kr') ?? '?') ? [2, 1] : hangul(bytes, at),
+      COMMON_SYLLABLES.includes(decodeAs(bytes.subarray(at, at + 2), 'euc-kr') ?? '?') ? [2, 1] : hangul(bytes, at),
   ],
   // An accented letter stands among plain ones, a Cyrillic one among its like.
   [
@@ -54,27 +54,19 @@ const SCORERS: [java: string, label: string, scorer: Scorer][] = [
   ],
 ]
 
-export function decoded(bytes: Buffer, label: string): string | undefined {
-  try {
-    return new TextDecoder(label, { fatal: true }).decode(bytes)
-  } catch {
-    return undefined
-  }
-}
-
 /** The encoding that these files are most likely in, by Java's name for it. */
 export function guessEncoding(files: Buffer[]): string {
   if (files.every((bytes) => utf16Of(bytes))) return 'UTF-16'
-  if (files.every((bytes) => decoded(bytes, 'utf-8') !== undefined)) return 'UTF-8'
+  if (files.every((bytes) => decodeAs(bytes, 'utf-8') !== undefined)) return 'UTF-8'
   const all = Buffer.concat(files.flatMap((bytes) => [bytes, Buffer.from('\n')]))
   const scores = SCORERS.map(([name, label, scorer]) => {
-    const readable = files.filter((bytes) => decoded(bytes, label) !== undefined).length / files.length
+    const readable = files.filter((bytes) => decodeAs(bytes, label) !== undefined).length / files.length
     return [name, readable * averageOf(all, scorer)] as const
   })
   const best = scores.reduce((a, b) => (b[1] > a[1] ? b : a))[0]
   // Windows added circled numbers and more kanji, which Java's Shift_JIS refuses.
   return best === 'Shift_JIS' &&
-    /[\u2116\u2160-\u217f\u2460-\u2473\u3231-\u33cd\ufa0e-\ufa2d髙]/.test(decoded(all, 'shift_jis') ?? '')
+    /[\u2116\u2160-\u217f\u2460-\u2473\u3231-\u33cd\ufa0e-\ufa2d髙]/.test(decodeAs(all, 'shift_jis') ?? '')
     ? 'windows-31j'
     : best
 }

@@ -4,7 +4,7 @@ import { withZip } from '../formats/zip.js'
 import { type Application, textOfResource } from '../webapp/application.js'
 import { namesIn, readClassFile } from '../webapp/java-class.js'
 import { declaredPackageIn } from '../webapp/java-source.js'
-import type { Library } from '../webapp/library.js'
+import { byPackage, type Library } from '../webapp/library.js'
 
 /** Pages, and the files in which frameworks are told of classes. */
 const NAMES_CLASSES = /\.(jsp[xf]?|tag[xf]?|xhtml|xml|tld|properties|ya?ml|ini|conf|groovy)$|\/META-INF\/services\//
@@ -40,20 +40,13 @@ export function reachableClasses(application: Application): Set<string> {
     ...scannedComponents(application, libraries, own),
     ...services.map(({ service }) => service).filter((service) => LOADED_UNASKED.test(service)),
   ])
-  const byPackage = groupByPackage(libraries)
+  const jarsByPackage = byPackage(libraries)
   for (const name of names) {
-    for (const library of byPackage.get(packageOf(name)) ?? [])
+    for (const library of jarsByPackage.get(packageOf(name)) ?? [])
       for (const next of namesInClass(library, name)) names.add(next)
     for (const { service, providers } of services) if (service === name) for (const next of providers) names.add(next)
   }
   return names
-}
-
-function groupByPackage(libraries: Library[]): Map<string, Library[]> {
-  const groups = new Map<string, Library[]>()
-  for (const library of libraries)
-    for (const name of library.packages()) groups.set(name, [...(groups.get(name) ?? []), library])
-  return groups
 }
 
 const namesInClass = (library: Library, name: string): string[] =>

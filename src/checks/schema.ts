@@ -1,5 +1,6 @@
 import type { Element, XmlFile } from '../formats/xml.js'
 import { type Finding, finding, type Findings } from '../support/finding.js'
+import { memoized } from '../support/memo.js'
 import { didYouMean, nearest } from '../support/text.js'
 import { type Line, LINES } from '../toolchain/lines.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
@@ -11,12 +12,7 @@ import { invalidValue, notAmong } from './values.js'
 const ALWAYS_ALLOWED = /^(id|xml:lang|xmlns(:.*)?|xsi:.*)$/
 const MOST_FOR_ONE_FILE = 100
 
-const models = new Map<string, ContentModel>()
-
-function modelOf(rule: string): ContentModel | undefined {
-  if (rule.startsWith('(') && !models.has(rule)) models.set(rule, new ContentModel(rule))
-  return models.get(rule)
-}
+const modelOf = memoized((rule: string) => (rule.startsWith('(') ? new ContentModel(rule) : undefined))
 
 /** Checks a descriptor against the schema of its own version. Tomcat does not, so these are warnings. */
 export function checkSchema(descriptor: XmlFile, kind: string, line: Line): Finding[] {

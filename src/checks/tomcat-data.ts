@@ -6,10 +6,8 @@ export interface TomcatClass {
   attributes: string[]
 }
 
-let grammars: Record<string, Changes<string>> | undefined
-
 const grammarsOf = (root: string): Changes<string> =>
-  (grammars ??= readData<Record<string, Changes<string>>>('grammars.json'))[root] ?? {}
+  readData<Record<string, Changes<string>>>('grammars.json')[root] ?? {}
 
 export const versionsOf = (root: string): string[] => Object.keys(grammarsOf(root))
 
@@ -17,11 +15,10 @@ export const versionsOf = (root: string): string[] => Object.keys(grammarsOf(roo
 export const grammarOf = (root: string, version: string): Map<string, string> => upTo(grammarsOf(root), version)
 
 export function tomcatClasses(line: Line): Map<string, TomcatClass> {
-  const classes = [...upTo(readData<Changes<string | null>>('tomcat-classes.json'), line)].flatMap(
-    ([name, text]): [string, TomcatClass][] => {
-      const [supertypes = [], attributes = []] = text?.split(';').map((words) => words.split(' ').filter(Boolean)) ?? []
-      return text === null ? [] : [[name, { supertypes, attributes }]]
-    },
-  )
-  return new Map(classes)
+  const classes = new Map<string, TomcatClass>()
+  for (const [name, text] of upTo(readData<Changes<string | null>>('tomcat-classes.json'), line)) {
+    const [supertypes = [], attributes = []] = text?.split(';').map((words) => words.split(' ').filter(Boolean)) ?? []
+    if (text !== null) classes.set(name, { supertypes, attributes })
+  }
+  return classes
 }

@@ -1,9 +1,10 @@
 import fs from 'node:fs'
-import { hashOf, keyOf } from '../support/hash.js'
-import { withZip } from '../formats/zip.js'
-import type { Application } from '../webapp/application.js'
 import { dotted, packageOf } from '../formats/java-names.js'
-import type { Library } from '../webapp/library.js'
+import { withZip } from '../formats/zip.js'
+import { hashOf, keyOf } from '../support/hash.js'
+import { memoized } from '../support/memo.js'
+import type { Application } from '../webapp/application.js'
+import { byPackage, type Library } from '../webapp/library.js'
 import { CLASSES } from '../webapp/tree.js'
 import { type Outline, outlineOf } from './shape.js'
 
@@ -13,7 +14,6 @@ import { type Outline, outlineOf } from './shape.js'
  * compiles everything.
  */
 export class DependencyHashes {
-  readonly #values = new Map<string, string>()
   #jarsByPackage?: Map<string, Library[]>
 
   constructor(
@@ -23,16 +23,11 @@ export class DependencyHashes {
     private readonly hashOfFile: (file: string) => string,
   ) {}
 
-  of(dependency: string): string {
-    let value = this.#values.get(dependency)
-    if (value === undefined) {
-      const space = dependency.indexOf(' ')
-      const [kind, name] = [dependency.slice(0, space), dependency.slice(space + 1)]
-      value = kind === 'resource' ? this.#resource(name) : (this.#outline(name)?.[kind as keyof Outline] ?? '')
-      this.#values.set(dependency, value)
-    }
-    return value
-  }
+  readonly of = memoized((dependency: string): string => {
+    const space = dependency.indexOf(' ')
+    const [kind, name] = [dependency.slice(0, space), dependency.slice(space + 1)]
+    return kind === 'resource' ? this.#resource(name) : (this.#outline(name)?.[kind as keyof Outline] ?? '')
+  })
 
   #outline(name: string): Outline | undefined {
     const file = this.application.tree.files.get(`${CLASSES}${name}.class`)
@@ -78,9 +73,3 @@ const resourcesIn = (jar: Library): string[] =>
     const names = jar.damage ? [] : withZip(jar.path, (zip) => zip.names)
     return [...new Set(names.map((name) => name.replace(/[^/]+\.class$/, '')))]
   })
-
-function byPackage(libraries: Library[]): Map<string, Library[]> {
-  const jars = new Map<string, Library[]>()
-  for (const jar of libraries) for (const name of jar.packages()) jars.set(name, [...(jars.get(name) ?? []), jar])
-  return jars
-}

@@ -1,11 +1,11 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import { builderOf, howToSupply } from '../checks/builder.js'
 import { replacementIn } from '../checks/replacements.js'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
+import { readText } from '../support/files.js'
 import { type Finding, finding, type Place } from '../support/finding.js'
-import { decodeText, lineAt, splitLines } from '../support/text.js'
+import { lineAt, splitLines } from '../support/text.js'
 import { type Line, LINES, otherApiOf } from '../toolchain/lines.js'
 import { textOfResource } from '../webapp/application.js'
 import { sourceLine } from '../webapp/source-line.js'
@@ -27,7 +27,7 @@ export function sourceFinding(
   if (source && Number(line) > 0)
     Object.assign(place, {
       line: Number(line),
-      source: sourceLine(decodeText(fs.readFileSync(source.path)), Number(line), false),
+      source: sourceLine(readText(source.path), Number(line), false),
     })
   const message = splitLines(text)
     .map((part) => part.trim().replace(/\s+/g, ' '))

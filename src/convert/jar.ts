@@ -1,7 +1,7 @@
 import { isSignature, MANIFEST } from '../formats/jar.js'
-import { withZip, type Zip, type ZipEntry, ZipError } from '../formats/zip.js'
-import type { Entry, PackedEntry } from '../formats/zip-writer.js'
 import { batchesOf } from '../formats/zip-batches.js'
+import type { Entry, PackedEntry } from '../formats/zip-writer.js'
+import { unlessDamaged, withZip, type Zip, type ZipEntry } from '../formats/zip.js'
 import { mayChange, type Piece } from './migration.js'
 import { asTranslated, type Kind, kindOnClassPath } from './selection.js'
 
@@ -38,7 +38,8 @@ export class JarConversion {
         const piece = name.startsWith('META-INF/maven/') ? undefined : pieceOfName(name)
         if (piece) this.#names.set(index, piece)
       }
-      const manifest = this.pieces().length > 0 && jar.names.some(isSignature) && readManifest(jar)
+      const manifest =
+        this.pieces().length > 0 && jar.names.some(isSignature) && unlessDamaged(() => jar.readNamed(MANIFEST))
       if (manifest) this.#unsignedManifest = { kind: 'manifest', bytes: manifest }
     })
   }
@@ -68,14 +69,5 @@ export class JarConversion {
     if (name.endsWith('/')) return [{ name, time, folder: true }]
     const content = (name === MANIFEST ? this.#unsignedManifest : this.#contents.get(entry.index)?.piece)?.bytes
     return [content ? { name, time, content } : { name, time, packed: jar.readPacked(entry) }]
-  }
-}
-
-function readManifest(jar: Zip): Buffer | undefined {
-  try {
-    return jar.readNamed(MANIFEST)
-  } catch (error) {
-    if (error instanceof ZipError) return undefined
-    throw error
   }
 }

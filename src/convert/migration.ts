@@ -1,11 +1,10 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import type { Run } from '../settings/run.js'
 import { TcdError } from '../support/errors.js'
 import { withTemporaryFolder } from '../support/files.js'
 import { utf16Of } from '../support/text.js'
-import type { Run } from '../settings/run.js'
-import { findJdk, jdkProgram, jvmEnvironment, reasonIn } from '../toolchain/jdk.js'
-import { runProgram } from '../toolchain/programs.js'
+import { findJdk, reasonIn, runJdkProgram } from '../toolchain/jdk.js'
 import { hideMessages, hideTemplateText, showProse } from './prose.js'
 import type { Kind } from './selection.js'
 
@@ -55,11 +54,7 @@ async function ask(request: Buffer, run: Run): Promise<Buffer> {
     fs.writeFileSync(path.join(cwd, 'request'), request)
     const jit = request.length < SMALL_JOB ? ['-Xint'] : ['-XX:TieredStopAtLevel=1']
     const args = [...jit, '-XX:-UsePerfData', '-cp', classPath, 'tcd.convert.Main']
-    const { ok, stdout, stderr } = await runProgram(jdkProgram(jdk.home, 'java'), args, {
-      cwd,
-      env: jvmEnvironment(),
-      signal,
-    })
+    const { ok, stdout, stderr } = await runJdkProgram(jdk, 'java', args, cwd, signal)
     if (ok) return fs.readFileSync(path.join(cwd, 'reply'))
     signal.throwIfAborted()
     events.detail(stdout + stderr)

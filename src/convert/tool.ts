@@ -1,11 +1,11 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import type { Run } from '../settings/run.js'
 import { TcdError } from '../support/errors.js'
 import { isFile, PACKAGE_ROOT, withTemporaryFolder } from '../support/files.js'
 import { hashFile } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
-import type { Run } from '../settings/run.js'
-import { fetchInto, type Published } from '../toolchain/fetch.js'
+import { assertOnline, fetchInto, type Published } from '../toolchain/fetch.js'
 import { jarOf, type JavaProgram } from '../toolchain/java-program.js'
 import type { Jdk } from '../toolchain/jdk.js'
 import { cacheFolder } from '../toolchain/tomcat.js'
@@ -54,8 +54,7 @@ async function fetchTool(jar: string, run: Run): Promise<void> {
         `${advice}, or put ${FILE_NAME} in ${path.dirname(jar)}`,
       ),
   }
-  if (run.settings.get('offline'))
-    throw published.unavailable('it is not in the cache, and tcd is offline', 'run once without --offline')
+  assertOnline(published, run)
   await withTemporaryFolder(async (draft) => {
     const fetched = await fetchInto(draft, published, run)
     if (!isPinned(fetched)) throw published.unavailable('the download holds something else', 'check the mirror')

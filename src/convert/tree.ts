@@ -2,18 +2,19 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { isSignature } from '../formats/jar.js'
 import type { Run } from '../settings/run.js'
+import { readText } from '../support/files.js'
 import { type Finding, finding, type Place } from '../support/finding.js'
 import { hashFile, hashOf, keyOf } from '../support/hash.js'
-import { count, decodeText } from '../support/text.js'
+import { count } from '../support/text.js'
 import { cacheFolder } from '../toolchain/tomcat.js'
 import { readApplication } from '../webapp/application.js'
 import type { JarMemo, Library } from '../webapp/library.js'
 import { sourceLine } from '../webapp/source-line.js'
 import { type AppFile, CLASSES, type Tree } from '../webapp/tree.js'
+import { ConversionCache, UNCHANGED } from './cache.js'
 import { JarConversion, pieceOfName } from './jar.js'
 import { mayChange, migrate, type Piece } from './migration.js'
 import { asTranslated, type Kind, kindInApplication, translatedIn } from './selection.js'
-import { ConversionCache, UNCHANGED } from './cache.js'
 
 interface ConversionOptions extends Run {
   /** `program` changes with tcd's code, and so with the tool that it pins. */
@@ -161,7 +162,7 @@ function pointedBack(findings: Finding[], converted: Map<AppFile, AppFile>): Fin
     if (!original) return place
     const { line, source } = place
     const isXml = /\.(xml|tld)$/.test(original.name)
-    const quoted = source && line ? sourceLine(decodeText(fs.readFileSync(original.path)), line, isXml) : source
+    const quoted = source && line ? sourceLine(readText(original.path), line, isXml) : source
     return { ...place, file: original.name, source: quoted }
   }
   return findings.map((found) => ({ ...back(found), ...(found.places && { places: found.places.map(back) }) }))

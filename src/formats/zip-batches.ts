@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import zlib from 'node:zlib'
-import { type Zip, type ZipEntry, ZipError } from './zip.js'
+import { unlessDamaged, type Zip, type ZipEntry } from './zip.js'
 
 /** The contents of several entries, end to end. */
 interface Batch {
@@ -22,19 +22,14 @@ export function* batchesOf(jar: Zip, wanted: ZipEntry[]): Generator<Batch, void,
     for (const entries of neighbours(wanted)) {
       const content = entries.length > 1 && inflateTogether(file, entries)
       if (content) yield { entries, content }
-      else for (const entry of entries) yield* alone(jar, entry)
+      else
+        for (const entry of entries) {
+          const alone = unlessDamaged(() => jar.read(entry))
+          if (alone) yield { entries: [entry], content: alone }
+        }
     }
   } finally {
     fs.closeSync(file)
-  }
-}
-
-function alone(jar: Zip, entry: ZipEntry): Batch[] {
-  try {
-    return [{ entries: [entry], content: jar.read(entry) }]
-  } catch (error) {
-    if (error instanceof ZipError) return []
-    throw error
   }
 }
 

@@ -39,8 +39,9 @@ export class Zip {
   readonly names: string[] = []
   /** The archive's size in bytes. */
   readonly length: number
+  /** The position of the central directory in the file. */
+  directoryStart = 0
   #descriptor?: number
-  #directoryStart = 0
   /** Where each name's record is in the directory. */
   readonly #records: number[] = []
   #directory = new DataView<ArrayBufferLike>(new ArrayBuffer(0))
@@ -60,11 +61,6 @@ export class Zip {
       this.close()
       throw error instanceof RangeError ? new ZipError('its list of entries is damaged') : error
     }
-  }
-
-  /** The position of the central directory in the file. */
-  get directoryStart(): number {
-    return this.#directoryStart
   }
 
   get entries(): ZipEntry[] {
@@ -173,7 +169,7 @@ export class Zip {
   recordOf({ index }: Pick<ZipEntry, 'index'>): { position: number; length: number } {
     const start = this.#records[index] as number
     const end = this.#records[index + 1] ?? this.#directory.byteLength
-    return { position: this.#directoryStart + start, length: end - start }
+    return { position: this.directoryStart + start, length: end - start }
   }
 
   #readDirectory(): void {
@@ -188,7 +184,7 @@ export class Zip {
     const bytes = this.bytesAt(start, size)
     const text = bytes.toString('latin1')
     const directory = (this.#directory = new DataView(bytes.buffer, bytes.byteOffset, size))
-    this.#directoryStart = start
+    this.directoryStart = start
     this.#preamble = start - stated
     for (let at = 0; at < size;) {
       if (directory.getUint32(at, true) !== 0x02014b50) throw new ZipError('its list of entries is damaged')
@@ -231,12 +227,12 @@ export function withZip<T>(file: string, use: (zip: Zip) => T): T {
   }
 }
 
-/** For a reader that leaves it to a later step to report a damaged archive. */
-export function withZipOr<T>(file: string, otherwise: T, use: (zip: Zip) => T): T {
+/** Gives undefined for a damaged archive, and so leaves it to a later step to report that. */
+export function unlessDamaged<T>(read: () => T): T | undefined {
   try {
-    return withZip(file, use)
+    return read()
   } catch (error) {
-    if (error instanceof ZipError) return otherwise
+    if (error instanceof ZipError) return undefined
     throw error
   }
 }

@@ -1,8 +1,8 @@
 import os from 'node:os'
-import { TcdError } from '../support/errors.js'
+import { attempt, TcdError } from '../support/errors.js'
 import { escapeDollars, expand, type Scope } from './expand.js'
-import { HIDDEN, hideUserInfo } from './secret.js'
 import { assertBackslashesSurvive, misspeltKeys, quotedValues } from './mistakes.js'
+import { HIDDEN, hideUserInfo } from './secret.js'
 import { type Entry, readSources, type Request, type Sources } from './sources.js'
 import { type Definition, type Group, type Key, KEYS, SETTINGS } from './table.js'
 import * as is from './values.js'
@@ -102,12 +102,9 @@ export class Settings {
     if (SETTINGS[key as Key]?.parse === is.secret) return HIDDEN
     // What is filled into a command may be a secret under any name.
     if (key === 'build.command') return hideUserInfo(entry.text).replace(SECRET_ARGUMENT, '$1***')
-    try {
-      const text = expand(key, entry, this.#scope).trim()
-      return key === 'url' || text.includes('://') ? hideUserInfo(text) : text
-    } catch {
-      return '(cannot be expanded)'
-    }
+    const text = attempt(() => expand(key, entry, this.#scope).trim())
+    if (text === undefined) return '(cannot be expanded)'
+    return key === 'url' || text.includes('://') ? hideUserInfo(text) : text
   }
 
   #entryOf(key: string): Entry | undefined {

@@ -3,8 +3,8 @@ import path from 'node:path'
 import dotenv from 'dotenv'
 import { Properties } from 'properties-file/parser'
 import { TcdError } from '../support/errors.js'
-import { isFile, isFolder, namesIn } from '../support/files.js'
-import { decodeText, seemsMisread, splitLines } from '../support/text.js'
+import { isFile, isFolder, namesIn, readText } from '../support/files.js'
+import { seemsMisread, splitLines } from '../support/text.js'
 import { JASPER_OPTIONS, KEYS, variableName } from './table.js'
 
 /** A setting's text, before `${…}` is expanded. */
@@ -72,7 +72,7 @@ function environmentFile(basedir: string, name: string): string {
 function readProperties(file: string, cwd: string): [string, Entry][] {
   const name = path.relative(cwd, file)
   if (!isFile(file)) throw new TcdError('missing-settings', `there is no file ${name}`, 'check -propertyfile')
-  const lines = splitLines(decodeText(fs.readFileSync(file)))
+  const lines = splitLines(readText(file))
   const malformed = lines.findIndex((line) => !/^\s*[#!]/.test(line) && /(?<!\\)(\\\\)*\\u(?![\da-fA-F]{4})/.test(line))
   if (malformed >= 0) {
     const message = `${name}:${malformed + 1} has a backslash and "u" that Java reads as a broken \\uXXXX escape`
@@ -88,7 +88,7 @@ function readProperties(file: string, cwd: string): [string, Entry][] {
 
 function loadDotEnv(file: string, env: NodeJS.ProcessEnv): string[] {
   if (!isFile(file)) return []
-  const text = decodeText(fs.readFileSync(file))
+  const text = readText(file)
   for (const [name, value] of Object.entries(dotenv.parse(text))) env[name] ??= value
   return [...text.matchAll(/^\s*(?:export\s+)?(\w+)\s*=[ \t]*[^\s'"`#]+#/gm)].map(
     ([, name]) => `.env cuts ${name} at its "#": put the value in quotes`,

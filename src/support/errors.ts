@@ -68,3 +68,12 @@ export function asTcdError(error: unknown): TcdError {
   const advice = 'this looks like a fault in tcd: report it with the output of --verbose'
   return new TcdError('unexpected', message, advice).withStackOf(error)
 }
+
+/** Gives undefined in place of any error, for work whose failure needs no explanation. */
+export function attempt<T>(work: () => T): T | undefined {
+  try {
+    return work()
+  } catch {
+    return undefined
+  }
+}

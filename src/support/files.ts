@@ -3,16 +3,13 @@ import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { attempt } from './errors.js'
+import { decodeText } from './text.js'
 
 export const PACKAGE_ROOT = fileURLToPath(new URL('../..', import.meta.url))
 
-export function statOf(file: string): fs.Stats | undefined {
-  try {
-    return fs.statSync(file, { throwIfNoEntry: false })
-  } catch {
-    return undefined
-  }
-}
+export const statOf = (file: string): fs.Stats | undefined =>
+  attempt(() => fs.statSync(file, { throwIfNoEntry: false }))
 
 export const isFile = (file: string): boolean => statOf(file)?.isFile() ?? false
 
@@ -36,6 +33,8 @@ export const filesBelow = (folder: string): string[] =>
     .filter((entry) => entry.isFile())
     .map((entry) => relativePath(folder, path.join(entry.parentPath, entry.name)))
     .sort()
+
+export const readText = (file: string): string => decodeText(fs.readFileSync(file))
 
 export const contentsBelow = (folder: string): Map<string, Buffer> =>
   new Map(filesBelow(folder).map((name) => [name, fs.readFileSync(path.join(folder, name))]))

@@ -1,13 +1,13 @@
 import { distance } from 'fastest-levenshtein'
+import { attempt } from './errors.js'
+
+/** Gives undefined for bytes that are not in this encoding. */
+export const decodeAs = (bytes: Buffer, encoding: string): string | undefined =>
+  attempt(() => new TextDecoder(encoding, { fatal: true }).decode(bytes))
 
 /** Decodes a text file as editors save it: UTF-8 or UTF-16, with or without a mark, else Latin-1. */
-export function decodeText(bytes: Buffer): string {
-  try {
-    return new TextDecoder(utf16Of(bytes) ?? 'utf-8', { fatal: true }).decode(bytes)
-  } catch {
-    return bytes.toString('latin1')
-  }
-}
+export const decodeText = (bytes: Buffer): string =>
+  decodeAs(bytes, utf16Of(bytes) ?? 'utf-8') ?? bytes.toString('latin1')
 
 /** Detects bytes that fall back to Latin-1 and then, outside comments, read like no language. */
 export function seemsMisread(bytes: Buffer): boolean {

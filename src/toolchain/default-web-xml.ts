@@ -1,21 +1,16 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { attempt } from '../support/errors.js'
 import { escapeXml } from '../support/text.js'
-import { withZip } from '../formats/zip.js'
-import type { Tomcat } from './tomcat.js'
+import { catalinaFile, type Tomcat } from './tomcat.js'
 
 /**
  * Reads Tomcat's conf/web.xml. Debian keeps it in another package and closed to other users, so there is a fallback.
  */
 export function defaultWebXml({ home, line }: Tomcat): string {
-  for (const name of ['conf/web.xml', 'etc/web.xml', `/etc/tomcat${parseInt(line, 10)}/web.xml`]) {
-    try {
-      return fs.readFileSync(path.resolve(home, name), 'utf8')
-    } catch {
-      // The next place may have it.
-    }
-  }
-  return standIn(home)
+  const places = ['conf/web.xml', 'etc/web.xml', `/etc/tomcat${parseInt(line, 10)}/web.xml`]
+  const texts = places.flatMap((name) => attempt(() => fs.readFileSync(path.resolve(home, name), 'utf8')) ?? [])
+  return texts[0] ?? standIn(home)
 }
 
 const element = (name: string, ...children: string[]): string => `<${name}>${children.join('')}</${name}>`
@@ -26,9 +21,7 @@ const servlet = (name: string, type: string, patterns: string[]): string =>
 
 /** These are the defaults that an embedded Tomcat gives itself. */
 function standIn(home: string): string {
-  const types = withZip(path.join(home, 'lib/catalina.jar'), (jar) =>
-    jar.readNamed('org/apache/catalina/startup/MimeTypeMappings.properties'),
-  )
+  const types = catalinaFile(home, 'startup/MimeTypeMappings.properties')
   return element(
     'web-app',
     servlet('default', 'org.apache.catalina.servlets.DefaultServlet', ['/']),

@@ -1,13 +1,13 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { hideUserInfo } from '../settings/secret.js'
+import { unzip } from '../formats/unzip.js'
+import { withZip } from '../formats/zip.js'
 import type { Run } from '../settings/run.js'
+import { hideUserInfo } from '../settings/secret.js'
 import { TcdError } from '../support/errors.js'
 import { namesIn, remove } from '../support/files.js'
 import { hashFile } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
-import { unzip } from '../formats/unzip.js'
-import { withZip } from '../formats/zip.js'
 import { findOnPath, runProgram } from './programs.js'
 import { type Tomcat, tomcatJars, versionAt } from './tomcat.js'
 
@@ -29,12 +29,11 @@ export const isAtHand = (tomcat: Tomcat): boolean => !tomcat.managed || versionA
 
 /** Fetches the Tomcat if it is missing, once for all processes. */
 export async function fetchTomcat(tomcat: Tomcat, run: Run): Promise<void> {
-  const { settings, events, signal } = run
+  const { events, signal } = run
   if (isAtHand(tomcat)) return
   const { version, home } = tomcat
-  if (settings.get('offline')) {
-    throw unavailable(version, 'it is not in the cache, and tcd is offline', 'run once without --offline')
-  }
+  const zip = zipOf(version)
+  assertOnline(zip, run)
   const waiting = (): void => events.step(`Waiting for another tcd to fetch Tomcat ${version}`)
   const fetchOnce = async (): Promise<void> => {
     if (isAtHand(tomcat)) return
@@ -42,15 +41,15 @@ export async function fetchTomcat(tomcat: Tomcat, run: Run): Promise<void> {
     remove(draft)
     fs.mkdirSync(draft)
     try {
-      await unzip(await fetchInto(draft, zipOf(version), run), path.join(draft, 'unpacked'))
+      await unzip(await fetchInto(draft, zip, run), path.join(draft, 'unpacked'))
       const unpacked = path.join(draft, 'unpacked', namesIn(path.join(draft, 'unpacked'))[0] ?? '')
       if (versionAt(unpacked) !== version)
-        throw unavailable(version, 'the download holds something else', 'check the mirror')
+        throw zip.unavailable('the download holds something else', 'check the mirror')
       remove(home)
       fs.renameSync(unpacked, home)
     } catch (error) {
       throw error instanceof TcdError && error.kind === 'application'
-        ? unavailable(version, error.message, 'check the mirror')
+        ? zip.unavailable(error.message, 'check the mirror')
         : error
     } finally {
       remove(draft)
@@ -64,8 +63,18 @@ const zipOf = (version: string): Published => ({
   coordinates: `org.apache.tomcat:tomcat:${version}:zip`,
   fileName: `tomcat-${version}.zip`,
   address: `tomcat-${parseInt(version, 10)}/v${version}/bin/apache-tomcat-${version}.zip`,
-  unavailable: (reason, advice) => unavailable(version, reason, advice),
+  unavailable: (reason, advice) =>
+    new TcdError(
+      'tomcat-unavailable',
+      `cannot fetch Tomcat ${version}: ${reason}`,
+      `${advice}, or point tomcat.home at an installed Tomcat`,
+    ),
 })
+
+export function assertOnline(published: Published, { settings }: Run): void {
+  if (settings.get('offline'))
+    throw published.unavailable('it is not in the cache, and tcd is offline', 'run once without --offline')
+}
 
 /** Fetches with the user's Maven, or else from the mirror. Gives the file. */
 export async function fetchInto(folder: string, published: Published, run: Run): Promise<string> {
@@ -108,13 +117,6 @@ export async function fetchInto(folder: string, published: Published, run: Run):
   }
   return file
 }
-
-const unavailable = (version: string, reason: string, advice: string): TcdError =>
-  new TcdError(
-    'tomcat-unavailable',
-    `cannot fetch Tomcat ${version}: ${reason}`,
-    `${advice}, or point tomcat.home at an installed Tomcat`,
-  )
 
 /** Removes a fetched Tomcat whose jars cannot be read, so that it is fetched again. */
 export function discardIfDamaged(tomcat: Tomcat): void {

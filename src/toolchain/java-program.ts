@@ -1,14 +1,13 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { smallZipOf } from '../formats/small-zip.js'
-import { pack, withZip } from '../formats/zip.js'
+import { zipOf } from '../formats/small-zip.js'
+import { withZip } from '../formats/zip.js'
 import type { Run } from '../settings/run.js'
 import type { TcdError } from '../support/errors.js'
 import { contentsBelow, isFile, remove, withTemporaryFolder, writeFile } from '../support/files.js'
 import { hashFile, keyOf } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
-import { type Jdk, jdkProgram, jvmEnvironment, reasonIn } from './jdk.js'
-import { runProgram } from './programs.js'
+import { type Jdk, reasonIn, runJdkProgram } from './jdk.js'
 
 /** tcd's programs in jvm/ are compiled on the user's machine, against the libraries that they will run with. */
 export interface JavaProgram {
@@ -66,11 +65,7 @@ async function compile(program: JavaProgram, jdk: Jdk, cwd: string, signal: Abor
     ...['-cp', libraries.concat(embedded ?? []).join(path.delimiter)],
     ...sources.map(([name]) => name),
   ]
-  const { ok, stdout, stderr } = await runProgram(jdkProgram(jdk.home, 'javac'), args, {
-    cwd,
-    env: jvmEnvironment(),
-    signal,
-  })
+  const { ok, stdout, stderr } = await runJdkProgram(jdk, 'javac', args, cwd, signal)
   if (!ok) throw program.failure(reasonIn(stdout + stderr))
   return contentsBelow(path.join(cwd, 'classes'))
 }
@@ -81,5 +76,5 @@ function writeJar(jar: string, files: Map<string, Buffer>, embedded?: string): v
     withZip(embedded, (zip) => {
       for (const entry of zip.entries) if (/^org\/.*[^/]$/.test(entry.name)) files.set(entry.name, zip.read(entry))
     })
-  fs.writeFileSync(jar, smallZipOf(Array.from(files, ([name, content]) => ({ name, packed: pack(content, false) }))))
+  fs.writeFileSync(jar, zipOf(Object.fromEntries(files), false))
 }

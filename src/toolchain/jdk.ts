@@ -6,7 +6,7 @@ import { isFile, realPath } from '../support/files.js'
 import { keyOf } from '../support/hash.js'
 import { splitLines } from '../support/text.js'
 import { type Line, LINES } from './lines.js'
-import { findOnPath } from './programs.js'
+import { type Ended, findOnPath, runProgram } from './programs.js'
 
 export interface Jdk {
   home: string
@@ -69,6 +69,14 @@ export function jvmEnvironment(): NodeJS.ProcessEnv {
     ...(process.platform === 'linux' && { LC_ALL: 'C.UTF-8' }),
   }
 }
+
+export const runJdkProgram = (
+  jdk: Jdk,
+  name: string,
+  args: string[],
+  cwd: string,
+  signal: AbortSignal,
+): Promise<Ended> => runProgram(jdkProgram(jdk.home, name), args, { cwd, env: jvmEnvironment(), signal })
 
 /** Finds the first line of a Java program's output that says what went wrong. */
 export const reasonIn = (output: string): string =>

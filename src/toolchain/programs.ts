@@ -39,11 +39,9 @@ export function start(
   return child
 }
 
-export async function runProgram(
-  program: string,
-  args: string[],
-  options: SpawnOptionsWithoutStdio,
-): Promise<{ ok: boolean; stdout: string; stderr: string }> {
+export type Ended = { ok: boolean; stdout: string; stderr: string }
+
+export async function runProgram(program: string, args: string[], options: SpawnOptionsWithoutStdio): Promise<Ended> {
   const child = start(program, args, options)
   const printed = { stdout: '', stderr: '' }
   for (const name of ['stdout', 'stderr'] as const)

@@ -1,9 +1,9 @@
 import os from 'node:os'
 import path from 'node:path'
-import type { Settings } from '../settings/settings.js'
-import { TcdError } from '../support/errors.js'
-import { isFile, isFolder, isPermitted, namesIn } from '../support/files.js'
 import { withZip } from '../formats/zip.js'
+import type { Settings } from '../settings/settings.js'
+import { attempt, TcdError } from '../support/errors.js'
+import { isFile, isFolder, isPermitted, namesIn } from '../support/files.js'
 import { type Line, lineOf, LINES, tomcatVersionIn } from './lines.js'
 
 export interface Tomcat {
@@ -72,15 +72,12 @@ function supportedLine(version: string, origin: string): Line {
 }
 
 export function versionAt(home: string): string | undefined {
-  try {
-    const info = withZip(path.join(home, 'lib/catalina.jar'), (jar) =>
-      jar.readNamed('org/apache/catalina/util/ServerInfo.properties'),
-    )
-    return tomcatVersionIn(String(info)) ?? /^server\.number=(\d+\.\d+\.\d+)/m.exec(String(info))?.[1]
-  } catch {
-    return undefined
-  }
+  const info = String(attempt(() => catalinaFile(home, 'util/ServerInfo.properties')))
+  return tomcatVersionIn(info) ?? /^server\.number=(\d+\.\d+\.\d+)/m.exec(info)?.[1]
 }
+
+export const catalinaFile = (home: string, name: string): Buffer | undefined =>
+  withZip(path.join(home, 'lib/catalina.jar'), (jar) => jar.readNamed(`org/apache/catalina/${name}`))
 
 const jarsIn = (folder: string): string[] =>
   namesIn(folder)

@@ -15,11 +15,9 @@ export const neutral = (name: string): string => name.replace(/(?:javax|jakarta)
 /** JSTL lies below the Servlet API's package, but is a library. */
 export const isApiClass = (name: string): boolean => API_CLASS.test(name)
 
-let changes: Changes<string | null> | undefined
-
 /** A class gives its supertypes, a member an empty text, and what is gone null. */
 const changesOn = (line: Line): Record<string, string | null> =>
-  (changes ??= readData<Changes<string | null>>('api.json'))[line] ?? {}
+  readData<Changes<string | null>>('api.json')[line] ?? {}
 
 function entryOn(line: Line, name: string): string | undefined {
   const changedOn = ALL_LINES.slice(0, ALL_LINES.indexOf(line) + 1).findLast((each) => name in changesOn(each))

@@ -132,3 +132,9 @@ export function findClass(libraries: Library[], name: string): { library: Librar
   }
   return undefined
 }
+
+export function byPackage(libraries: Library[]): Map<string, Library[]> {
+  const jars = new Map<string, Library[]>()
+  for (const jar of libraries) for (const name of jar.packages()) jars.set(name, [...(jars.get(name) ?? []), jar])
+  return jars
+}

@@ -1,5 +1,6 @@
 import { select, textOf } from '../formats/xml-elements.js'
 import type { Element } from '../formats/xml.js'
+import { attempt } from '../support/errors.js'
 import { type Application, effectiveDescriptorsOf, textOfResource } from './application.js'
 import { parametersOf, withDefaults } from './descriptor.js'
 import { errorPagesIn, resolveInclude, withoutJspComments } from './jsp-source.js'
@@ -50,13 +51,7 @@ function jspFileOf(servlet: Element): string | undefined {
   return file === undefined ? undefined : rooted(file)
 }
 
-export function decodePattern(pattern: string): string {
-  try {
-    return decodeURIComponent(pattern)
-  } catch {
-    return pattern
-  }
-}
+export const decodePattern = (pattern: string): string => attempt(() => decodeURIComponent(pattern)) ?? pattern
 
 export function matchesPattern(pattern: string, path: string): boolean {
   if (pattern.startsWith('*.')) return path.endsWith(pattern.slice(1))

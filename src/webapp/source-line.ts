@@ -19,7 +19,7 @@ const VALUE_MASKS: [RegExp, string][] = [
   [/^(?!\s*<\/?[\w-]+[\s>/])(?!\s*[\w:.-]+\s*=\s*["']).+/, '***'],
 ]
 
-/** A line of a file, fit to show: shortened, and with anything that may be a password masked. */
+/** Gives a line of a file that is fit to show: it is shortened, and anything that may be a password is masked. */
 export function sourceLine(text: string, line: number, isXml: boolean): string | undefined {
   const lines = splitLines(text)
   const shown = lines[line - 1]?.trimEnd().slice(0, LONGEST_SHOWN * 10)

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
-import { errorCode, TcdError } from '../support/errors.js'
+import { attempt, errorCode, TcdError } from '../support/errors.js'
 import { isFile, isFolder, realPath, relativePath } from '../support/files.js'
 import { compareText } from '../support/text.js'
 import { classPathOf } from '../toolchain/tomcat.js'
@@ -66,14 +66,8 @@ function existing(folder: string, key: string): string {
 /** What belongs to the project or to tcd, and so stays out of the WAR even with `webapp=.`. */
 function privatePaths(settings: Settings): Set<string> {
   const keys = ['build', 'history', 'cache', 'tls.cert', 'tls.key'] as const
-  const configured = keys.flatMap((key) => {
-    try {
-      return settings.get(key) ?? []
-    } catch {
-      // A build does not need the server's settings to be complete.
-      return []
-    }
-  })
+  // A build does not need the server's settings to be complete.
+  const configured = keys.flatMap((key) => attempt(() => settings.get(key)) ?? [])
   return new Set(
     [
       ...configured,

@@ -1,13 +1,13 @@
 import path from 'node:path'
+import { unlessDamaged, withZip } from '../../formats/zip.js'
 import type { Settings } from '../../settings/settings.js'
 import { filesBelow, isFile, isFolder, namesIn, relativePath, remove } from '../../support/files.js'
-import { withZipOr } from '../../formats/zip.js'
 import { CLASSES } from '../../webapp/tree.js'
-import type { ToolOutput } from '../tool/run.js'
 import { foldersOfTcd } from '../model/files.js'
 import { pathsIn, readableEntries, removeEmptyParents } from '../model/paths.js'
-import type { BuildCommand } from '../tool/command.js'
 import { type Module, sourceFoldersOf } from '../model/project.js'
+import type { BuildCommand } from '../tool/command.js'
+import type { ToolOutput } from '../tool/run.js'
 
 export const LIBRARIES = 'WEB-INF/lib/'
 const USUAL_OUTPUTS = ['build', 'dist', 'out', 'target']
@@ -165,7 +165,7 @@ export class BuildFolders {
   /** Those of the files that got into the WAR, each once. */
   packedAmong(files: string[], war: string): string[] {
     if (files.length === 0 || !isFile(war)) return []
-    const entries = new Set(withZipOr(war, [], ({ entries }) => entries.map(({ name }) => name)))
+    const entries = new Set(unlessDamaged(() => withZip(war, ({ names }) => names)))
     const fileNames = new Set([...entries].map((name) => path.posix.basename(name)))
     return files.filter((file) => {
       const [inWebapp, inClasses] = [this.nameInWebapp(file), this.nameInClasses(file)]

@@ -2,6 +2,7 @@ import type fs from 'node:fs'
 import path from 'node:path'
 import type { Fingerprints } from '../../assembly/fingerprints.js'
 import type { Settings } from '../../settings/settings.js'
+import { attempt } from '../../support/errors.js'
 import { contains, realPath, statOf } from '../../support/files.js'
 import { foldersUp, readableEntries } from './paths.js'
 import type { Project } from './project.js'
@@ -87,14 +88,9 @@ export const foldersOfTcd = (settings: Settings): string[] => [
   settings.get('cache') ?? '',
 ]
 
-export function hashIfReadable(fingerprints: Fingerprints, file: string, stats?: fs.Stats): string | undefined {
-  try {
-    return fingerprints.of(file, stats)
-  } catch {
-    // The file is gone, or it is closed to this user and so to the tool.
-    return undefined
-  }
-}
+/** A file may be gone, or closed to this user and so to the tool. */
+export const hashIfReadable = (fingerprints: Fingerprints, file: string, stats?: fs.Stats): string | undefined =>
+  attempt(() => fingerprints.of(file, stats))
 
 /** Whether a text names a file, or all files with its ending. */
 function mentions(text: string, name: string): boolean {

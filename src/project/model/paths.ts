@@ -1,7 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { contains, isFile, namesIn } from '../../support/files.js'
-import { compareText, decodeText } from '../../support/text.js'
+import { attempt } from '../../support/errors.js'
+import { contains, isFile, namesIn, readText } from '../../support/files.js'
+import { compareText } from '../../support/text.js'
 
 /** A folder and all above it, the nearest first. */
 export const foldersUp = (folder: string): string[] =>
@@ -23,7 +24,7 @@ export function removeEmptyParents(file: string, mayRemove: (folder: string) => 
 }
 
 /** The text is empty for a file that is not there. */
-export const textIn = (file: string): string => (isFile(file) ? decodeText(fs.readFileSync(file)) : '')
+export const textIn = (file: string): string => (isFile(file) ? readText(file) : '')
 
 const PASSED_OVER = /^(\..*|node_modules|target|build|out|bin|dist|src)$/
 
@@ -48,10 +49,5 @@ export function filesOfProject(folder: string, isTop = true): string[] {
 }
 
 /** A folder that cannot be read counts as empty, because a database's volume in a project is often closed. */
-export function readableEntries(folder: string): fs.Dirent[] {
-  try {
-    return fs.readdirSync(folder, { withFileTypes: true }).sort((a, b) => compareText(a.name, b.name))
-  } catch {
-    return []
-  }
-}
+export const readableEntries = (folder: string): fs.Dirent[] =>
+  attempt(() => fs.readdirSync(folder, { withFileTypes: true }))?.sort((a, b) => compareText(a.name, b.name)) ?? []

@@ -1,12 +1,12 @@
+import { unlessDamaged, withZip, Zip, type ZipEntry } from '../../formats/zip.js'
 import { isFile } from '../../support/files.js'
-import { withZip, withZipOr, Zip, type ZipEntry } from '../../formats/zip.js'
 
 const LARGEST_COMPARED = 256 << 20
 const MAVEN_PROPERTIES = /^META-INF\/maven\/.*\/pom\.properties$/
 
 /** Whether two WARs hold the same files, whatever their times and order, also inside their jars. */
 export const haveSameContent = (one: string, other: string): boolean =>
-  isFile(one) && isFile(other) && withZipOr(one, false, (a) => withZip(other, (b) => areSame(a, b)))
+  [one, other].every(isFile) && unlessDamaged(() => withZip(one, (a) => withZip(other, (b) => areSame(a, b)))) === true
 
 function areSame(a: Zip, b: Zip): boolean {
   const byName = (zip: Zip): Map<string, ZipEntry> => new Map(zip.entries.map((entry) => [entry.name, entry]))
