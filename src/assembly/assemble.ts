@@ -1,14 +1,15 @@
 import path from 'node:path'
 import { setImmediate as nextTurn } from 'node:timers/promises'
+import { builderOf } from '../checks/builder.js'
 import type { Finding } from '../support/finding.js'
 import type { Line } from '../toolchain/lines.js'
+import type { JarMemo } from '../webapp/library.js'
 import type { Needs } from '../webapp/record.js'
 import { type CompilePlan, type Compiling, planFor, startCompiling } from './compiling.js'
-import type { Toolchain } from './inputs.js'
-import { jarCache } from './jar-cache.js'
-import type { AssemblyOptions } from './options.js'
+import type { Inputs, Toolchain } from './inputs.js'
 import { pack } from './packing.js'
-import { readSource } from './source.js'
+import { type AssemblyOptions, readSource } from './source.js'
+import { load, save } from './store.js'
 
 export interface Assembled {
   toolchain: Toolchain
@@ -53,7 +54,7 @@ export async function assemble(options: AssemblyOptions): Promise<Assembled> {
 /** The checks run while the JVM works. They pause between the jars, so that the JVM's output is read. */
 async function check(plan: CompilePlan, { built }: Compiling): Promise<Finding[]> {
   const { settings, tomcat, toolchain } = plan
-  const { builderOf, checkApplication } = await import('../checks/index.js')
+  const { checkApplication } = await import('../checks/index.js')
   for (const library of plan.application.libraries) await nextTurn(library.summary())
   const level = settings.get('compile.release')
   const target = {
@@ -65,4 +66,23 @@ async function check(plan: CompilePlan, { built }: Compiling): Promise<Finding[]
     providedPackages: settings.get('provided'),
   }
   return [...checkApplication(await built, target), ...plan.obstacles]
+}
+
+/** Keeps what was read from each jar, by the jar's content, from one build to the next. */
+function jarCache(file: string, inputs: Inputs): { memo: JarMemo; save(): void } {
+  const before = load<Map<string, unknown>>(file, inputs.program)
+  const now = new Map<string, unknown>()
+  return {
+    memo<T>(jar: string, topic: string, read: () => T): T {
+      const key = `${inputs.hashOf(jar)} ${topic}`
+      if (!now.has(key)) now.set(key, before?.get(key) ?? read())
+      return now.get(key) as T
+    },
+    save(): void {
+      if ([...now.keys()].every((key) => before?.has(key))) return
+      const jarOf = (key: string): string => key.slice(0, key.indexOf(' '))
+      const inUse = new Set([...now.keys()].map(jarOf))
+      save(file, new Map([...[...(before ?? [])].filter(([key]) => inUse.has(jarOf(key))), ...now]), inputs.program)
+    },
+  }
 }

@@ -11,7 +11,7 @@ import { defaultLine } from '../webapp/default-line.js'
 import { type JarMemo, libraryOf } from '../webapp/library.js'
 import { jspSetupOf, type Page } from '../webapp/pages.js'
 import { type Toolchain, toolchainOf } from './inputs.js'
-import type { AssemblyOptions } from './options.js'
+import type { AssemblyOptions } from './source.js'
 import { load, save } from './store.js'
 
 export interface CompilePlan extends Omit<CompilerInput, 'jdk'> {
@@ -54,7 +54,7 @@ export function startCompiling(
   const { application, toolchain } = plan
   const { tomcat, jdk } = toolchain
   const cacheFile = path.join(work, `classes-${tomcat.version}`)
-  const hashes = { environment: keyOf(toolchain.key, inputs.provided), of: (file: string) => inputs.hashOf(file) }
+  const hashes = { environment: keyOf(toolchain.key, inputs.provided), of: inputs.hashOf }
   const input = jdk && { ...plan, jdk }
   const compilation = input && new Compilation(input, plan.pages, hashes, load<Compiled>(cacheFile, inputs.program))
   const stopping = new AbortController()

@@ -1,13 +1,13 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
+import { JAVAC_SETTINGS } from '../settings/table.js'
 import { filesBelow, isFile, isFolder, PACKAGE_ROOT, statOf } from '../support/files.js'
 import { keyOf } from '../support/hash.js'
 import { findJdk, type Jdk } from '../toolchain/jdk.js'
 import { classPathOf, type Tomcat, tomcatJars } from '../toolchain/tomcat.js'
-import { readTree, type Tree } from '../webapp/tree.js'
+import { readTree, type Tree, webappOf } from '../webapp/tree.js'
 import { type Fingerprints, stampOf } from './fingerprints.js'
-import { webappOf } from '../webapp/open.js'
 
 /** The keys hash all that a build reads. None holds a time or a path, so a cache restored elsewhere stays valid. */
 export interface Inputs {
@@ -22,7 +22,7 @@ export interface Inputs {
   archive?: string
   tree: Tree
   fingerprints: Fingerprints
-  hashOf(file: string, stats?: fs.Stats): string
+  hashOf: (file: string, stats?: fs.Stats) => string
   areUnchanged(): boolean
 }
 
@@ -32,17 +32,7 @@ export interface Toolchain {
   jdk?: Jdk
 }
 
-const WAR_SETTINGS = [
-  'precompile',
-  'witness',
-  'provided',
-  'exclude',
-  'compile.release',
-  'compile.encoding',
-  'compile.debug',
-  'compile.deprecation',
-  'compile.exclude',
-] as const
+const WAR_SETTINGS = ['precompile', 'witness', 'provided', 'exclude', ...JAVAC_SETTINGS, 'compile.exclude'] as const
 
 export async function readInputs(settings: Settings, fingerprints: Fingerprints): Promise<Inputs> {
   const seen = new Map<string, { stamp: string; hash: string }>()

@@ -1,13 +1,16 @@
+import fs from 'node:fs'
+import path from 'node:path'
 import { pageEntriesOf } from '../compiler/page-archive.js'
 import { MANIFEST } from '../formats/jar.js'
-import { LINES } from '../toolchain/lines.js'
-import { type Needs, RECORD, recordOf } from '../webapp/record.js'
 import type { Entry } from '../formats/zip-writer.js'
-import { needsOf } from '../webapp/servlet-api.js'
-import { type AppFile, CLASSES } from '../webapp/tree.js'
-import { type Addition, additionsTo } from './additions.js'
+import { withZip } from '../formats/zip.js'
+import { PACKAGE_ROOT } from '../support/files.js'
+import { type Api, LINES } from '../toolchain/lines.js'
+import { type Needs, RECORD, recordOf } from '../webapp/record.js'
+import { initializerList, needsOf } from '../webapp/servlet-api.js'
+import { type AppFile, CLASSES, type Tree } from '../webapp/tree.js'
 import type { CompilePlan, Compiling } from './compiling.js'
-import type { AssemblyOptions } from './options.js'
+import type { AssemblyOptions } from './source.js'
 
 const EMPTY_MANIFEST = { name: MANIFEST, content: Buffer.from('Manifest-Version: 1.0\r\n\r\n') }
 
@@ -22,10 +25,6 @@ export async function pack(
   const { compilation } = compiling
   const { api } = LINES[plan.tomcat.line]
   const witness = options.settings.get('witness') ? api : undefined
-  const additions: Addition[] = [
-    ...(witness ? ['witness' as const] : []),
-    ...(plan.pages.length > 0 ? ['pages' as const] : []),
-  ]
   const times = await options.times
   const asEntry = (file: AppFile): Entry => ({
     name: file.name,
@@ -40,7 +39,7 @@ export async function pack(
   async function* entries(): AsyncGenerator<Entry> {
     yield own.find(({ name }) => name === MANIFEST) ?? EMPTY_MANIFEST
     for (const name of [...tree.folders].sort()) yield { name, folder: true }
-    yield* additionsTo(tree, additions, api)
+    yield* additionsTo(tree, api, witness !== undefined, plan.pages.length > 0)
     yield* own.filter(({ name }) => tree.sources.length === 0 || !name.startsWith(CLASSES))
     await compiling.built
     for (const [name, content] of compilation?.sources.classes ?? []) yield { name: CLASSES + name, content }
@@ -74,3 +73,27 @@ async function* completed(entries: AsyncIterable<Entry>, newest?: Date): AsyncGe
   }
   for await (const entry of entries) yield* once(entry)
 }
+
+/**
+ * The witness is listed first among the initializers, so that it sees the application's own fail. The pages'
+ * initializer is listed last, so that it sees what the others have set up.
+ */
+function additionsTo({ files }: Tree, api: Api, hasWitness: boolean, hasPages: boolean): Entry[] {
+  if (!hasWitness && !hasPages) return []
+  const name = CLASSES + initializerList(api)
+  const own = files.get(name)
+  const list = [
+    Buffer.from(hasWitness ? 'tcd.witness.Witness\n' : ''),
+    ...(own ? [fs.readFileSync(own.path), Buffer.from('\n')] : []),
+    Buffer.from(hasPages ? 'tcd.pages.Initializer\n' : ''),
+  ]
+  const classes = [...(hasWitness ? classesOf('witness', api) : []), ...(hasPages ? classesOf('pages', api) : [])]
+  return [...classes, { name, content: Buffer.concat(list) }]
+}
+
+const classesOf = (addition: 'witness' | 'pages', api: Api): Entry[] =>
+  withZip(path.join(PACKAGE_ROOT, `data/runtime/${addition}-${api}.jar`), (jar) =>
+    jar.entries
+      .filter(({ name }) => name.endsWith('.class'))
+      .map((entry) => ({ name: CLASSES + entry.name, content: jar.read(entry) })),
+  )

@@ -1,10 +1,10 @@
 import fs from 'node:fs'
-import { TcdError } from '../support/errors.js'
+import { withZip } from '../formats/zip.js'
+import { badSetting } from '../support/errors.js'
 import { realPath } from '../support/files.js'
 import { keyOf } from '../support/hash.js'
-import { withZip } from '../formats/zip.js'
 import type { AppFile } from '../webapp/tree.js'
-import { committedAmong, type CommitQuery } from './checkouts.js'
+import { type CommitQuery, committedAmong } from './checkouts.js'
 import type { Inputs } from './inputs.js'
 
 /** No entry's time lies in the future, since HTTP forbids that for Last-Modified. */
@@ -56,11 +56,7 @@ function fixedTime({ settings, events }: TimesOptions): number | undefined {
   const [set, epoch] = [settings.get('war.time'), settings.env.SOURCE_DATE_EPOCH?.trim()]
   const isNumber = /^\d+$/.test(epoch ?? '')
   if (!set && epoch && !isNumber)
-    throw new TcdError(
-      'bad-setting',
-      `SOURCE_DATE_EPOCH "${epoch}" is no time`,
-      'write seconds since 1970, or unset it',
-    )
+    throw badSetting(`SOURCE_DATE_EPOCH "${epoch}" is no time`, 'write seconds since 1970, or unset it')
   const given = { 'war.time': set && secondsOf(set.getTime()), SOURCE_DATE_EPOCH: isNumber ? Number(epoch) : undefined }
   for (const [name, seconds] of Object.entries(given)) {
     if (seconds === undefined) continue

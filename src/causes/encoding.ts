@@ -1,5 +1,5 @@
 import fs from 'node:fs'
-import { mergeBy, simpleName, standingFor, wordsIn } from '../support/group.js'
+import { simpleName, standingFor, wordsIn } from '../support/group.js'
 import { count, decodeAs } from '../support/text.js'
 import type { BuildFinding, FailedBuild } from './failed-build.js'
 import { guessEncoding } from './guess-encoding.js'
@@ -32,10 +32,7 @@ export function byEncoding(
     likely.toLowerCase() === encoding.toLowerCase()
       ? 'set compile.encoding to the encoding that the sources are saved in'
       : `set compile.encoding=${likely}, or save all sources as ${encoding}`
-  return mergeBy(
-    findings,
-    (found) => (follows(found) ? encoding : undefined),
-    (effects) =>
-      standingFor({ ...(effects.find(isUnmappable) ?? effects[0]), source: undefined, message, hint }, effects),
-  )
+  const effects = findings.filter(follows)
+  const cause = { ...(effects.find(isUnmappable) as BuildFinding), source: undefined, message, hint }
+  return [standingFor(cause, effects), ...findings.filter((found) => !follows(found))]
 }

@@ -19,14 +19,8 @@ export function byJarThatJavacRefuses(
   })
   const [first, ...more] = causes
   if (!first) return findings
-  return [
-    ...mergeBy(
-      findings,
-      ({ id }) => (id === 'java-error' ? id : undefined),
-      (effects) => standingFor(first, effects),
-    ),
-    ...more,
-  ]
+  const isOfJavac = ({ id }: BuildFinding): boolean => id === 'java-error'
+  return [standingFor(first, findings.filter(isOfJavac)), ...findings.filter((found) => !isOfJavac(found)), ...more]
 }
 
 /** A package that lies in a damaged jar is not missing. What is left of the jar still spells its name. */

@@ -1,14 +1,13 @@
-import { descendants } from '../formats/xml-elements.js'
-import type { Element } from '../formats/xml.js'
+import path from 'node:path'
+import { descendants, type Element } from '../formats/xml.js'
 import type { Finding } from '../support/finding.js'
 import { mergeBy, standingFor } from '../support/group.js'
 import { count } from '../support/text.js'
 import { placeOf } from '../webapp/descriptor.js'
-import { tldsIn } from '../webapp/jar-tlds.js'
 import { codeOf } from '../webapp/java-source.js'
 import { resolveInclude } from '../webapp/jsp-source.js'
+import { tldsIn } from '../webapp/library.js'
 import type { BuildFinding, FailedBuild } from './failed-build.js'
-import path from 'node:path'
 
 const SYNTAX = /^Syntax error/
 const NOT_FOUND = /^(?:JSP file|File|Unable to get JAR resource) \[([^\]]+)\]/

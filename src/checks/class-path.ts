@@ -4,8 +4,24 @@ import type { Application } from '../webapp/application.js'
 import { type JavaClass, membersOf } from '../webapp/java-class.js'
 import { findClass, type Library } from '../webapp/library.js'
 import { converterOf } from '../webapp/servlet-api.js'
-import type { CheckOptions } from './options.js'
+import type { Builder } from './builder.js'
 import { type TomcatClass, tomcatClasses } from './tomcat-data.js'
+
+/** The server that an application is checked for, and how the application is built. */
+export interface CheckOptions {
+  line: Line
+  /** The highest Java level that classes may need, where it is known. */
+  java?: number
+  /** True when `java` is that of the JDK at hand, since compile.release is not set. */
+  isJavaOfJdk?: boolean
+  builder: Builder
+  provided: Library[]
+  providedPackages: string[]
+  /** True when no compiler will say what a source lacks. */
+  readsSources?: boolean
+  /** True for a javax application that is checked as convert=jakarta will leave it. */
+  awaitsConversion?: boolean
+}
 
 const PLATFORM =
   /^(java|javax|jakarta|jdk|sun|com\.sun|org\.w3c|org\.xml|org\.ietf|org\.apache\.(catalina|tomcat|jasper|juli|coyote|naming|el))\./
@@ -97,10 +113,7 @@ export class ClassPath {
     const { names } = this.ancestry(name)
     const type = this.get(name)
     const isGuessed = type !== undefined && type.supertypes === undefined
-    return isGuessed
-      ? type.apis.join() === this.otherApi
-      : names.some(
-          (each) => each.startsWith(`${this.otherApi}.servlet.`) || each.startsWith(`${this.otherApi}.websocket.`),
-        )
+    if (isGuessed) return type.apis.join() === this.otherApi
+    return names.some((each) => ['servlet', 'websocket'].some((api) => each.startsWith(`${this.otherApi}.${api}.`)))
   }
 }

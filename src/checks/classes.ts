@@ -1,11 +1,9 @@
-import { child, select, textOf } from '../formats/xml-elements.js'
-import type { XmlFile } from '../formats/xml.js'
-import { finding, type Findings, type Place, type Severity } from '../support/finding.js'
+import { child, select, textOf, type XmlFile } from '../formats/xml.js'
+import { type Finding, finding, type Findings, type Place, type Severity } from '../support/finding.js'
 import { nearest } from '../support/text.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import type { ClassPath } from './class-path.js'
-import { type Declaration, type Declarations, namedLike } from './declarations.js'
-import type { Initializer } from './initializers.js'
+import { type Declaration, type Declarations, type Initializer, namedLike } from './declarations.js'
 import { wrongApi } from './other-api.js'
 
 const ROLES = {
@@ -68,29 +66,17 @@ function* checkClass(
   role?: keyof typeof ROLES,
 ): Findings {
   if (hasPlaceholder(name)) return
+  const missing = (message: string, advice: string): Finding =>
+    finding('missing-class', place(), message, `${advice} ${PROVIDE}`, severity)
   if (!classPath.has(name)) {
-    const meant = nearest(
-      name,
-      classPath.names().filter((other) => Math.abs(other.length - name.length) < 4),
-    )
-    return yield finding(
-      'missing-class',
-      place(),
-      `the class ${name} is not in the application`,
-      `${meant ? `did you mean ${meant}? Or,` : 'add its source or jar; or,'} ${PROVIDE}`,
-      severity,
-    )
+    const similar = classPath.names().filter((other) => Math.abs(other.length - name.length) < 4)
+    const meant = nearest(name, similar)
+    const advice = meant ? `did you mean ${meant}? Or,` : 'add its source or jar; or,'
+    return yield missing(`the class ${name} is not in the application`, advice)
   }
   if (classPath.isOfOtherApi(name)) return yield wrongApi(place(), name, classPath.line, severity)
-  const { names, isComplete, missing } = classPath.ancestry(name)
-  if (missing)
-    yield finding(
-      'missing-class',
-      place(),
-      `${name} needs the class ${missing}, which is not in the application`,
-      `add its jar; or, ${PROVIDE}`,
-      severity,
-    )
+  const { names, isComplete, missing: absent } = classPath.ancestry(name)
+  if (absent) yield missing(`${name} needs the class ${absent}, which is not in the application`, 'add its jar; or,')
   else if (role && isComplete && !names.some((each) => ROLES[role].test(each))) {
     yield finding(
       'wrong-class-type',

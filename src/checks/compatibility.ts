@@ -1,13 +1,12 @@
 import path from 'node:path'
-import { finding, type Findings } from '../support/finding.js'
+import { type Finding, finding, type Findings } from '../support/finding.js'
 import { LINES } from '../toolchain/lines.js'
 import { type Application, scannedJarsOf } from '../webapp/application.js'
 import { findClass, type Library } from '../webapp/library.js'
 import { apisOffered, userClassesOf } from '../webapp/servlet-api.js'
-import { howToBuildFor, howToLeaveOutJar } from './builder.js'
-import type { ClassPath } from './class-path.js'
+import { HOW_TO } from './builder.js'
+import type { CheckOptions, ClassPath } from './class-path.js'
 import { placeOfClass } from './declarations.js'
-import type { CheckOptions } from './options.js'
 import { wrongApi } from './other-api.js'
 
 /** Many libraries have a class or two for a Servlet API that they can do without. */
@@ -76,7 +75,7 @@ function* librariesApi(
         'bundled-servlet-api',
         place,
         `the jar holds the ${bundled.replace(/\.\w+$/, '')} API, which is the server's to provide`,
-        howToLeaveOutJar(builder),
+        HOW_TO[builder].leaveOutJar,
       )
       continue
     }
@@ -91,26 +90,25 @@ function* librariesApi(
 function* tooNew({ classes, libraries }: Application, options: CheckOptions): Findings {
   const { java = Infinity, isJavaOfJdk, builder } = options
   const raise = isJavaOfJdk ? 'choose a JDK that new with java.home' : 'raise compile.release and use a JDK that new'
-  const otherwise = `or, if the server runs a newer Java, ${raise}`
+  const needing = (file: string, need: string, advice: string): Finding =>
+    finding(
+      'class-too-new',
+      { file },
+      `${need}, but the target is Java ${java}`,
+      `${advice}; or, if the server runs a newer Java, ${raise}`,
+    )
   const newer = classes.filter(({ javaLevel = 0 }) => javaLevel > java)
   const [first] = newer
   if (first) {
     const others = newer.length > 1 ? ` and ${newer.length - 1} more need` : ' needs'
-    yield finding(
-      'class-too-new',
-      { file: first.file.name },
-      `${first.name}${others} Java ${first.javaLevel}, but the target is Java ${java}`,
-      `${howToBuildFor(java, builder)}; ${otherwise}`,
-    )
+    yield needing(first.file.name, `${first.name}${others} Java ${first.javaLevel}`, HOW_TO[builder].buildFor(java))
   }
-  for (const library of libraries.filter((each) => levelOf(each) > java)) {
-    yield finding(
-      'class-too-new',
-      { file: library.name },
-      `the jar needs Java ${levelOf(library)}, but the target is Java ${java}`,
-      `take a release of it that is built for Java ${java}; ${otherwise}`,
+  for (const library of libraries.filter((each) => levelOf(each) > java))
+    yield needing(
+      library.name,
+      `the jar needs Java ${levelOf(library)}`,
+      `take a release of it that is built for Java ${java}`,
     )
-  }
 }
 
 function* duplicates(libraries: Library[]): Findings {

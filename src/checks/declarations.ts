@@ -1,8 +1,8 @@
+import fs from 'node:fs'
 import { slashed } from '../formats/java-names.js'
-import { child, select, textOf } from '../formats/xml-elements.js'
-import type { Element } from '../formats/xml.js'
+import { child, type Element, select, textOf } from '../formats/xml.js'
 import type { Place } from '../support/finding.js'
-import { lineAt } from '../support/text.js'
+import { lineAt, splitLines } from '../support/text.js'
 import type { Api } from '../toolchain/lines.js'
 import {
   type Application,
@@ -16,7 +16,9 @@ import { placeOf } from '../webapp/descriptor.js'
 import type { JavaClass } from '../webapp/java-class.js'
 import { codeOf } from '../webapp/java-source.js'
 import { FRAGMENT } from '../webapp/library.js'
+import { initializerList, isAddedByTcd } from '../webapp/servlet-api.js'
 import { sourceLine } from '../webapp/source-line.js'
+import { CLASSES } from '../webapp/tree.js'
 
 interface Origin {
   /** Empty for web.xml and WEB-INF/classes, which Tomcat treats as one; else the jar. */
@@ -119,3 +121,31 @@ export const namedLike =
   ({ kind, name }: Pick<Declaration, 'kind' | 'name'>) =>
   (other: Declaration | Mapping): boolean =>
     other.kind === kind && other.name === name
+
+export interface Initializer {
+  name: string
+  place: Place
+  isOwn: boolean
+}
+
+/** The initializers that Tomcat loads from the application. `metadata-complete` does not keep any out. */
+export function initializersOf(application: Application, api: Api): Initializer[] {
+  const list = initializerList(api)
+  const own = application.tree.files.get(CLASSES + list)
+  return [
+    ...(own ? namedIn(own.name, fs.readFileSync(own.path), true) : []),
+    ...application.ordered.flatMap(({ name, descriptors }) =>
+      namedIn(`${name}!/${list}`, descriptors.get(list), false),
+    ),
+  ].filter(({ name }) => !isAddedByTcd(name, application))
+}
+
+/** Tomcat takes each line as one name, with a byte-order mark if there is one. */
+const namedIn = (file: string, bytes: Buffer | undefined, isOwn: boolean): Initializer[] =>
+  splitLines(String(bytes ?? '')).flatMap((source, index) => {
+    const name = source
+      .replace(/^\ufeff/, '<byte-order mark>')
+      .replace(/#.*/, '')
+      .trim()
+    return name ? [{ name, place: { file, line: index + 1, source }, isOwn }] : []
+  })

@@ -1,5 +1,4 @@
-import { child, select, textOf } from '../formats/xml-elements.js'
-import type { Element } from '../formats/xml.js'
+import { child, type Element, select, textOf } from '../formats/xml.js'
 import { finding, type Findings } from '../support/finding.js'
 import { placeOf } from '../webapp/descriptor.js'
 import { comesBefore } from '../webapp/ordering.js'

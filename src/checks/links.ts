@@ -1,19 +1,18 @@
-import { dotted, nameOfMember, packageOf } from '../formats/java-names.js'
+import { dotted, folderOf, nameOfMember, packageOf } from '../formats/java-names.js'
 import { type Finding, finding, type Place } from '../support/finding.js'
 import { LINES } from '../toolchain/lines.js'
 import { isApiClass } from '../webapp/api.js'
 import type { Application, OwnClass } from '../webapp/application.js'
+import { positionsOf } from '../webapp/class-search.js'
 import type { Library } from '../webapp/library.js'
 import { type Link, type Links, ownLinksOf } from '../webapp/links.js'
 import { jdkRemovalOf } from '../webapp/removed-from-jdk.js'
 import { userClassesOf } from '../webapp/servlet-api.js'
 import { sourceLinksOf } from '../webapp/source-links.js'
 import { howToReplace } from './builder.js'
-import type { ClassPath } from './class-path.js'
+import type { CheckOptions, ClassPath } from './class-path.js'
 import { placeOfClass } from './declarations.js'
 import { ApiLinker, type MissingApi } from './missing-api.js'
-import { expectsAbsenceOf, isFallback } from './optional.js'
-import type { CheckOptions } from './options.js'
 import { reachableClasses } from './reachable.js'
 
 interface BrokenLink {
@@ -101,3 +100,28 @@ function placeOfUse(type: OwnClass, { owner, member, receiver }: Link): Place {
   const start = receiver ? `${receiver}\\s*\\.\\s*` : ''
   return placeOfClass(type, new RegExp(`\\b${start}${name.replace(/.*[/$]/, '')}\\b`))
 }
+
+const CLASS_NAME = /^([a-z]+\.)+[A-Z]/
+const BASE64_BEFORE_JAVA_8 = /^(javax\/xml\/bind\/DatatypeConverter|sun\/misc\/BASE64)/
+
+const rootOf = (name: string): string => /^(javax\/xml\/\w+|\w+\/\w+)\//.exec(name)?.[0] ?? name
+
+/** Of the packages that a library uses and that left the JDK, those that it looks up by name. */
+function lookedUpBy(library: Library): string[] {
+  return library.cached('looked up', () => {
+    const owners = library.summary().nonPortable.flatMap(({ references }) => references.map(({ owner }) => owner))
+    const roots = [...new Set(owners.filter(jdkRemovalOf).map(rootOf))]
+    const holders = library.classFiles.containing(roots.map(dotted))
+    const looksUp = (bytes: Buffer, root: string): boolean =>
+      positionsOf([dotted(root)], bytes).some((at) => CLASS_NAME.test(bytes.toString('latin1', at, at + 99)))
+    return roots.filter((root) => holders.some((bytes) => looksUp(bytes, root)))
+  })
+}
+
+/** True when the library's manifest calls the class's package optional, or its code asks for such a class by name. */
+const expectsAbsenceOf = (library: Library, name: string): boolean =>
+  library.summary().optional.includes(folderOf(name)) || lookedUpBy(library).includes(rootOf(name))
+
+/** True for a class that looks for java.util.Base64 first, and so uses an older encoder only before Java 8. */
+const isFallback = (library: Library, user: string, name: string): boolean =>
+  BASE64_BEFORE_JAVA_8.test(name) && Boolean(library.classFiles.read(`${user}.class`)?.includes('java.util.Base64'))

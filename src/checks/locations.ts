@@ -1,6 +1,5 @@
-import { child, select } from '../formats/xml-elements.js'
-import type { Element } from '../formats/xml.js'
-import { type Finding, finding, type Findings, type Severity } from '../support/finding.js'
+import { child, type Element, select } from '../formats/xml.js'
+import { finding, type Findings, type Severity } from '../support/finding.js'
 import { didYouMean } from '../support/text.js'
 import { type Application, taglibPath, taglibsOf } from '../webapp/application.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
@@ -12,18 +11,11 @@ export function* checkLocations(
   { roots, mappings }: Declarations,
   canAddInCode: boolean,
 ): Findings {
-  const missing = (element: Element, path: string, what: string, severity: Severity): Finding[] =>
-    resources.has(path) || hasPlaceholder(element.text) || !path.startsWith('/')
-      ? []
-      : [
-          finding(
-            'missing-page',
-            placeOf(element),
-            `${what} ${path} does not exist`,
-            didYouMean(path, resources.keys(), 'add the file, or correct the path'),
-            severity,
-          ),
-        ]
+  function* missing(element: Element, path: string, what: string, severity: Severity): Findings {
+    if (resources.has(path) || hasPlaceholder(element.text) || !path.startsWith('/')) return
+    const hint = didYouMean(path, resources.keys(), 'add the file, or correct the path')
+    yield finding('missing-page', placeOf(element), `${what} ${path} does not exist`, hint, severity)
+  }
   const servlets = mappings.filter(({ kind, name }) => kind === 'servlet' && name !== 'default' && name !== 'jsp')
 
   for (const servlet of select(roots, 'servlet')) {

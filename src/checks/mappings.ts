@@ -1,11 +1,9 @@
-import { child, select } from '../formats/xml-elements.js'
-import type { Element } from '../formats/xml.js'
-import { type Finding, finding, type Findings } from '../support/finding.js'
+import { child, type Element, select } from '../formats/xml.js'
+import { type Finding, finding, type Findings, type Place } from '../support/finding.js'
 import { nearest } from '../support/text.js'
 import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
 import { decodePattern } from '../webapp/pages.js'
 import { type Declaration, type Declarations, describePlace, type Mapping, namedLike } from './declarations.js'
-import { checkPattern } from './url-patterns.js'
 
 /** Every server's conf/web.xml declares these. */
 const BUILT_IN_SERVLETS = ['default', 'jsp']
@@ -76,5 +74,23 @@ function* takenPatterns(mappings: Mapping[]): Findings {
         `change this mapping, or the one at ${describePlace(owner.place(), place)}`,
       )
     }
+  }
+}
+
+export function* checkPattern(pattern: string, place: () => Place): Findings {
+  const isValid =
+    !/[\r\n]/.test(pattern) &&
+    (pattern === '' ||
+      (pattern.startsWith('*.') ? !pattern.includes('/') : pattern.startsWith('/') && !pattern.includes('*.')))
+  const forms = 'a pattern is exact (/cart), a prefix (/shop/*) or an extension (*.do), never a mix'
+  if (!isValid)
+    yield finding(
+      'invalid-pattern',
+      place(),
+      `"${pattern}" is not a valid URL pattern`,
+      /^[\w-]/.test(pattern) && !pattern.includes('*.') ? `write /${pattern}` : forms,
+    )
+  else if (pattern.startsWith('/') && pattern.replace(/\/\*$/, '').includes('*')) {
+    yield finding('suspicious-pattern', place(), `the "*" in "${pattern}" matches only a literal star`, forms)
   }
 }

@@ -33,7 +33,7 @@ export class ApiLinker {
   /** True for a method that overrides one that only other lines have, so that nothing calls it on the server. */
   isLeftOver(className: string, method: string): boolean {
     const { inherited } = this.#hierarchyOf(className)
-    const lines = ALL_LINES.filter((line) => inherited.some((type) => declarerOf(type, method, line)))
+    const lines = ALL_LINES.filter((line) => inherited.some((type) => isInApi(line, `${type}.${method}`)))
     return lines.length > 0 && !lines.includes(this.#line)
   }
 
@@ -53,8 +53,7 @@ export class ApiLinker {
 
   #missingMember(owner: string, member: string): MissingApi | undefined {
     const { own, inherited, foreign } = this.#hierarchyOf(owner)
-    const declarerOn = (line: Line): string | undefined =>
-      inherited.map((type) => declarerOf(type, member, line)).find(Boolean)
+    const declarerOn = (line: Line): string | undefined => inherited.find((type) => isInApi(line, `${type}.${member}`))
     if (inherited.length === 0 || declarerOn(this.#line) || OF_JDK.test(member)) return undefined
     if (own.some((type) => this.classPath.membersOf(dotted(type))?.includes(member) ?? true)) return undefined
     const declarer = ALL_LINES.map(declarerOn).find(Boolean)
@@ -89,9 +88,6 @@ export class ApiLinker {
     return { own, inherited: isApiClass(name) && !this.#isOnServer(name) ? [] : inherited, foreign }
   }
 }
-
-const declarerOf = (type: string, member: string, line: Line): string | undefined =>
-  isInApi(line, `${type}.${member}`) ? type : undefined
 
 const simple = (name: string): string => name.slice(name.lastIndexOf('/') + 1)
 

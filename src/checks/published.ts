@@ -2,7 +2,7 @@ import { type Finding, finding } from '../support/finding.js'
 import { some, standingFor } from '../support/group.js'
 import { count } from '../support/text.js'
 import type { Tree } from '../webapp/tree.js'
-import { type Builder, howToLeaveOutFiles } from './builder.js'
+import { type Builder, HOW_TO } from './builder.js'
 
 /** Tomcat hides these two folders only at the root, in any letter case. */
 const HIDDEN = /^(WEB|META)-INF\//i
@@ -26,7 +26,7 @@ export function checkPublished({ files }: Tree, builder: Builder): Finding[] {
   const isWrongRoot = builder === 'tcd' && webFolder && ![...files.keys()].some((name) => name.startsWith('WEB-INF/'))
   const hint = isWrongRoot
     ? `point webapp at its folder ${webFolder}, which holds WEB-INF`
-    : `${howToLeaveOutFiles(builder)}; if visitors are meant to have them, add published-file to ignore`
+    : `${HOW_TO[builder].leaveOutFiles}; if visitors are meant to have them, add published-file to ignore`
   const each = names.map((file) => finding('published-file', { file }, `visitors can download ${file}`, hint))
   const [first, second] = each
   if (!first || !second) return each

@@ -1,11 +1,10 @@
 import { posix } from 'node:path'
-import { child, select, textOf } from '../formats/xml-elements.js'
-import type { Element } from '../formats/xml.js'
+import { child, type Element, select, textOf } from '../formats/xml.js'
 import { type Finding, finding, type Findings } from '../support/finding.js'
 import { literal, placeOf } from '../webapp/descriptor.js'
 import { ERROR_AND_LOGIN_PAGES } from '../webapp/pages.js'
 import { declaredVersion } from '../webapp/servlet-api.js'
-import { checkPattern } from './url-patterns.js'
+import { checkPattern } from './mappings.js'
 import { checkValues } from './values.js'
 
 const ONLY_ONCE = ['session-config', 'login-config', 'jsp-config']
@@ -76,17 +75,14 @@ export function* checkRefusals(root: Element, hasOwnAuthenticator: boolean): Fin
   }
 }
 
+const refused = (repeated: Element, what: string, hint: string): Finding =>
+  finding('repeated-element', placeOf(repeated), `Tomcat refuses ${what}`, hint, 'error')
+
 function* repeats(root: Element): Findings {
   for (const name of [...ONLY_ONCE, ...(ONLY_ONCE_IN[root.name] ?? [])]) {
     const [first, second] = select(root, name)
     if (first && second)
-      yield finding(
-        'repeated-element',
-        placeOf(second),
-        `Tomcat refuses a second <${name}>`,
-        `merge it into the one on line ${placeOf(first).line}`,
-        'error',
-      )
+      yield refused(second, `a second <${name}>`, `merge it into the one on line ${placeOf(first).line}`)
   }
   for (const path of [...UNIQUE_NAMES, 'servlet/servlet-name', 'context-param/param-name']) {
     const seen = new Map<string, Element>()
@@ -138,14 +134,7 @@ function* incomplete(root: Element, hasOwnAuthenticator: boolean): Findings {
       yield lacks(mapping, 'a <url-pattern> or a <servlet-name>')
   }
   for (const collection of select(root, 'security-constraint/web-resource-collection')) {
-    if (child(collection, 'http-method') && child(collection, 'http-method-omission')) {
-      yield finding(
-        'repeated-element',
-        placeOf(collection),
-        'Tomcat refuses <http-method> together with <http-method-omission>',
-        'keep one kind',
-        'error',
-      )
-    }
+    if (child(collection, 'http-method') && child(collection, 'http-method-omission'))
+      yield refused(collection, '<http-method> together with <http-method-omission>', 'keep one kind')
   }
 }

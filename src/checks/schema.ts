@@ -3,7 +3,7 @@ import { type Finding, finding, type Findings } from '../support/finding.js'
 import { memoized } from '../support/memo.js'
 import { didYouMean, nearest } from '../support/text.js'
 import { type Line, LINES } from '../toolchain/lines.js'
-import { hasPlaceholder, placeOf } from '../webapp/descriptor.js'
+import { hasPlaceholder, placeAt, placeOf } from '../webapp/descriptor.js'
 import { declaredVersion } from '../webapp/servlet-api.js'
 import { ContentModel } from './content-model.js'
 import { grammarOf, versionsOf } from './tomcat-data.js'
@@ -127,13 +127,9 @@ class SchemaCheck {
     const lacks = (what: string): Finding =>
       finding('missing-element', placeOf(element), `<${parent}> lacks <${what}>`, 'add it')
     yield* missing.filter((name) => !misspelt.includes(name)).map(lacks)
-    for (const extra of repeated)
-      yield finding(
-        'repeated-element',
-        placeOf(extra),
-        `<${parent}> may hold only one <${extra.name}>`,
-        'keep one of them',
-      )
+    const surplus = (at: Element, fault: string, kept: string): Finding =>
+      finding('repeated-element', placeOf(at), `<${parent}> ${fault}`, `keep one of ${kept}`)
+    for (const extra of repeated) yield surplus(extra, `may hold only one <${extra.name}>`, 'them')
     if (missing.length + repeated.length > 0) return
     const rank = (inner?: Element): number => model.names.indexOf(inner?.name ?? '')
     const early = known.findIndex((inner, index) => rank(inner) < rank(known[index - 1]))
@@ -150,13 +146,7 @@ class SchemaCheck {
         model.names.some((_, at) => model.accepts(known.map((inner) => inner.name).toSpliced(at, 0, name))),
       )
       if (absent.length > 0) yield lacks(absent.join('> or <'))
-      else
-        yield finding(
-          'repeated-element',
-          placeOf(element),
-          `<${parent}> holds elements that exclude each other`,
-          'keep one of the alternatives',
-        )
+      else yield surplus(element, 'holds elements that exclude each other', 'the alternatives')
     }
   }
 }
@@ -168,4 +158,26 @@ function valueFindings(element: Element, rule: string): Finding[] {
   if (hasPlaceholder(element.text) || rule === '') return []
   if (rule !== '#integer') return notAmong(rule.slice(1).split('|'), [element], 'warning')
   return /^[+-]?\d+$/.test(element.text) ? [] : [invalidValue(element, 'write a whole number', 'warning')]
+}
+
+const KNOWN_DTDS = /^-\/\/Sun Microsystems, Inc\.\/\/DTD (Web Application 2\.[23]|JSP Tag Library 1\.[12])\/\/EN$/
+
+/** Tomcat loads no DTD but the standard ones, and no external entity, unless its Context allows it. */
+export function* checkEntities(descriptor: XmlFile): Findings {
+  const { doctype, externals } = descriptor
+  const refused = (offset: number, message: string, advice: string): Finding =>
+    finding(
+      'xml-external-entity',
+      placeAt(descriptor, offset),
+      message,
+      `${advice}, or set xmlBlockExternal="false" on the <Context>`,
+    )
+  if (doctype?.systemId !== undefined && !KNOWN_DTDS.test(doctype.publicId?.replace(/\s+/g, ' ').trim() ?? ''))
+    yield refused(
+      doctype.start,
+      'Tomcat does not know this DTD, and refuses to load it',
+      'correct or remove the DOCTYPE',
+    )
+  for (const offset of externals.values())
+    yield refused(offset, 'Tomcat refuses to load an external entity', 'paste its content in')
 }

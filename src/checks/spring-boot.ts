@@ -4,8 +4,7 @@ import { codeOf } from '../webapp/java-source.js'
 import { type Library, readClassFiles } from '../webapp/library.js'
 import { userClassesOf } from '../webapp/servlet-api.js'
 import type { ClassPath } from './class-path.js'
-import { type Declarations, placeOfClass } from './declarations.js'
-import type { Initializer } from './initializers.js'
+import { type Declarations, type Initializer, placeOfClass } from './declarations.js'
 
 const LAUNCHER = /^org\/springframework\/boot\/loader\/(launch\/)?JarLauncher\.class$/
 const BOOT_APPLICATION = /\b(SpringBootApplication|EnableAutoConfiguration|SpringApplication(Builder)?)\b/

@@ -1,13 +1,10 @@
-import { child } from '../formats/xml-elements.js'
-import type { XmlFile } from '../formats/xml.js'
+import { child, type XmlFile } from '../formats/xml.js'
 import { type Finding, isError } from '../support/finding.js'
 import type { Line } from '../toolchain/lines.js'
-import { descriptorIn, tldsIn } from '../webapp/jar-tlds.js'
-import type { Library } from '../webapp/library.js'
+import { descriptorIn, type Library, tldsIn } from '../webapp/library.js'
 import type { ClassPath } from './class-path.js'
 import { checkTldClasses } from './classes.js'
-import { checkEntities } from './entities.js'
-import { checkSchema } from './schema.js'
+import { checkEntities, checkSchema } from './schema.js'
 
 /** How the server's parser treats a descriptor. */
 export interface XmlRules {

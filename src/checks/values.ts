@@ -1,6 +1,5 @@
-import { select, textOf } from '../formats/xml-elements.js'
 import { isKnownEncoding } from '../formats/xml-encoding.js'
-import type { Element } from '../formats/xml.js'
+import { type Element, select, textOf } from '../formats/xml.js'
 import { type Finding, finding, type Findings, type Severity } from '../support/finding.js'
 import { didYouMean } from '../support/text.js'
 import { literal, placeOf } from '../webapp/descriptor.js'

@@ -7,13 +7,13 @@ import { DependencyHashes } from './dependencies.js'
 import { refusal, sourceFinding } from './findings.js'
 import {
   commonJob,
+  type CompilerInput,
   fillFolders,
   type Folders,
   foldersIn,
   jasperJob,
   pageRecord,
   sourcesJob,
-  type CompilerInput,
 } from './job.js'
 import { type Hashes, pagesKeyOf, sourcesKeyOf } from './keys.js'
 import {
@@ -21,14 +21,13 @@ import {
   linesOf,
   type PageCache,
   reducedTo,
-  withChangedFiles,
   withChangedDependencies,
+  withChangedFiles,
 } from './page-cache.js'
 import { type Failures, failuresAmong } from './page-failures.js'
-import { withWorker } from './recovery.js'
-import { unitReader } from './unit-reader.js'
-import { withTags } from './units.js'
-import { runWorker, type WorkerRecord, type Worker } from './worker.js'
+import { withWorker } from './prepare.js'
+import { unitReader, withTags } from './units.js'
+import { runWorker, type Worker, type WorkerRecord } from './worker.js'
 
 /** This is cached between builds. */
 export interface Compiled {
@@ -112,9 +111,7 @@ export class Compilation {
   /** After an error there are no classes to judge the pages by, and the last build's cache stays as it is. */
   #takeSources(): void {
     if (!this.sources.findings.some(isError)) {
-      this.#dependencies = new DependencyHashes(this.input.application, this.sources.classes, (file) =>
-        this.hashes.of(file),
-      )
+      this.#dependencies = new DependencyHashes(this.input.application, this.sources.classes, this.hashes.of)
       this.#addStale(withChangedDependencies(this.#paths, this.#before, this.#dependencies))
     }
     if (this.stale.size === this.#paths.length) this.cache.shared.clear()

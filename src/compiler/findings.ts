@@ -2,7 +2,7 @@ import path from 'node:path'
 import { builderOf, howToSupply } from '../checks/builder.js'
 import { replacementIn } from '../checks/replacements.js'
 import type { Settings } from '../settings/settings.js'
-import { TcdError } from '../support/errors.js'
+import { badSetting } from '../support/errors.js'
 import { readText } from '../support/files.js'
 import { type Finding, finding, type Place } from '../support/finding.js'
 import { lineAt, splitLines } from '../support/text.js'
@@ -24,11 +24,10 @@ export function sourceFinding(
 ): Finding[] {
   const source = application.tree.sources.find(({ path }) => path === file)
   const place: Place = { file: source?.name ?? 'WEB-INF/classes' }
-  if (source && Number(line) > 0)
-    Object.assign(place, {
-      line: Number(line),
-      source: sourceLine(readText(source.path), Number(line), false),
-    })
+  if (source && Number(line) > 0) {
+    place.line = Number(line)
+    place.source = sourceLine(readText(source.path), place.line, false)
+  }
   const message = splitLines(text)
     .map((part) => part.trim().replace(/\s+/g, ' '))
     .filter((part) => !part.startsWith('location:'))
@@ -58,21 +57,19 @@ function sourceHint(code: string, settings: Settings): string {
 
 /** javac refused its options before it read any source. */
 export function refusal([type = '', message]: string[], { jdk }: CompilerInput): Error {
-  return type.includes('Charset')
-    ? new TcdError(
-        'bad-setting',
-        `compile.encoding "${message}" is no encoding that Java knows`,
-        'write one such as UTF-8 or windows-1252',
-      )
-    : new TcdError(
-        'bad-setting',
-        `JDK ${jdk.version} cannot compile so: ${message?.replace(/^error: /, '')}`,
-        'change compile.release, or choose another JDK with java.home',
-      )
+  if (type.includes('Charset'))
+    return badSetting(
+      `compile.encoding "${message}" is no encoding that Java knows`,
+      'write one such as UTF-8 or windows-1252',
+    )
+  return badSetting(
+    `JDK ${jdk.version} cannot compile so: ${message?.replace(/^error: /, '')}`,
+    'change compile.release, or choose another JDK with java.home',
+  )
 }
 
 /** When an included file compiles in other pages, its error is reported at the page that includes it. */
-export function pageFinding(problem: Problem & { includer?: string }, input: Omit<CompilerInput, 'jdk'>): Finding {
+export function pageFinding(problem: Problem, input: Omit<CompilerInput, 'jdk'>): Finding {
   const found = findingWhereItLies(problem, input)
   const includer = input.application.resources.get(problem.includer ?? '')
   if (!includer || includer.file === found.file) return found

@@ -1,20 +1,20 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { smallZipOf } from '../formats/small-zip.js'
+import { type Element, select } from '../formats/xml.js'
 import { withZip } from '../formats/zip.js'
 import type { Settings } from '../settings/settings.js'
 import { isFile, writeFile } from '../support/files.js'
+import { escapeXml } from '../support/text.js'
 import type { Jdk } from '../toolchain/jdk.js'
 import { classPathOf, type Tomcat, tomcatJars } from '../toolchain/tomcat.js'
 import { type Application, effectiveDescriptorsOf } from '../webapp/application.js'
-import { parametersOf } from '../webapp/descriptor.js'
-import { effectiveVersion } from '../webapp/servlet-api.js'
-import { urisIn } from '../webapp/jar-tlds.js'
-import { type Library, libraryOf } from '../webapp/library.js'
+import { parametersOf, withDefaults } from '../webapp/descriptor.js'
+import { type Library, libraryOf, urisIn } from '../webapp/library.js'
 import { inScanOrder } from '../webapp/ordering.js'
 import type { JspServlet, JspSetup, Page } from '../webapp/pages.js'
+import { effectiveVersion } from '../webapp/servlet-api.js'
 import { CLASSES } from '../webapp/tree.js'
-import { jspConfigOf } from './jsp-config.js'
 import type { WorkerRecord } from './worker.js'
 
 export interface CompilerInput {
@@ -160,4 +160,12 @@ export function jasperJob(input: CompilerInput, folders: Folders): WorkerRecord[
       ...(entry ? [entry] : []),
     ]),
   ]
+}
+
+/** Gives the part of a descriptor that Jasper reads, without the placeholders that only the server can fill. */
+function jspConfigOf(root: Element): string {
+  const write = ({ name, text, children }: Element): string =>
+    `<${name}>${escapeXml(withDefaults(text))}${children.map(write).join('')}</${name}>`
+  const parts = [...select(root, 'taglib'), ...select(root, 'jsp-config').flatMap(({ children }) => children)]
+  return parts.map(write).join('')
 }

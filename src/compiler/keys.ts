@@ -1,18 +1,17 @@
 import fs from 'node:fs'
+import { JAVAC_SETTINGS } from '../settings/table.js'
 import { hashOf, keyOf } from '../support/hash.js'
 import { isTldEntry } from '../webapp/library.js'
 import { inScanOrder } from '../webapp/ordering.js'
 import type { AppFile } from '../webapp/tree.js'
-import { jasperConfiguration, pageRecord, type CompilerInput } from './job.js'
-import { outlineOf } from './shape.js'
+import { outlineOf } from './dependencies.js'
+import { type CompilerInput, jasperConfiguration, pageRecord } from './job.js'
 
 export interface Hashes {
   /** This key covers the toolchain and the provided jars. */
   environment: string
-  of(file: string): string
+  of: (file: string) => string
 }
-
-const JAVAC_SETTINGS = ['compile.release', 'compile.encoding', 'compile.debug', 'compile.deprecation'] as const
 
 const named = ({ application }: CompilerInput, pattern: RegExp): AppFile[] =>
   [...application.tree.files.values()].filter(({ name }) => pattern.test(name))

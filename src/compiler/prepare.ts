@@ -1,15 +1,16 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Run } from '../settings/run.js'
-import { TcdError } from '../support/errors.js'
+import { hasCode, TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
 import { filesBelow, isFile, PACKAGE_ROOT, realPath, remove, withTemporaryFolder } from '../support/files.js'
-import { fetchTomcat } from '../toolchain/fetch.js'
-import { jarOf, type JavaProgram } from '../toolchain/java-program.js'
-import { assertRuns, type Jdk } from '../toolchain/jdk.js'
+import { discardIfDamaged, fetchTomcat } from '../toolchain/fetch.js'
+import { discardJar, jarOf, type JavaProgram } from '../toolchain/java-program.js'
+import { assertRuns, type Jdk, reasonIn } from '../toolchain/jdk.js'
 import { LINES } from '../toolchain/lines.js'
 import { cacheFolder, type Tomcat, tomcatJars } from '../toolchain/tomcat.js'
-import { runWorker, type Worker, type WorkerRecord } from './worker.js'
+import type { CompilerInput } from './job.js'
+import { runWorker, type Worker, WorkerCrash, type WorkerRecord } from './worker.js'
 
 const JVM_SOURCES = path.join(PACKAGE_ROOT, 'jvm')
 const WORKER_SOURCE = /^(worker\/|pages\/(Facts|Hooks)\.)/
@@ -20,7 +21,7 @@ const FIRST_JDK_THAT_ARCHIVES = 13
 const archiveBeside = (jar: string): string => path.join(path.dirname(jar), 'classes.jsa')
 
 /** Builds the worker for one JDK and one Tomcat, once, in the user's cache. */
-export async function prepareWorker(jdk: Jdk, tomcat: Tomcat, run: Run): Promise<Worker> {
+async function prepareWorker(jdk: Jdk, tomcat: Tomcat, run: Run): Promise<Worker> {
   assertRuns(jdk, tomcat)
   await fetchTomcat(tomcat, run)
   const { api, java } = LINES[tomcat.line]
@@ -102,4 +103,36 @@ function trainingJob(scratch: string): WorkerRecord[] {
     ['javac', '-proc:none'],
     ['javac', '-g'],
   ]
+}
+
+const DISK_FULL = /No space left|not enough space|File too large|quota/
+
+/** Runs `work` on the worker. A crash may come from a damaged cache, so that is renewed and `work` runs once more. */
+export async function withWorker(
+  { jdk, tomcat }: CompilerInput,
+  run: Run,
+  work: (worker: Worker) => Promise<void>,
+): Promise<void> {
+  for (let attempt = 1; ; attempt++) {
+    let worker: Worker | undefined
+    try {
+      worker = await prepareWorker(jdk, tomcat, run)
+      return await work(worker)
+    } catch (error) {
+      const mayBeDamage = error instanceof WorkerCrash || hasCode(error, 'toolchain')
+      if (!mayBeDamage) throw error
+      run.events.detail(error.message)
+      if (attempt > 1 || DISK_FULL.test(error.message)) throw error instanceof WorkerCrash ? crashError(error) : error
+      if (worker) discardJar(worker.jar)
+      discardIfDamaged(tomcat)
+    }
+  }
+}
+
+function crashError({ message }: WorkerCrash): TcdError {
+  const reason = reasonIn(message)
+  const failure = (hint: string): TcdError => new TcdError('compiler-failed', `the compiler stopped: ${reason}`, hint)
+  if (DISK_FULL.test(message)) return failure('free some disk space and run the command again')
+  if (/memory/i.test(message)) return failure('give the machine more memory')
+  return failure('--verbose shows its output; "tcd doctor" checks the JDK and Tomcat')
 }

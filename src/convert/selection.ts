@@ -1,12 +1,12 @@
 import path from 'node:path'
+import { select } from '../formats/xml.js'
 import { decodeText } from '../support/text.js'
 import { type Application, effectiveDescriptorsOf, type Resource, textOfResource } from '../webapp/application.js'
-import { select } from '../formats/xml-elements.js'
 import { withDefaults } from '../webapp/descriptor.js'
+import { includesIn, resolveInclude } from '../webapp/jsp-source.js'
 import { type Library, RESOURCES } from '../webapp/library.js'
 import { jspSetupOf } from '../webapp/pages.js'
 import { CLASSES } from '../webapp/tree.js'
-import { includesIn, resolveInclude } from '../webapp/jsp-source.js'
 
 export type Kind = 'class' | 'text' | 'page' | 'properties' | 'manifest'
 

@@ -18,7 +18,7 @@ import { asTranslated, type Kind, kindInApplication, translatedIn } from './sele
 
 interface ConversionOptions extends Run {
   /** `program` changes with tcd's code, and so with the tool that it pins. */
-  inputs: { program: string; hashOf(file: string): string }
+  inputs: { program: string; hashOf: (file: string) => string }
   memo?: JarMemo
   /** Converted files go into this folder. Converted jars go into the user's cache, where projects share them. */
   work: string
@@ -39,9 +39,8 @@ const DAYS_KEPT = 30
 /** Converts a javax application's files to jakarta. A JVM starts only for files that the caches lack. */
 export async function toJakarta(tree: Tree, options: ConversionOptions): Promise<Converted> {
   const { settings, events, inputs } = options
-  const hashOfCopy = (file: string): string => inputs.hashOf(file)
-  const own = new ConversionCache(options.work, hashOfCopy)
-  const shared = new ConversionCache(path.join(cacheFolder(settings), 'converted'), hashOfCopy)
+  const own = new ConversionCache(options.work, inputs.hashOf)
+  const shared = new ConversionCache(path.join(cacheFolder(settings), 'converted'), inputs.hashOf)
   const application = readApplication(withoutCode(tree), options.memo)
   const translated = translatedIn(application)
   const tlds = new Set(application.tlds.map(({ file }) => file))

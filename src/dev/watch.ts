@@ -1,12 +1,12 @@
 import { once } from 'node:events'
 import path from 'node:path'
 import chokidar, { type FSWatcher } from 'chokidar'
-import { webappOf } from '../webapp/open.js'
 import type { ProjectFiles } from '../project/model/files.js'
+import type { Run } from '../settings/run.js'
 import { asTcdError } from '../support/errors.js'
 import { contains } from '../support/files.js'
-import type { Run } from '../settings/run.js'
 import { classPathOf } from '../toolchain/tomcat.js'
+import { webappOf } from '../webapp/tree.js'
 
 /** Watches what tcd itself reads and, where a tool builds the application, the project's files. */
 export async function watchProject(

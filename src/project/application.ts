@@ -1,10 +1,10 @@
-import { webappOf } from '../webapp/open.js'
-import { assertWebappExists } from './webapp.js'
+import type { Run } from '../settings/run.js'
 import type { Settings } from '../settings/settings.js'
 import { isFile } from '../support/files.js'
-import type { Run } from '../settings/run.js'
+import { webappOf } from '../webapp/tree.js'
 import type { ApplicationSource } from './built-application.js'
 import { usesTool } from './model/tools.js'
+import { assertWebappExists } from './webapp.js'
 
 // A deploy compiles once for each version of Tomcat among its servers, and all are to get one build of the tool.
 const builds = new WeakMap<Settings, Promise<ApplicationSource>>()

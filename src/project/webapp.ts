@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
 import { namesIn } from '../support/files.js'
-import { webappOf } from '../webapp/open.js'
+import { webappOf } from '../webapp/tree.js'
 import { readGradle } from './model/gradle.js'
 import { toolsAt, usesTool } from './model/tools.js'
 

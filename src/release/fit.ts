@@ -1,4 +1,4 @@
-import { type Builder, howToBuildFor } from '../checks/builder.js'
+import { type Builder, HOW_TO } from '../checks/builder.js'
 import type { ServerInfo } from '../manager/replies.js'
 import { TcdError } from '../support/errors.js'
 import { apiOf, lineOf, minorOf } from '../toolchain/lines.js'
@@ -26,7 +26,7 @@ export function checkFit(
     )
   }
   if (java && needs.java && needs.java > java) {
-    const lower = builder === 'tcd' ? `set compile.release=${java} and build again` : howToBuildFor(java, builder)
+    const lower = builder === 'tcd' ? `set compile.release=${java} and build again` : HOW_TO[builder].buildFor(java)
     throw refuse(
       `the classes need Java ${needs.java}, but ${host} runs Java ${java}`,
       `${lower}, or upgrade the server's Java`,

@@ -1,4 +1,4 @@
-import { TcdError } from '../support/errors.js'
+import { badSetting, TcdError } from '../support/errors.js'
 import { didYouMean } from '../support/text.js'
 import type { Entry } from './sources.js'
 
@@ -24,8 +24,7 @@ export function expand(key: string, entry: Entry, scope: Scope, chain: string[] 
   return entry.text.replace(/\$\$|\$\{([^}]*)\}/g, (_, name: string | undefined) => {
     if (name === undefined) return '$'
     if (path.includes(name)) {
-      throw new TcdError(
-        'bad-setting',
+      throw badSetting(
         `settings refer to each other in a circle: ${[...path, name].join(' → ')}`,
         `change ${entry.origin}`,
       )

@@ -1,4 +1,4 @@
-import { TcdError } from '../support/errors.js'
+import { badSetting } from '../support/errors.js'
 import { nearest } from '../support/text.js'
 import type { Entry, Sources } from './sources.js'
 import { JASPER_OPTIONS, KEYS } from './table.js'
@@ -6,11 +6,7 @@ import { JASPER_OPTIONS, KEYS } from './table.js'
 export function assertBackslashesSurvive(key: string, { written = '', origin }: Entry): void {
   if (!/(?<!\\)(\\\\)*\\(?!u[\da-f]{4})[\p{L}\p{N}_.$]/iu.test(written)) return
   const message = `${key}=${written} (${origin}) loses its backslashes: in a properties file they start escapes`
-  throw new TcdError(
-    'bad-setting',
-    message,
-    `use forward slashes, ${key}=${written.replace(/\\+/g, '/')}, or double each backslash`,
-  )
+  throw badSetting(message, `use forward slashes, ${key}=${written.replace(/\\+/g, '/')}, or double each backslash`)
 }
 
 export function misspeltKeys(entries: Sources['entries']): string[] {

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import tls from 'node:tls'
-import { TcdError } from '../support/errors.js'
+import { badSetting } from '../support/errors.js'
 import { isFile } from '../support/files.js'
 import type { Settings } from './settings.js'
 
@@ -14,19 +14,14 @@ export function proxiesOf(env: NodeJS.ProcessEnv): { httpProxy?: string; httpsPr
 
 function read(settings: Settings, key: 'tls.ca' | 'tls.cert' | 'tls.key'): Buffer | undefined {
   const file = settings.get(key)
-  if (file && !isFile(file))
-    throw new TcdError('bad-setting', `${key} names ${file}, which does not exist`, `correct ${key}`)
+  if (file && !isFile(file)) throw badSetting(`${key} names ${file}, which does not exist`, `correct ${key}`)
   return file ? fs.readFileSync(file) : undefined
 }
 
 export function trustOf(settings: Settings): { ca?: (string | Buffer)[] } {
   const ca = read(settings, 'tls.ca')
   if (ca && !ca.includes('-----BEGIN'))
-    throw new TcdError(
-      'bad-setting',
-      'tls.ca holds no PEM certificate',
-      'convert it: openssl x509 -inform der -in ca.cer -out ca.pem',
-    )
+    throw badSetting('tls.ca holds no PEM certificate', 'convert it: openssl x509 -inform der -in ca.cer -out ca.pem')
   return ca ? { ca: [...tls.rootCertificates, ca] } : {}
 }
 

@@ -1,5 +1,5 @@
 import os from 'node:os'
-import { attempt, TcdError } from '../support/errors.js'
+import { attempt, badSetting } from '../support/errors.js'
 import { escapeDollars, expand, type Scope } from './expand.js'
 import { assertBackslashesSurvive, misspeltKeys, quotedValues } from './mistakes.js'
 import { HIDDEN, hideUserInfo } from './secret.js'
@@ -53,7 +53,7 @@ export class Settings {
       return parse(text, this.basedir) as Value<K>
     } catch (error) {
       const shown = parse === is.command || (key === 'url' && text.includes('@')) ? '' : ` "${hideUserInfo(text)}"`
-      throw new TcdError('bad-setting', `${key}${shown} (${entry.origin}) is not valid`, (error as Error).message)
+      throw badSetting(`${key}${shown} (${entry.origin}) is not valid`, (error as Error).message)
     }
   }
 

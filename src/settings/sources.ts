@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import dotenv from 'dotenv'
 import { Properties } from 'properties-file/parser'
-import { TcdError } from '../support/errors.js'
+import { badSetting, TcdError } from '../support/errors.js'
 import { isFile, isFolder, namesIn, readText } from '../support/files.js'
 import { seemsMisread, splitLines } from '../support/text.js'
 import { JASPER_OPTIONS, KEYS, variableName } from './table.js'
@@ -35,7 +35,7 @@ export interface Sources {
 /** Gathers every setting's text, the highest source winning. Adds the variables of .env to `request.env`. */
 export function readSources({ given, propertyFiles = [], environmentName, cwd, env }: Request): Sources {
   const basedir = path.resolve(cwd, given.get('basedir')?.text ?? '.')
-  if (!isFolder(basedir)) throw new TcdError('bad-setting', `basedir ${basedir} is not a folder`, 'check -Dbasedir')
+  if (!isFolder(basedir)) throw badSetting(`basedir ${basedir} is not a folder`, 'check -Dbasedir')
   const dotEnv = path.join(basedir, '.env')
   const files = [
     ...[path.join(basedir, 'deployer.properties')].filter(isFile),
@@ -76,7 +76,7 @@ function readProperties(file: string, cwd: string): [string, Entry][] {
   const malformed = lines.findIndex((line) => !/^\s*[#!]/.test(line) && /(?<!\\)(\\\\)*\\u(?![\da-fA-F]{4})/.test(line))
   if (malformed >= 0) {
     const message = `${name}:${malformed + 1} has a backslash and "u" that Java reads as a broken \\uXXXX escape`
-    throw new TcdError('bad-setting', message, 'write paths with forward slashes, and double any other backslash')
+    throw badSetting(message, 'write paths with forward slashes, and double any other backslash')
   }
   return new Properties(lines.join('\n'))
     .getProperties()

@@ -1,5 +1,5 @@
 import { parseContextPath } from './context-path.js'
-import { parseManagerAddresses } from './manager-address.js'
+import { parseManagerAddresses } from './values.js'
 import * as is from './values.js'
 
 export type Group = 'application' | 'build' | 'toolchain' | 'server' | 'release'
@@ -108,7 +108,9 @@ export type Key = keyof typeof SETTINGS
 
 export const KEYS = Object.keys(SETTINGS) as Key[]
 
-/** The options of Jasper that change what a page compiles to; `jasper.NAME` sets one. */
+export const JAVAC_SETTINGS = ['compile.release', 'compile.encoding', 'compile.debug', 'compile.deprecation'] as const
+
+/** These options of Jasper change what a page compiles to; `jasper.NAME` sets one. */
 // prettier-ignore
 export const JASPER_OPTIONS = [
   'classdebuginfo', 'compilerSourceVM', 'compilerTargetVM', 'enablePooling', 'errorOnUseBeanInvalidClassAttribute',

@@ -42,6 +42,8 @@ export const hasCode = (error: unknown, ...codes: ErrorCode[]): error is TcdErro
 
 export const interruption = (hint?: string): TcdError => new TcdError('interrupted', 'interrupted', hint)
 
+export const badSetting = (message: string, hint: string): TcdError => new TcdError('bad-setting', message, hint)
+
 export const errorCode = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code
 
 const FILE_SYSTEM_HINTS: Record<string, string> = {

@@ -18,13 +18,12 @@ export function mergeBy<F extends Finding>(
   merge: (group: [F, ...F[]], key: string) => F,
 ): F[] {
   const groups = new Map<string, [F, ...F[]]>()
-  const others = findings.filter((found) => {
+  const others: F[] = []
+  for (const found of findings) {
     const key = keyOf(found)
-    if (key === undefined) return true
-    if (groups.has(key)) groups.get(key)?.push(found)
-    else groups.set(key, [found])
-    return false
-  })
+    if (key === undefined) others.push(found)
+    else if (!groups.get(key)?.push(found)) groups.set(key, [found])
+  }
   return [...Array.from(groups, ([key, group]) => merge(group, key)), ...others]
 }
 

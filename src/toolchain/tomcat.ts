@@ -2,7 +2,7 @@ import os from 'node:os'
 import path from 'node:path'
 import { withZip } from '../formats/zip.js'
 import type { Settings } from '../settings/settings.js'
-import { attempt, TcdError } from '../support/errors.js'
+import { attempt, badSetting, TcdError } from '../support/errors.js'
 import { isFile, isFolder, isPermitted, namesIn } from '../support/files.js'
 import { type Line, lineOf, LINES, tomcatVersionIn } from './lines.js'
 
@@ -94,8 +94,7 @@ export function classPathOf(settings: Settings, key: 'classpath' | 'compile.proc
   return settings.get(key).flatMap((entry) => {
     const location = entry.replace(/[/\\]\*(\.jar)?$/, '')
     if (isFile(location)) return [location]
-    if (!isFolder(location))
-      throw new TcdError('bad-setting', `${key} names ${location}, which does not exist`, `correct ${key}`)
+    if (!isFolder(location)) throw badSetting(`${key} names ${location}, which does not exist`, `correct ${key}`)
     return jarsIn(location).length > 0 ? jarsIn(location) : [location]
   })
 }

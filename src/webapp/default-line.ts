@@ -1,5 +1,4 @@
-import { descendants } from '../formats/xml-elements.js'
-import type { XmlFile } from '../formats/xml.js'
+import { descendants, type XmlFile } from '../formats/xml.js'
 import type { Api, Line } from '../toolchain/lines.js'
 import { type Application, textOfResource } from './application.js'
 import { API_USE } from './java-source.js'

@@ -1,9 +1,10 @@
-import { select, textOf } from '../formats/xml-elements.js'
 import { EncodingError } from '../formats/xml-encoding.js'
 import {
   type Element,
   type EntityReader,
   parseXmlFile,
+  select,
+  textOf,
   XML_LIMITS,
   type XmlFile,
   XmlLimitError,

@@ -1,8 +1,10 @@
 import { dotted, folderOf, packageOf, slashed } from '../formats/java-names.js'
-import { XML_LIMITS } from '../formats/xml.js'
+import { XML_LIMITS, type XmlFile } from '../formats/xml.js'
 import { Zip, ZipError } from '../formats/zip.js'
 import { isFolder } from '../support/files.js'
+import type { Finding } from '../support/finding.js'
 import type { Api } from '../toolchain/lines.js'
+import { readXml, tooLarge } from './descriptor.js'
 import { classesInFolder, classesInJar, type ClassFiles, type ReadJar, type Scan } from './jar-classes.js'
 import { type JavaClass, readClassFile } from './java-class.js'
 import { type Links, nonPortableLinksIn } from './links.js'
@@ -138,3 +140,24 @@ export function byPackage(libraries: Library[]): Map<string, Library[]> {
   for (const jar of libraries) for (const name of jar.packages()) jars.set(name, [...(jars.get(name) ?? []), jar])
   return jars
 }
+
+export function descriptorIn({ name, descriptors }: Library, entry: string): XmlFile | Finding | undefined {
+  if (!descriptors.has(entry)) return undefined
+  const bytes = descriptors.get(entry)
+  return bytes ? readXml(`${name}!/${entry}`, bytes) : tooLarge(`${name}!/${entry}`)
+}
+
+/** These are large and seldom change, so a build reads them late, and keeps what it has made of them. */
+export const tldsIn = (library: Library): (XmlFile | Finding)[] =>
+  library.metadata.filter(isTldEntry).flatMap((entry) => descriptorIn(library, entry) ?? [])
+
+/** The URI of each TLD, where the text shows it plainly. The others are for Jasper to parse. */
+export const urisIn = (library: Library): [entry: string, uri?: string][] =>
+  library.cached('uris', () =>
+    library.metadata.filter(isTldEntry).map((entry) => {
+      const text = library.descriptors.get(entry)?.toString('latin1') ?? ''
+      const uris = [...text.replace(/<!--[^]*?-->|<!\[CDATA\[[^]*?\]\]>/g, '\0').matchAll(/<uri>([^]*?)<\/uri>/g)]
+      const uri = uris.length === 1 ? uris[0]?.[1]?.trim() : undefined
+      return uri && /^[\w:/.#-]+$/.test(uri) ? [entry, uri] : [entry]
+    }),
+  )

@@ -1,6 +1,5 @@
 import path from 'node:path'
-import { child, select, textOf } from '../formats/xml-elements.js'
-import type { Element, XmlFile } from '../formats/xml.js'
+import { child, type Element, select, textOf, type XmlFile } from '../formats/xml.js'
 import type { Library } from './library.js'
 
 type Fragments = Map<Library, XmlFile>

@@ -1,5 +1,4 @@
-import { select, textOf } from '../formats/xml-elements.js'
-import type { Element } from '../formats/xml.js'
+import { type Element, select, textOf } from '../formats/xml.js'
 import { attempt } from '../support/errors.js'
 import { type Application, effectiveDescriptorsOf, textOfResource } from './application.js'
 import { parametersOf, withDefaults } from './descriptor.js'

@@ -1,5 +1,4 @@
-import { child } from '../formats/xml-elements.js'
-import type { Element, XmlFile } from '../formats/xml.js'
+import { child, type Element, type XmlFile } from '../formats/xml.js'
 import { type Api, apiOf, type Line, LINES } from '../toolchain/lines.js'
 import type { Application, OwnClass } from './application.js'
 import { isTldEntry, type Library } from './library.js'

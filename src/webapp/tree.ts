@@ -1,7 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { unzip } from '../formats/unzip.js'
 import type { Settings } from '../settings/settings.js'
-import { attempt, errorCode, TcdError } from '../support/errors.js'
+import { attempt, badSetting, errorCode, TcdError } from '../support/errors.js'
 import { isFile, isFolder, realPath, relativePath } from '../support/files.js'
 import { compareText } from '../support/text.js'
 import { classPathOf } from '../toolchain/tomcat.js'
@@ -56,11 +57,7 @@ export async function readTree(
 
 function existing(folder: string, key: string): string {
   if (isFolder(folder)) return folder
-  throw new TcdError(
-    'bad-setting',
-    `${key} names ${folder}, which is not a folder`,
-    `build it first, or correct ${key}`,
-  )
+  throw badSetting(`${key} names ${folder}, which is not a folder`, `build it first, or correct ${key}`)
 }
 
 /** What belongs to the project or to tcd, and so stays out of the WAR even with `webapp=.`. */
@@ -157,4 +154,16 @@ function assertPackable(name: string): void {
   if (!/\\|^[a-z]:(\/|$)|\ufffd/i.test(name)) return
   const message = `the name ${name} cannot stand in a WAR: it has a backslash, a drive-like colon or bytes that are not UTF-8`
   throw new TcdError('bad-file-name', message, 'rename the file, or name it in exclude')
+}
+
+/** The `webapp` setting, or nothing where overlays are the whole application. */
+export const webappOf = (settings: Settings): string | undefined =>
+  settings.isSet('webapp') || settings.get('overlay').length === 0 || fs.existsSync(settings.get('webapp'))
+    ? settings.get('webapp')
+    : undefined
+
+/** The files of a folder or a WAR. A WAR is unpacked into `scratch`, which must last as long as the tree is used. */
+export async function openTree(webapp: string | undefined, settings: Settings, scratch: string): Promise<Tree> {
+  if (!webapp || !isFile(webapp)) return readTree(webapp, settings)
+  return readTree(scratch, settings, await unzip(webapp, scratch))
 }

@@ -1,9 +1,8 @@
 import os from 'node:os'
 import path from 'node:path'
 import picomatch from 'picomatch'
+import { descendants, type Element, select } from '../../formats/xml.js'
 import { contains, relativePath } from '../../support/files.js'
-import { descendants, select } from '../../formats/xml-elements.js'
-import type { Element } from '../../formats/xml.js'
 import { fillPlaceholders } from '../model/placeholders.js'
 import { type ProjectLayout, propertiesIn } from './layout.js'
 

@@ -1,12 +1,11 @@
 import path from 'node:path'
+import { type Element, select } from '../../formats/xml.js'
 import { splitPaths } from '../../settings/values.js'
 import { isFile, namesIn, relativePath } from '../../support/files.js'
-import { select } from '../../formats/xml-elements.js'
-import type { Element } from '../../formats/xml.js'
 import { filesOfProject, sourceOfClass } from '../model/paths.js'
 import { AntBuild } from './ant-build.js'
 import { AntWar, type Part } from './ant-war.js'
-import { CLASSES, isServerApi, type ProjectLayout, LIB, placeIn } from './layout.js'
+import { CLASSES, isServerApi, LIB, placeIn, type ProjectLayout } from './layout.js'
 
 /** Tasks that are followed, or that put nothing into a WAR. */
 const KNOWN_TASK =

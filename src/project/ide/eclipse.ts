@@ -1,8 +1,7 @@
 import path from 'node:path'
+import { type Element, select, textOf } from '../../formats/xml.js'
 import { isFile } from '../../support/files.js'
-import { select, textOf } from '../../formats/xml-elements.js'
-import type { Element } from '../../formats/xml.js'
-import { CLASSES, type ProjectLayout, placeIn, propertiesIn } from './layout.js'
+import { CLASSES, placeIn, type ProjectLayout, propertiesIn } from './layout.js'
 
 const COMPONENT = '.settings/org.eclipse.wst.common.component'
 /** The server, WEB-INF/lib itself, and what only tests use. */

@@ -1,8 +1,7 @@
 import os from 'node:os'
 import path from 'node:path'
+import { type Element, select, textOf } from '../../formats/xml.js'
 import { isFolder } from '../../support/files.js'
-import { select, textOf } from '../../formats/xml-elements.js'
-import type { Element } from '../../formats/xml.js'
 import { filesOfProject, foldersBelow, foldersUp, pathsIn } from '../model/paths.js'
 import type { ProjectLayout } from './layout.js'
 

@@ -1,11 +1,10 @@
 import path from 'node:path'
+import { descendants, type Element, select } from '../../formats/xml.js'
 import { contains, isFolder, relativePath } from '../../support/files.js'
-import { descendants, select } from '../../formats/xml-elements.js'
-import type { Element } from '../../formats/xml.js'
 import { innermost } from '../model/paths.js'
 import { toolsAt } from '../model/tools.js'
 import { type IdeaModule, IdeaProject, type LibraryFile, moduleFilesAt, pathOfUrl } from './intellij-project.js'
-import { CLASSES, isServerApi, type ProjectLayout, LIB, placeIn } from './layout.js'
+import { CLASSES, isServerApi, LIB, placeIn, type ProjectLayout } from './layout.js'
 
 const ARTIFACTS = '.idea/artifacts'
 

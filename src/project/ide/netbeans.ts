@@ -1,8 +1,7 @@
 import path from 'node:path'
+import { descendants, type Element, select, textOf } from '../../formats/xml.js'
 import { splitPaths } from '../../settings/values.js'
 import { isFile, isFolder } from '../../support/files.js'
-import { descendants, select, textOf } from '../../formats/xml-elements.js'
-import type { Element } from '../../formats/xml.js'
 import { fillPlaceholders } from '../model/placeholders.js'
 import { CLASSES, type ProjectLayout, propertiesIn } from './layout.js'
 

@@ -1,6 +1,6 @@
 import path from 'node:path'
+import { select, textOf } from '../../formats/xml.js'
 import { contains, isFolder } from '../../support/files.js'
-import { select, textOf } from '../../formats/xml-elements.js'
 import { isAnt, readAnt } from './ant.js'
 import { isEclipse, readEclipse } from './eclipse.js'
 import { isIntelliJ, readIntelliJ } from './intellij.js'

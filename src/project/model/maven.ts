@@ -1,7 +1,6 @@
 import path from 'node:path'
+import { descendants, type Element, select, textOf } from '../../formats/xml.js'
 import { contains, relativePath } from '../../support/files.js'
-import { descendants, select, textOf } from '../../formats/xml-elements.js'
-import type { Element } from '../../formats/xml.js'
 import { foldersUp } from './paths.js'
 import { Pom, pomAt } from './pom.js'
 import type { Module, Project } from './project.js'

@@ -1,9 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { child, type Element, select, textOf } from '../../formats/xml.js'
 import { isFile, isFolder } from '../../support/files.js'
 import { decodeText } from '../../support/text.js'
-import { child, select, textOf } from '../../formats/xml-elements.js'
-import type { Element } from '../../formats/xml.js'
 import { readXml } from '../../webapp/descriptor.js'
 import { fillPlaceholders } from './placeholders.js'
 

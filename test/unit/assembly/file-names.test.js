@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { contentsBelow } from '../../../src/support/files.js'
-import { openTree } from '../../../src/webapp/open.js'
+import { openTree } from '../../../src/webapp/tree.js'
 import { temporaryFolder, writeFiles } from '../../support/project.js'
 import { projectOf, runIn, warOf } from './build.js'
 
