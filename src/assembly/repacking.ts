@@ -3,9 +3,9 @@ import path from 'node:path'
 import { MANIFEST, SIGNATURE } from '../formats/jar.js'
 import { writeFile } from '../support/files.js'
 import { type Finding, finding } from '../support/finding.js'
-import { RECORD } from '../webapp/record.js'
 import { WEB_XML } from '../webapp/application.js'
 import { JASPER_SERVLET } from '../webapp/pages.js'
+import { RECORD } from '../webapp/record.js'
 import type { Tree } from '../webapp/tree.js'
 
 const RESERVED = /^META-INF\/tcd\//
@@ -37,16 +37,7 @@ export function forRepacking(tree: Tree, scratch: string): { tree: Tree; finding
   const isTcds = files.has(RECORD)
   drop(isTcds ? ADDED : RESERVED)
   if (isTcds) {
-    for (const name of [...files.keys()].filter((each) => INITIALIZERS.test(each)))
-      edit(name, (list) =>
-        LISTED.test(list)
-          ? list
-              .split('\n')
-              .filter((line) => !LISTED.test(line))
-              .join('\n')
-              .replace(/\n$/, '')
-          : list,
-      )
+    for (const name of [...files.keys()].filter((each) => INITIALIZERS.test(each))) edit(name, withoutAdded)
     if (edit(WEB_XML, (text) => text.replaceAll(OLD_SERVLET, JASPER_SERVLET))) drop(OLD_CLASSES)
   }
   const signature = [...files.keys()].find((name) => /^META-INF\/[^/]+\.SF$/i.test(name))
@@ -55,6 +46,11 @@ export function forRepacking(tree: Tree, scratch: string): { tree: Tree; finding
     edit(MANIFEST, withoutDigests)
   }
   return { tree: { ...tree, files, folders }, findings: signature ? [lostSignature(signature)] : [] }
+}
+
+function withoutAdded(list: string): string {
+  const own = list.split('\n').filter((line) => !LISTED.test(line))
+  return LISTED.test(list) ? own.join('\n').replace(/\n$/, '') : list
 }
 
 /** A manifest's line goes on in the next if that starts with a space. */

@@ -8,20 +8,20 @@ export const settingOf = (flag: string): Key | undefined =>
 const value = (key: Key, helpValue: string): Interfaces.OptionFlag<string | undefined> =>
   Flags.string({ summary: SETTINGS[key].about, helpValue })
 
+const repeatable = { multiple: true, multipleNonGreedy: true } as const
+
 export const globalFlags = {
   define: Flags.string({
     char: 'D',
     summary: 'Set any setting, as in -Dpath=/shop.',
     helpValue: 'KEY=VALUE',
-    multiple: true,
-    multipleNonGreedy: true,
+    ...repeatable,
     helpGroup: 'GLOBAL',
   }),
   propertyfile: Flags.string({
     summary: 'Read settings from this file too (also -propertyfile).',
     helpValue: 'FILE',
-    multiple: true,
-    multipleNonGreedy: true,
+    ...repeatable,
     helpGroup: 'GLOBAL',
   }),
   env: Flags.string({ summary: 'Read deployer.NAME.properties too.', helpValue: 'NAME', helpGroup: 'GLOBAL' }),
@@ -56,12 +56,7 @@ export const serverFlags = {
 export const applicationFlags = { ...pathFlag, ...serverFlags, 'app-version': value('app.version', 'VERSION') }
 
 export const healthFlags = {
-  health: Flags.string({
-    summary: SETTINGS.health.about,
-    helpValue: 'PATH|URL',
-    multiple: true,
-    multipleNonGreedy: true,
-  }),
+  health: Flags.string({ summary: SETTINGS.health.about, helpValue: 'PATH|URL', ...repeatable }),
   'health-timeout': value('health.timeout', 'SECONDS'),
 }
 

@@ -21,7 +21,7 @@ export abstract class TlsListingCommand extends TcdCommand<typeof TlsListingComm
   protected abstract readonly listing: string
 
   protected async execute(run: Run): Promise<Shown> {
-    const { tlsListing } = await import('../tasks/manager/tls.js')
+    const { tlsListing } = await import('../tasks/manager/ask.js')
     return perServer(await tlsListing(run, this.listing), connectorLines)
   }
 }

@@ -10,7 +10,7 @@ export default class List extends TcdCommand<typeof List> {
   static override flags = serverFlags
 
   protected async execute(run: Run): Promise<Shown> {
-    const { list } = await import('../tasks/manager/list.js')
+    const { list } = await import('../tasks/manager/ask.js')
     return perServer(await list(run), ({ applications }) =>
       table(
         ['PATH', 'VERSION', 'STATE', 'SESSIONS', 'DOCBASE'],

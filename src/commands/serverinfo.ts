@@ -10,7 +10,7 @@ export default class ServerInfo extends TcdCommand<typeof ServerInfo> {
   static override flags = serverFlags
 
   protected async execute(run: Run): Promise<Shown> {
-    const { serverInfo } = await import('../tasks/manager/server-info.js')
+    const { serverInfo } = await import('../tasks/manager/ask.js')
     return perServer(await serverInfo(run), ({ server, os, jvm, jvmVendor }) =>
       table(['SERVER', 'SYSTEM', 'JVM', 'VENDOR'], [[server, os, jvm, jvmVendor]]),
     )

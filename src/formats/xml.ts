@@ -170,5 +170,8 @@ export const child = (from: Element | undefined, path: string): Element | undefi
 
 export const textOf = (from: Element | undefined, path: string): string | undefined => child(from, path)?.text
 
+export const withName = (elements: Element[], name: string | undefined): Element | undefined =>
+  elements.find(({ attributes }) => attributes.name === name)
+
 export const descendants = (element: Element): Element[] =>
   element.children.flatMap((inner) => [inner, ...descendants(inner)])

@@ -11,6 +11,10 @@ import { toolsAt } from './model/tools.js'
 import type { BuildCommand } from './tool/command.js'
 import type { ToolOutput } from './tool/run.js'
 
+const stale = (file: string, message: string, hint: string): Finding[] => [
+  { ...finding('stale-war', { file }, message, hint), path: file },
+]
+
 /** Warns of a WAR that is older than a source of the project that it seems to come from. */
 export function staleWar(war: string, settings: Settings, advice?: string): Finding[] {
   const { basedir } = settings
@@ -36,7 +40,7 @@ export function staleWar(war: string, settings: Settings, advice?: string): Find
   const hint = project
     ? `set build.tool=${project.tool} and remove webapp, so that tcd builds the WAR; or build it again`
     : 'build it again, or have tcd do so with build.tool or build.command'
-  return [{ ...finding('stale-war', { file }, message, advice ?? hint), path: file }]
+  return stale(file, message, advice ?? hint)
 }
 
 /** Warns where a run of the tool has not written the WAR that is used, or the one that `webapp` names. */
@@ -58,10 +62,5 @@ export function unbuiltWar(
   if (command.tool === 'gradle' || war !== named) return []
   const file = shown(war)
   const message = `Maven did not build ${file}, so it may lack changes`
-  return [
-    {
-      ...finding('stale-war', { file }, message, 'remove webapp, so that tcd takes the WAR that Maven builds'),
-      path: file,
-    },
-  ]
+  return stale(file, message, 'remove webapp, so that tcd takes the WAR that Maven builds')
 }

@@ -1,8 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { hasSources } from '../project/webapp.js'
 import { buildPathsOf } from '../assembly/build-paths.js'
+import { hasSources } from '../project/application.js'
 import { type Artifact, identityOf } from '../release/identity.js'
+import type { Run } from '../settings/run.js'
 import { hasCode, TcdError } from '../support/errors.js'
 import { isFile, relativePath } from '../support/files.js'
 import { hashFile } from '../support/hash.js'
@@ -10,7 +11,6 @@ import { lineOf, LINES } from '../toolchain/lines.js'
 import { namedTomcat } from '../toolchain/tomcat.js'
 import { readRecord } from '../webapp/record.js'
 import { compile } from './compile.js'
-import type { Run } from '../settings/run.js'
 
 export interface Prepared extends Artifact {
   /** Where the user finds the WAR. */

@@ -1,14 +1,14 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { escapeValue } from 'properties-file/escape'
-import { assertWebappExists } from '../project/webapp.js'
+import { assertWebappExists } from '../project/application.js'
 import { type Chooser, detectSettings } from '../project/detect.js'
 import { escapeDollars } from '../settings/expand.js'
+import type { Run } from '../settings/run.js'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
 import { isFile } from '../support/files.js'
 import { escapeXml } from '../support/text.js'
-import type { Run } from '../settings/run.js'
 
 export interface Initialised {
   file: string

@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { MANIFEST } from '../formats/jar.js'
 import { folderOf } from '../formats/java-names.js'
 import { batchesOf, entriesAt } from '../formats/zip-batches.js'
 import type { Zip } from '../formats/zip.js'
@@ -124,7 +125,7 @@ interface OsgiHeaders {
 }
 
 function osgiHeadersOf(jar: Zip): OsgiHeaders {
-  const manifest = String(jar.readNamed('META-INF/MANIFEST.MF') ?? '').replace(/\r?\n /g, '')
+  const manifest = String(jar.readNamed(MANIFEST) ?? '').replace(/\r?\n /g, '')
   const header = (name: string): string => new RegExp(`^${name}: (.*)`, 'm').exec(manifest)?.[1] ?? ''
   const clauses = (name: string): string[] =>
     header(name)

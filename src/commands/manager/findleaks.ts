@@ -11,7 +11,7 @@ export default class FindLeaks extends TcdCommand<typeof FindLeaks> {
   static override hiddenAliases = ['findleaks']
 
   protected async execute(run: Run): Promise<Shown> {
-    const { findLeaks } = await import('../../tasks/manager/find-leaks.js')
+    const { findLeaks } = await import('../../tasks/manager/ask.js')
     return perServer(await findLeaks(run), ({ leaks }) =>
       leaks.length === 0
         ? ['No leaks found']

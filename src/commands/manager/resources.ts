@@ -15,7 +15,7 @@ export default class Resources extends TcdCommand<typeof Resources> {
   static override hiddenAliases = ['resources']
 
   protected async execute(run: Run): Promise<Shown> {
-    const { resources } = await import('../../tasks/manager/resources.js')
+    const { resources } = await import('../../tasks/manager/ask.js')
     return perServer(await resources(run, this.flags.type), (server) =>
       table(
         ['NAME', 'TYPE'],

@@ -13,7 +13,7 @@ export default class SslReload extends TcdCommand<typeof SslReload> {
   }
 
   protected async execute(run: Run): Promise<Shown> {
-    const { reloadTls } = await import('../../tasks/manager/tls.js')
+    const { reloadTls } = await import('../../tasks/manager/ask.js')
     return perServer(await reloadTls(run, this.flags.host), ({ message }) => [message])
   }
 }

@@ -10,7 +10,7 @@ export default class ThreadDump extends TcdCommand<typeof ThreadDump> {
   static override hiddenAliases = ['threaddump']
 
   protected async execute(run: Run): Promise<Shown> {
-    const { threadDump } = await import('../../tasks/manager/dumps.js')
+    const { threadDump } = await import('../../tasks/manager/ask.js')
     return perServer(await threadDump(run), ({ text }) => [text])
   }
 }

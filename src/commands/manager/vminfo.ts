@@ -10,7 +10,7 @@ export default class VmInfo extends TcdCommand<typeof VmInfo> {
   static override hiddenAliases = ['vminfo']
 
   protected async execute(run: Run): Promise<Shown> {
-    const { vmInfo } = await import('../../tasks/manager/dumps.js')
+    const { vmInfo } = await import('../../tasks/manager/ask.js')
     return perServer(await vmInfo(run), ({ text }) => [text])
   }
 }

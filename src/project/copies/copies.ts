@@ -1,6 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Fingerprints } from '../../assembly/fingerprints.js'
+import { load, save } from '../../assembly/store.js'
 import type { Settings } from '../../settings/settings.js'
 import { isFile, relativePath, remove } from '../../support/files.js'
 import { type Finding, finding } from '../../support/finding.js'
@@ -12,8 +13,7 @@ import { toolFolder } from '../model/tools.js'
 import type { BuildCommand } from '../tool/command.js'
 import type { ToolOutput } from '../tool/run.js'
 import { BuildFolders, isBelow, LIBRARIES } from './build-folders.js'
-import { findOrigins, hasLostSource } from './origins.js'
-import { type Copy, type CopyRecord, loadRecord, saveRecord } from './record.js'
+import { type Copy, type CopyRecord, findOrigins, hasLostSource, withPaths } from './origins.js'
 import { configurationOf, resourcesCopied } from './resources.js'
 
 /** What a run packed although it may no longer make it, as after a change of profile. */
@@ -48,7 +48,8 @@ export class Copies {
     this.#folders = new BuildFolders(command, settings)
     // In target/, the record is cleaned, cached and restored along with the files that it describes.
     this.#recordFile = path.join(this.#folders.mavenOutput ?? toolFolder(settings), 'tcd-copies')
-    this.#record = loadRecord(this.#recordFile, command.folder)
+    const stored = load<CopyRecord>(this.#recordFile, 'copies') ?? { copies: new Map(), sources: [], configuration: '' }
+    this.#record = withPaths(stored, (name) => path.resolve(command.folder, name))
     this.#configuration = configurationOf(command, settings.env, jdk)
   }
 
@@ -88,16 +89,8 @@ export class Copies {
     const base = this.command.folder
     folders.findWebappDirectory(output, war)
     const built = folders.files()
-    const hashOf = (file: string): string | undefined => this.#hashOf(file)
-    const { copies, leftovers, present, deleted } = findOrigins({
-      output,
-      folders,
-      built,
-      before,
-      backdated,
-      base,
-      hashOf,
-    })
+    const run = { output, folders, built, before, backdated, base, hashOf: this.#hashOf }
+    const { copies, leftovers, present, deleted } = findOrigins(run)
     this.#leftovers = folders.packedAmong(leftovers, war)
     // The warning is to come again until the file is gone.
     const sources = [...present, ...(this.#leftovers.length > 0 ? deleted : [])]
@@ -111,7 +104,8 @@ export class Copies {
     const mayBeDropped = surplus > (before.surplus ?? 0) && !inClasses.every(output.wrote)
 
     this.#record = { copies, sources, configuration: this.#configuration, surplus }
-    saveRecord(this.#recordFile, base, this.#record)
+    const stored = withPaths(this.#record, (file) => relativePath(base, file))
+    save(this.#recordFile, stored, 'copies')
     const isLeftover = new Set(leftovers)
     return {
       copies: [
@@ -176,9 +170,7 @@ export class Copies {
     return others.some((other) => isFile(other) && this.#hashOf(other) === this.#hashOf(file))
   }
 
-  #hashOf(file: string): string | undefined {
-    return hashIfReadable(this.fingerprints, file)
-  }
+  readonly #hashOf = (file: string): string | undefined => hashIfReadable(this.fingerprints, file)
 }
 
 const hasSource = ({ sources }: Copy): boolean => Object.keys(sources).length > 0

@@ -2,8 +2,34 @@ import path from 'node:path'
 import { isFile, relativePath } from '../../support/files.js'
 import type { ToolOutput } from '../tool/run.js'
 import { type BuildFolders, LIBRARIES } from './build-folders.js'
-import type { Copy, CopyRecord } from './record.js'
 import { SourceFinder } from './source-finder.js'
+
+/** A file that the build made. */
+export interface Copy {
+  hash?: string
+  /** The hash of each file that it may have come from. There is none for a generated file. */
+  sources: Record<string, string | undefined>
+  /** Set once the build has put it back: the build wants it, but copies it only when it is missing or old. */
+  isWanted?: boolean
+}
+
+export interface CopyRecord {
+  copies: Map<string, Copy>
+  sources: string[]
+  configuration: string
+  /** How many more resources lay on the class path than Maven said that it copied. Other plugins bring some. */
+  surplus?: number
+}
+
+/** The stored paths are relative, so that the record holds in another checkout. */
+export function withPaths(record: CopyRecord, convert: (file: string) => string): CopyRecord {
+  const copies = new Map<string, Copy>()
+  for (const [file, copy] of record.copies) {
+    const sources = Object.entries(copy.sources).map(([source, hash]) => [convert(source), hash] as const)
+    copies.set(convert(file), { ...copy, sources: Object.fromEntries(sources) })
+  }
+  return { ...record, copies, sources: record.sources.map(convert) }
+}
 
 /** What is known when a run of the tool has ended. */
 interface FinishedRun {

@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { type Element, select, textOf } from '../../formats/xml.js'
+import { type Element, select, textOf, withName } from '../../formats/xml.js'
 import { isFile } from '../../support/files.js'
 import { CLASSES, placeIn, type ProjectLayout, propertiesIn } from './layout.js'
 
@@ -45,9 +45,7 @@ class EclipseProject {
     const mapped = this.#assembly
       .filter(({ place, written }) => place !== CLASSES && !written.startsWith('target/'))
       .sort((a, b) => Number(b.isDefault) - Number(a.isDefault))
-    const stated = select(this.#myEclipse, 'attributes/attribute').find(
-      ({ attributes }) => attributes.name === 'webrootdir',
-    )
+    const stated = withName(select(this.#myEclipse, 'attributes/attribute'), 'webrootdir')
     if (stated && mapped.length === 0)
       mapped.push({ written: placeIn(stated.attributes.value), place: '', isDefault: true })
     for (const { written, place } of mapped) {
@@ -66,7 +64,7 @@ class EclipseProject {
     for (const entry of select(layout.xml('.classpath', this.folder, 'classpath'), 'classpathentry')) {
       const { kind, path: written = '' } = entry.attributes
       const attribute = (name: string): string | undefined =>
-        select(entry, 'attributes/attribute').find(({ attributes }) => attributes.name === name)?.attributes.value
+        withName(select(entry, 'attributes/attribute'), name)?.attributes.value
       // MyEclipse packs all of the build path; Eclipse only what the assembly lists.
       const isPacked = attribute('org.eclipse.jst.component.dependency') !== undefined || this.#myEclipse !== undefined
       if (attribute('test') === 'true' || (kind === 'src' && isForTests(written, classes)))

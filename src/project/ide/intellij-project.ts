@@ -1,6 +1,6 @@
 import os from 'node:os'
 import path from 'node:path'
-import { type Element, select, textOf } from '../../formats/xml.js'
+import { type Element, select, textOf, withName } from '../../formats/xml.js'
 import { isFolder } from '../../support/files.js'
 import { filesOfProject, foldersBelow, foldersUp, pathsIn } from '../model/paths.js'
 import type { ProjectLayout } from './layout.js'
@@ -76,7 +76,7 @@ export class IdeaProject {
   }
 
   libraryNamed(name: string | undefined): Element | undefined {
-    return this.select('libraryTable', 'library').find(({ attributes }) => attributes.name === name)
+    return withName(this.select('libraryTable', 'library'), name)
   }
 
   /** What a path or URL with IntelliJ's variables names on this disk, if anything. */
@@ -117,7 +117,7 @@ export class IdeaProject {
       name: path.basename(file, '.iml'),
       file: path.basename(file),
       folder: path.basename(folder) === '.idea' ? path.dirname(folder) : folder,
-      roots: select(root, 'component').find(({ attributes }) => attributes.name === 'NewModuleRootManager'),
+      roots: withName(select(root, 'component'), 'NewModuleRootManager'),
       webFacets: select(root, 'component/facet').filter(({ attributes }) => attributes.type === 'web'),
     }
   }

@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { descendants, type Element, select } from '../../formats/xml.js'
+import { descendants, type Element, select, withName } from '../../formats/xml.js'
 import { contains, isFolder, relativePath } from '../../support/files.js'
 import { innermost } from '../model/paths.js'
 import { toolsAt } from '../model/tools.js'
@@ -99,7 +99,7 @@ class IdeaApplication {
   }
 
   #addArtifact(name: string | undefined, place: string, outer: Element[]): void {
-    const artifact = this.#artifacts.find(({ attributes }) => attributes.name === name)
+    const artifact = withName(this.#artifacts, name)
     const [root] = select(artifact, 'root')
     const isArchive = root?.attributes.id === 'archive'
     if (!artifact || outer.includes(artifact) || (isArchive && place !== LIB)) this.#leaveOut(`the artifact ${name}`)
@@ -188,9 +188,7 @@ class IdeaApplication {
   #addPackedLibrary({ attributes: { name = '', ...attributes } }: Element): void {
     const { layout, project } = this
     const module = project.moduleNamed(attributes['module-name'])
-    const library = module
-      ? select(module.roots, 'orderEntry/library').find((each) => each.attributes.name === name)
-      : project.libraryNamed(name)
+    const library = module ? withName(select(module.roots, 'orderEntry/library'), name) : project.libraryNamed(name)
     if (library) this.#addJars(library, project.filesOf(library, module), true)
     else layout.addMissingLibrary(name, true)
   }
@@ -209,7 +207,7 @@ class IdeaApplication {
     const { layout, project } = this
     const [ofProject] = project.components('ProjectRootManager')
     const [bytecode] = project.select('CompilerConfiguration', 'bytecodeTargetLevel')
-    const ofModule = select(bytecode, 'module').find(({ attributes }) => attributes.name === module.name)
+    const ofModule = withName(select(bytecode, 'module'), module.name)
     layout.addJavaLevel(module.roots?.attributes.LANGUAGE_LEVEL ?? ofProject?.attributes.languageLevel)
     layout.addJavaLevel((ofModule ?? bytecode)?.attributes.target)
   }

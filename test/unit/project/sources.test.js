@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { hasSources } from '../../../src/project/webapp.js'
+import { hasSources } from '../../../src/project/application.js'
 import { settingsIn, temporaryFolder, writeFiles } from '../../support/project.js'
 
 test.each([
