@@ -1,6 +1,5 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { TcdError } from '../support/errors.js'
 import { FileNames } from '../support/file-names.js'
 import { isFolder, remove } from '../support/files.js'
 import { hashOf, keyOf } from '../support/hash.js'
@@ -37,7 +36,7 @@ export class Exploded {
     const target = path.join(this.folder, entry.name)
     const present = this.#present.get(entry.name)
     if (this.#wanted.size === 0) fs.mkdirSync(this.folder, { recursive: true })
-    this.#assertFits(entry.name)
+    this.#names.require(entry.name)
     this.#wanted.set(entry.name, '')
     if ('folder' in entry) {
       if (present) return false
@@ -81,16 +80,6 @@ export class Exploded {
 
   digestAsFound(): string {
     return digestOf([...this.#present.keys()].map((name) => [name, this.#hashAsFound(name)]))
-  }
-
-  #assertFits(name: string): void {
-    const obstacle = this.#names.add(name)
-    if (!obstacle) return
-    throw new TcdError(
-      'unwritable-name',
-      `the application cannot be written to the file system of ${this.folder}: ${obstacle}`,
-      'rename the file or name it in exclude, or build on Linux; "tcd deploy --war" pushes a ready WAR as it is',
-    )
   }
 
   #hashAsFound(name: string): string {

@@ -1,5 +1,5 @@
 import type { Events } from '../support/events.js'
-import { contentsBelow, remove } from '../support/files.js'
+import { remove } from '../support/files.js'
 import { type Finding, isError } from '../support/finding.js'
 import { count } from '../support/text.js'
 import type { Page } from '../webapp/pages.js'
@@ -8,6 +8,7 @@ import { refusal, sourceFinding } from './findings.js'
 import {
   commonJob,
   type CompilerInput,
+  compiledClasses,
   fillFolders,
   type Folders,
   foldersIn,
@@ -134,7 +135,7 @@ export class Compilation {
     }
     const afterSources = (): WorkerRecord[] => {
       if (!this.#sourcesAreStale) return []
-      sources.classes = contentsBelow(folders.compiled)
+      sources.classes = compiledClasses(folders)
       this.#takeSources()
       const more = this.stale.size - sent.size
       if (more > 0) events.step(`Compiling ${count(more, 'page')} that the changed classes affect`)

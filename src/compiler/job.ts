@@ -1,11 +1,13 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { withClassFile } from '../formats/class-file.js'
 import { smallZipOf } from '../formats/small-zip.js'
 import { type Element, select } from '../formats/xml.js'
 import { withZip } from '../formats/zip.js'
 import type { Settings } from '../settings/settings.js'
-import { isFile, writeFile } from '../support/files.js'
 import { escapeXml } from '../support/text.js'
+import { requireFileNames } from '../support/file-names.js'
+import { contentsBelow, isFile, writeFile } from '../support/files.js'
 import type { Jdk } from '../toolchain/jdk.js'
 import { classPathOf, type Tomcat, tomcatJars } from '../toolchain/tomcat.js'
 import { type Application, effectiveDescriptorsOf } from '../webapp/application.js'
@@ -46,11 +48,26 @@ export const foldersIn = (scratch: string): Folders => ({
 
 export function fillFolders(folders: Folders, { tree }: Application, compiled: Iterable<[string, Buffer]>): void {
   for (const folder of [folders.generated, folders.compiled, folders.classes]) fs.mkdirSync(folder, { recursive: true })
+  const names = [...tree.files.values(), ...tree.sources].map(({ name }) => name)
+  requireFileNames(
+    folders.classes,
+    names.filter((name) => name.startsWith(CLASSES)),
+  )
   for (const [name, content] of compiled) writeFile(path.join(folders.compiled, name), content)
   for (const file of tree.files.values()) {
     if (file.name.startsWith(CLASSES))
       writeFile(path.join(folders.classes, file.name.slice(CLASSES.length)), fs.readFileSync(file.path))
   }
+}
+
+/** Where case is ignored, javac writes one class over another whose name differs only in that, and says nothing. */
+export function compiledClasses({ compiled }: Folders): Map<string, Buffer> {
+  const classes = contentsBelow(compiled)
+  for (const [name, content] of classes) {
+    const ownName = withClassFile(content, (file) => `${file.name}.class`)
+    if (ownName && ownName !== name) requireFileNames(compiled, [name, ownName].sort())
+  }
+  return classes
 }
 
 /** Each jar is sent with its packages, so that jvm/worker/ClassPath.java opens only those that it needs. */

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { errorCode } from './errors.js'
+import { errorCode, TcdError } from './errors.js'
 import { remove } from './files.js'
 
 const FORBIDDEN_ON_WINDOWS = /[<>:"|?*\p{Cc}]|[. ]$|^(con|prn|aux|nul|(com|lpt)[\d¹²³]) *(\.|$)/iu
@@ -28,6 +28,17 @@ export class FileNames {
     return undefined
   }
 
+  /** Like `add`, for a name of the application that cannot be done without. */
+  require(name: string): void {
+    const obstacle = this.add(name)
+    if (!obstacle) return
+    throw new TcdError(
+      'unwritable-name',
+      `the application cannot be written to the file system of ${this.folder}: ${obstacle}`,
+      'rename the file or name it in exclude, or build on Linux; "tcd deploy --war" pushes a ready WAR as it is',
+    )
+  }
+
   /** Node can create a file such as aux.jsp on Windows, but Java would then open a device. */
   #allows(name: string): boolean {
     return process.platform !== 'win32' && this.#holds([name])
@@ -46,6 +57,14 @@ export class FileNames {
       remove(trial)
     }
   }
+}
+
+/** Fails unless `folder` can hold all these files, and the folders that they lie in. */
+export function requireFileNames(folder: string, files: string[]): void {
+  const names = new FileNames(folder)
+  const foldersOf = (file: string): string[] =>
+    Array.from(file.matchAll(/\//g), ({ index }) => file.slice(0, index + 1))
+  for (const name of new Set(files.flatMap((file) => [...foldersOf(file), file]))) names.require(name)
 }
 
 function differenceOf(one: string, other: string): string {

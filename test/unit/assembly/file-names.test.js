@@ -1,9 +1,10 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { compiledClasses, fillFolders, foldersIn } from '../../../src/compiler/job.js'
 import { contentsBelow } from '../../../src/support/files.js'
 import { openTree } from '../../../src/webapp/tree.js'
-import { temporaryFolder, writeFiles } from '../../support/project.js'
+import { entriesOf, ROOT, temporaryFolder, writeFiles } from '../../support/project.js'
 import { projectOf, runIn, warOf } from './build.js'
 
 const PAIRS = [
@@ -33,9 +34,13 @@ function useStrictFileSystem() {
   onTestFinished(() => spy.mockRestore())
 }
 
-async function readForChecks(files) {
+function treeOfWar(files) {
   const folder = writeFiles(temporaryFolder(), { 'in.war': warOf(files) })
-  const tree = await openTree(`${folder}/in.war`, runIn(folder).settings, `${folder}/scratch`)
+  return openTree(`${folder}/in.war`, runIn(folder).settings, `${folder}/scratch`)
+}
+
+async function readForChecks(files) {
+  const tree = await treeOfWar(files)
   return Object.fromEntries([...tree.files].map(([name, file]) => [name, fs.readFileSync(file.path, 'utf8')]))
 }
 
@@ -84,6 +89,27 @@ describe('on a file system like that of Windows', () => {
     const app = projectOfWar({ 'img/a.txt': '' }, { overlay: 'prod' })
     writeFiles(app.folder, { 'prod/Img/b.txt': '' })
     await expect(app.build()).rejects.toMatchObject(refusal('"Img/" and "img/"'))
+  })
+
+  test.each([
+    ['"WEB-INF/classes/why?.txt"', ['Shop.java', 'why?.txt']],
+    ['"WEB-INF/classes/aux/"', ['aux/Shop.java']],
+    ['"WEB-INF/classes/ID.java" and "WEB-INF/classes/Id.java"', ['ID.java', 'Id.java']],
+  ])('%s is refused before javac runs', async (named, names) => {
+    useStrictFileSystem()
+    const tree = await treeOfWar(eachWithItsName(names.map((name) => `WEB-INF/classes/${name}`)))
+    expect(() => fillFolders(foldersIn(temporaryFolder()), { tree }, [])).toThrow(
+      expect.objectContaining(refusal(named)),
+    )
+  })
+
+  test('a class that javac has written over another is noticed', () => {
+    const witness = entriesOf(path.join(ROOT, 'data/runtime/witness-jakarta.jar'))['tcd/witness/Witness.class']
+    const folders = foldersIn(temporaryFolder())
+    writeFiles(folders.compiled, { 'tcd/witness/WITNESS.class': witness })
+    useStrictFileSystem()
+    const both = '"tcd/witness/WITNESS.class" and "tcd/witness/Witness.class"'
+    expect(() => compiledClasses(folders)).toThrow(expect.objectContaining(refusal(both)))
   })
 
   test('excluding the names is a way out, and leaves the other file its own bytes', async () => {
