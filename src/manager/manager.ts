@@ -71,12 +71,14 @@ export class Manager {
     return (await this.list(signal)).filter((deployment) => deployment.path === path)
   }
 
-  /** `list` shows an application that is starting as stopped. Only the Manager's threads tell the two apart. */
+  /** `list` shows an application that is starting as stopped. Only the server's threads tell the two apart. */
   async activity(): Promise<Activity | undefined> {
     const reply = await this.call({ command: 'threaddump', kind: 'read' }).catch(() => undefined)
     const dump = reply?.lines.join('\n') ?? ''
     if (!dump.includes('ManagerServlet.')) return undefined
-    if (dump.includes('ManagerServlet.check(')) return 'starting'
+    // autoDeploy may come to a new WAR before the Manager does.
+    if (/ManagerServlet\.check\(|HostConfig\.(deploy(WAR|Directory|Descriptor)|reload|undeploy)\(/.test(dump))
+      return 'starting'
     return dump.includes('ManagerServlet.doPut(') ? 'receiving' : 'idle'
   }
 
