@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { remove } from '../support/files.js'
+import { remove, rename } from '../support/files.js'
 import { Zip } from '../formats/zip.js'
 import type { Entry, PackedEntry } from '../formats/zip-writer.js'
 import { Exploded } from './exploded.js'
@@ -36,7 +36,7 @@ export class Outputs {
 
   /** Moves the old WAR away, so that a killed build leaves no WAR rather than one of older sources. */
   moveOldWarAway(): void {
-    if (this.#warIsIntact) fs.renameSync(this.paths.war, this.#previous)
+    if (this.#warIsIntact) rename(this.paths.war, this.#previous)
     else remove(this.paths.war)
   }
 
@@ -64,7 +64,7 @@ export class Outputs {
   }
 
   publish(sha256: string): void {
-    fs.renameSync(this.#draft, this.paths.war)
+    rename(this.#draft, this.paths.war)
     this.fingerprints.note(this.paths.war, sha256)
   }
 }

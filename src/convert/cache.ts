@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { isFile, namesIn, remove, statOf, withTemporaryFolder } from '../support/files.js'
+import { isFile, namesIn, remove, rename, statOf, withTemporaryFolder } from '../support/files.js'
 import { hashFile } from '../support/hash.js'
 
 /** Stands for a file that the conversion leaves as it is. */
@@ -45,7 +45,7 @@ export class ConversionCache {
       const copy = path.join(this.#claim(slotOf(key, checksum)), name)
       fs.mkdirSync(path.dirname(copy), { recursive: true })
       // Another build may be reading its own, equal copy.
-      if (!isFile(copy) || hashFile(copy) !== checksum) fs.renameSync(draft, copy)
+      if (!isFile(copy) || hashFile(copy) !== checksum) rename(draft, copy)
       return copy
     }, this.folder)
   }

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type { Run } from '../settings/run.js'
 import { TcdError } from '../support/errors.js'
-import { isFile, PACKAGE_ROOT, withTemporaryFolder } from '../support/files.js'
+import { isFile, PACKAGE_ROOT, rename, withTemporaryFolder } from '../support/files.js'
 import { hashFile } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
 import { assertOnline, fetchInto, type Published } from '../toolchain/fetch.js'
@@ -58,6 +58,6 @@ async function fetchTool(jar: string, run: Run): Promise<void> {
   await withTemporaryFolder(async (draft) => {
     const fetched = await fetchInto(draft, published, run)
     if (!isPinned(fetched)) throw published.unavailable('the download holds something else', 'check the mirror')
-    fs.renameSync(fetched, jar)
+    rename(fetched, jar)
   }, path.dirname(jar))
 }

@@ -3,6 +3,7 @@ import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { errorCode } from './errors.js'
 import { attempt } from './errors.js'
 import { decodeText } from './text.js'
 
@@ -57,6 +58,21 @@ export function realPath(file: string): string {
 // The retries are for Windows, where a virus scanner or an exiting JVM holds files for a moment.
 export const remove = (file: string): void => fs.rmSync(file, { recursive: true, force: true, maxRetries: 5 })
 
+const RENAME_ATTEMPTS = 20
+const RENAME_INTERVAL_MS = 50
+
+/** Tries for a second, for the same reason. */
+export function rename(from: string, to: string): void {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return fs.renameSync(from, to)
+    } catch (error) {
+      if (attempt === RENAME_ATTEMPTS || !/^(EBUSY|EPERM)$/.test(errorCode(error) ?? '')) throw error
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RENAME_INTERVAL_MS)
+    }
+  }
+}
+
 export function writeFile(file: string, content: string | Buffer): void {
   fs.mkdirSync(path.dirname(file), { recursive: true })
   fs.writeFileSync(file, content)
@@ -68,7 +84,7 @@ export function replaceAtomically(file: string, write: (draft: string) => void):
   fs.mkdirSync(path.dirname(file), { recursive: true })
   try {
     write(draft)
-    fs.renameSync(draft, file)
+    rename(draft, file)
   } finally {
     remove(draft)
   }

@@ -5,7 +5,7 @@ import { withZip } from '../formats/zip.js'
 import type { Run } from '../settings/run.js'
 import { hideUserInfo } from '../settings/secret.js'
 import { TcdError } from '../support/errors.js'
-import { namesIn, remove } from '../support/files.js'
+import { namesIn, remove, rename } from '../support/files.js'
 import { hashFile } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
 import { findOnPath, runProgram } from './programs.js'
@@ -46,7 +46,7 @@ export async function fetchTomcat(tomcat: Tomcat, run: Run): Promise<void> {
       if (versionAt(unpacked) !== version)
         throw zip.unavailable('the download holds something else', 'check the mirror')
       remove(home)
-      fs.renameSync(unpacked, home)
+      rename(unpacked, home)
     } catch (error) {
       throw error instanceof TcdError && error.kind === 'application'
         ? zip.unavailable(error.message, 'check the mirror')
