@@ -33,7 +33,8 @@ final class Folders {
 
     /** With `mayLink`, a file becomes a hard link where the system allows that, and so takes no room. */
     static void copy(Path from, Path to, boolean mayLink) throws IOException {
-        if (mayLink && Files.isRegularFile(from, LinkOption.NOFOLLOW_LINKS)) {
+        // On Windows a link cannot be deleted while the file is open under another name.
+        if (mayLink && !OpenFiles.ARE_LOCKED && Files.isRegularFile(from, LinkOption.NOFOLLOW_LINKS)) {
             try {
                 Files.createLink(to, from);
                 return;

@@ -7,7 +7,9 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.FileTime;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
@@ -68,7 +70,7 @@ final class HotChange {
     }
 
     /** Gives false if the WAR must be deployed with a restart, which also mends whatever was half done. */
-    boolean tryWith(Path war) {
+    boolean tryWith(Path war) throws Refusal {
         try {
             requireUnpacked(live, war);
             Differences differences = new Differences(war, live);
@@ -76,6 +78,8 @@ final class HotChange {
             change(war, differences, unpack(war, differences));
             return true;
         } catch (Exception | LinkageError surprise) {
+            // Nothing has been changed, and a restart would end the sessions but not a download.
+            if (surprise instanceof Refusal && ((Refusal) surprise).code.equals("open")) throw (Refusal) surprise;
             job.report.set("needsRestart", surprise instanceof Refusal ? surprise.getMessage() : surprise);
             return false;
         }
@@ -116,8 +120,14 @@ final class HotChange {
         Folders.copy(war, draft, true);
         // The Host redeploys a WAR whose time has changed.
         Files.setLastModifiedTime(draft, time);
+        List<Path> replaced = new ArrayList<>(copies.keySet());
+        replaced.add(live.war);
+        for (String name : differences.deleted) replaced.add(differences.fileOf(name));
+        OpenFiles.awaitClosed(replaced, () -> {});
         pause.begin();
         try {
+            // A download may have begun before the pause.
+            OpenFiles.awaitClosed(replaced, () -> {});
             pages.findOutdated();
             // If the server dies from here on, it unpacks the WAR that is in place again, and so runs one whole release.
             Files.setLastModifiedTime(live.tracker(), FileTime.fromMillis(0));

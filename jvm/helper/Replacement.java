@@ -1,13 +1,15 @@
 package tcd.helper;
 
-import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import org.apache.catalina.Context;
+import org.apache.catalina.WebResourceRoot;
 import org.apache.tomcat.util.buf.UriUtil;
 import tcd.jars.JarCache;
 
@@ -57,7 +59,7 @@ final class Replacement {
             try {
                 if (isNewVersion && job.has("copiesDescriptor")) copyDescriptor(application);
                 put(staged, application, hot);
-            } catch (IOException | RuntimeException failed) {
+            } catch (Exception failed) {
                 if (isNewVersion && job.has("copiesDescriptor")) Files.deleteIfExists(application.descriptor);
                 takeOutOfStore();
                 throw failed;
@@ -128,10 +130,13 @@ final class Replacement {
         }
     }
 
-    private void put(Path source, Application application, HotChange hot) throws IOException {
+    private void put(Path source, Application application, HotChange hot) throws Exception {
         boolean isHot = hot != null && hot.tryWith(source);
         job.report.set("restarted", !isHot);
         if (isHot) return;
+        // WARs of an earlier tcd leave themselves in the cache.
+        JarCache.evict(UriUtil.buildJarUrl(application.war.toFile()));
+        if (OpenFiles.ARE_LOCKED) stopAndAwaitClosed(application);
         if (Files.isDirectory(source)) {
             // Left to itself, the Host would delete the server's descriptor along with the WAR.
             deployer.unmanage(application);
@@ -144,20 +149,30 @@ final class Replacement {
         long before = application.war.toFile().lastModified();
         source.toFile().setLastModified(System.currentTimeMillis());
         if (source.toFile().lastModified() == before) source.toFile().setLastModified(before + 2_000);
-        // WARs of an earlier tcd leave themselves in the cache.
-        JarCache.evict(UriUtil.buildJarUrl(application.war.toFile()));
+        Files.move(source, application.war, StandardCopyOption.ATOMIC_MOVE);
+    }
+
+    /**
+     * Tomcat would delete what it can of the unpacked folder, and then run the rest as the new release. So nothing is
+     * replaced until the application has stopped and all its files are closed. If they stay open, it is started again.
+     */
+    private static void stopAndAwaitClosed(Application application) throws Exception {
+        Context context = application.context();
+        boolean wasRunning = application.isRunning();
+        WebResourceRoot resources = context == null ? null : context.getResources();
+        if (wasRunning) context.stop();
         try {
-            Files.move(source, application.war, StandardCopyOption.ATOMIC_MOVE);
-        } catch (IOException failed) {
-            // Windows renames nothing over a WAR that Tomcat holds open.
-            if (File.separatorChar != '\\') throw failed;
-            deployer.unmanage(application);
-            Files.move(source, application.war, StandardCopyOption.ATOMIC_MOVE);
+            // Tomcat closes a WAR that is no longer read only in its background run, which a stopped context lacks.
+            OpenFiles.awaitClosed(Arrays.asList(application.war, application.folder), resources == null ? () -> {} : resources::gc);
+        } catch (Refusal open) {
+            if (!wasRunning) throw open;
+            context.start();
+            throw new Refusal(open.code, open.getMessage() + " even with the application stopped, so that was started again");
         }
     }
 
     private interface Work {
-        void run() throws IOException;
+        void run() throws Exception;
     }
 
     private void whileServiced(Application application, Work work) throws Exception {

@@ -81,6 +81,12 @@ function refusalOf(server: Server, report: HelperReport | undefined, version: st
   const reason = report.text('error') ?? 'the request did not reach it'
   if (report.raw('code') === 'busy') return busy(server.path, reason)
   if (report.raw('code') === 'overtaken') return overtaken(server.path, 'its release')
+  if (report.raw('code') === 'open')
+    return new TcdError(
+      'open-on-server',
+      `Windows lets no open file be replaced, and on the server ${reason}`,
+      'try again when the download or the program that holds it has ended, or use --strategy parallel, which replaces no file',
+    )
   if (report.raw('code') === 'descriptor')
     return descriptorMissed({ path: server.path, version }, `descriptor (${reason})`)
   return new TcdError(

@@ -75,6 +75,7 @@ export const ERRORS = {
   'manager-refused': ['server', 'The Manager answered FAIL.'],
   'no-manager': ['server', 'There is no Manager at the address (404).'],
   'not-a-manager': ['server', "What answers at the address is not the Manager's text API."],
+  'open-on-server': ['server', 'A file of the live release is open on a Windows server, and so cannot be replaced.'],
   'not-deployed': ['server', 'The application is not on the server.'],
   'not-picked-up': ['server', 'No Tomcat deployed the WAR that `--app-base` wrote.'],
   'not-running': ['server', 'A stopped application cannot be reloaded.'],
