@@ -14,7 +14,9 @@ export default defineConfig({
   test: {
     projects: [
       { test: { ...shared, name: 'unit', include: ['test/unit/**/*.test.js'] } },
-      { test: { ...withTomcats, name: 'e2e', include: ['test/**/*.test.js'], exclude: ['test/{unit,real}/**'] } },
+      {
+        test: { ...withTomcats, name: 'e2e', include: ['test/**/*.test.js'], exclude: ['test/{unit,real,windows}/**'] },
+      },
     ],
   },
 })
