@@ -47,7 +47,7 @@ function settings() {
   )
   return [
     ...sections,
-    `### Jasper\n\n\`jasper.NAME\` tells tcd of an option that the server's \`conf/web.xml\` gives Jasper. Where the two differ, [the server compiles the pages](pages.md). An init-param of the application's own \`jsp\` servlet wins. These change what a page compiles to: ${JASPER_OPTIONS.map(code).join(', ')}.`,
+    `### Jasper\n\n\`jasper.NAME\` tells tcd of an option that the server's \`conf/web.xml\` gives Jasper. Where the two differ, [the server compiles the pages](build-a-war.md#when-the-server-compiles). An init-param of the application's own \`jsp\` servlet wins. These change what a page compiles to: ${JASPER_OPTIONS.map(code).join(', ')}.`,
   ].join('\n\n')
 }
 

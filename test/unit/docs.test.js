@@ -10,6 +10,13 @@ import { ROOT, settingsIn, temporaryFolder, writeFiles } from '../support/projec
 
 const read = (file) => fs.readFileSync(path.join(ROOT, file), 'utf8')
 const PAGES = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)]
+const anchorsOf = (page) =>
+  [...read(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  )
 
 test.each(Object.entries(references()))('%s follows the code (npm run derive renews it)', (file, content) => {
   expect(read(file)).toBe(content)
@@ -41,8 +48,12 @@ test('docs/errors.md lists no code that tcd has stopped using', () => {
 test('the README lists every page, and every link leads somewhere', () => {
   expect(PAGES.slice(1).filter((page) => !read('README.md').includes(`(${page})`))).toEqual([])
   const broken = PAGES.flatMap((page) =>
-    [...read(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, link]) => path.join(ROOT, page, '..', link)),
-  ).filter((file) => !fs.existsSync(file))
+    [...read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)]
+      .map(([, link, anchor]) => ({ page, file: link ? path.join(page, '..', link) : page, anchor }))
+      .filter(
+        ({ file, anchor }) => !fs.existsSync(path.join(ROOT, file)) || (anchor && !anchorsOf(file).includes(anchor)),
+      ),
+  )
   expect(broken).toEqual([])
 })
 
