@@ -112,7 +112,7 @@ export class History {
   leave(left: string | undefined): void {
     if (!isFile(this.#file)) return
     this.#save((releases) => {
-      const index = releases.findLastIndex(({ id }) => id === left)
+      const index = releases.findLastIndex(({ id, isKnownToServer }) => id === left && (id ?? isKnownToServer))
       return { unconfirmed: false, releases: index < 0 ? releases : releases.slice(0, index) }
     })
   }

@@ -10,7 +10,7 @@ import { type Destination, stageWar } from '../release/stage.js'
 import { findVersion, isInAppBase, liveVersion, type Version } from '../release/versions.js'
 import { TcdError } from '../support/errors.js'
 import { planParallel, planParallelByUpload } from './parallel.js'
-import type { Plan } from './plan.js'
+import type { Outline, Plan } from './plan.js'
 import { type Ready, readyWar } from './ready.js'
 import { isWorthKeeping, planReplace, planReplaceByUpload } from './replace.js'
 
@@ -66,8 +66,31 @@ export async function prepare(choice: Choice, signal: AbortSignal): Promise<Plan
   return choice.isNewVersion ? planParallel(choice, ready, version) : planReplace(choice, ready, version, { isAlone })
 }
 
-/** The plan with no helper, which is also what a dry run shows. */
-export function planByUpload(choice: Choice): Plan {
+/** A dry run deploys no helper, so it says what one would do. */
+export function outline(choice: Choice): Outline {
+  const { url, server, before, artifact, version, hot, refusal } = choice
+  const replaced = findVersion(before.versions, version)
+  const wouldKeep = replaced && isWorthKeeping(replaced) && !server.whyNoHelper && !before.whyNoReports
+  const { steps, canRestore } = wouldKeep
+    ? {
+        steps: [
+          `replace ${displayName(replaced)}`,
+          'if it fails, restore the release that runs now, which the server keeps',
+        ],
+        canRestore: true,
+      }
+    : planByUpload(choice)
+  const ordinary = refusal ? [`refuse, since ${refusal.message}`] : steps
+  const first = hot ? ['if only pages and static files differ, change them with no restart; otherwise:'] : []
+  return {
+    url,
+    expected: server.expect(before, version, artifact.identity),
+    steps: [...first, ...ordinary],
+    canRestore,
+  }
+}
+
+function planByUpload(choice: Choice): Plan {
   const { server, before, artifact, version, isAlone } = choice
   if (!choice.isNewVersion) return planReplaceByUpload(choice, artifact, version, isAlone)
   const why = server.whyNoHelper ?? before.whyNoReports

@@ -42,13 +42,10 @@ export function planReplace(found: Found, ready: Ready, version: string, { isAlo
 
 /** With no helper the whole WAR is uploaded, and only this machine's history holds what to put back. */
 export function planReplaceByUpload(found: Found, artifact: Artifact, version: string, isAlone: boolean): Plan {
-  const { server, before } = found
+  const { server } = found
   const { file, sha256, identity } = artifact
-  // A dry run deploys no helper, so it can only say what one would do.
-  const wouldKeep = !server.whyNoHelper && !before.whyNoReports && isWorthKeeping(findVersion(before.versions, version))
-  const promised = { label: 'the release that runs now, which the server keeps', restore: () => Promise.resolve('') }
   return {
-    ...replacement(found, identity, version, isAlone, wouldKeep ? promised : lastInHistory(found, version)),
+    ...replacement(found, identity, version, isAlone, lastInHistory(found, version)),
     kind: 'deploy',
     apply: (signal) => uploadOver(server, file, version, signal),
     confirm: () => server.history().add(file, sha256, { version, id: identity.id }),

@@ -1,14 +1,14 @@
 import type { HelperReport, KeptRelease } from '../helper/report.js'
 import { displayName } from '../manager/manager.js'
 import type { History, HistoryEntry } from '../release/history.js'
-import type { Found } from '../release/server.js'
+import type { Found, Server } from '../release/server.js'
 import { stageKept, stageNothing } from '../release/stage.js'
 import { liveVersion, type Version } from '../release/versions.js'
 import { TcdError } from '../support/errors.js'
 import { besideLive, whyNotHot } from './deploy.js'
 import { planFromHistory } from './history.js'
 import { planParallel } from './parallel.js'
-import type { Plan } from './plan.js'
+import type { Outline, Plan } from './plan.js'
 import { labelOf, readyKept } from './ready.js'
 import { planReplace } from './replace.js'
 import { planSwitchBack } from './switch-back.js'
@@ -19,12 +19,12 @@ export type Previous =
   | { from: 'kept'; release: KeptRelease }
   | { from: 'history'; entry: HistoryEntry }
 
-/** `kept` is undefined where the server was not asked. `mayReplace` is false for a version that is never deployed over. */
+/** `kept` is undefined where the server was not asked. */
 export function findPrevious(
   versions: Version[],
   kept: KeptRelease[] | undefined,
   history: () => History,
-  mayReplace: boolean,
+  isReplaceable: boolean,
 ): Previous | undefined {
   const newest = versions.at(-1)
   const version = newest?.version ?? ''
@@ -35,39 +35,40 @@ export function findPrevious(
   if (older && !wasReplacedInPlace) return { from: 'version', version: older }
   // A server that keeps releases knows of a rollback from another machine, and the history does not.
   const trustsHistory = !release || history().deployedAlone(liveId)
-  const entry = mayReplace && trustsHistory ? history().previous(version, liveId) : undefined
+  const entry = isReplaceable && trustsHistory ? history().previous(version, liveId) : undefined
   if (entry && (!kept || !entry.isKnownToServer || history().deployedAlone(liveId))) return { from: 'history', entry }
   return release && { from: 'kept', release }
 }
 
-/** Finds the previous release and gets it ready. The live one is not touched. A dry run deploys no helper. */
-export async function prepareRollback(found: Found, freshVersion: string, isDryRun: boolean): Promise<Plan> {
+/** Finds the previous release and gets it ready. The live one is not touched. */
+export async function prepareRollback(found: Found, freshVersion: string): Promise<Plan> {
+  const { server, before } = found
+  const inspect = (): Promise<HelperReport> =>
+    server.askHelper(before, { command: 'Inspect', live: before.versions.at(-1)?.version ?? '' })
+  return planFor(found, await server.withHelper(inspect, warningOn(server)), freshVersion)
+}
+
+async function planFor(found: Found, inspection: HelperReport | undefined, freshVersion: string): Promise<Plan> {
   const { server, before } = found
   const newest = before.versions.at(-1)
-  const live = newest?.version ?? ''
-  const warn = (why: string): void => server.warn(`${why}, so the releases that the server keeps cannot be used`)
-  const inspect = (): Promise<HelperReport> => server.askHelper(before, { command: 'Inspect', live })
-  const inspection = isDryRun ? undefined : await server.withHelper(inspect, warn)
-  // A version that the parallel strategy named is never deployed over.
-  const mayReplace = live === '' || server.settings.get('app.version') === live
-  const previous = findPrevious(before.versions, inspection?.kept, () => server.history(), mayReplace)
-
+  const previous = findPrevious(before.versions, inspection?.kept, () => server.history(), mayReplace(found))
   if (previous?.from === 'version' && newest) {
     const needsHelper = inspection && (server.settings.get('health') || !previous.version.running)
     if (needsHelper) await stageNothing(server, before, previous.version.version)
     return planSwitchBack(found, newest, previous.version)
   }
-  if (isDryRun && !server.whyNoHelper && !before.whyNoReports) return describeOnly(found, previous)
   if (previous?.from === 'history')
-    return planFromHistory(found, previous.entry, live, newest?.running ? newest.witness?.id : undefined)
-  const plan =
-    previous?.from === 'kept' && inspection
-      ? await server.withHelper(
-          () => planKept(found, previous.release, inspection, mayReplace ? undefined : freshVersion),
-          warn,
-        )
-      : undefined
-  if (!plan) throw nothingToRestore(found, mayReplace)
+    return planFromHistory(
+      found,
+      previous.entry,
+      newest?.version ?? '',
+      newest?.running ? newest.witness?.id : undefined,
+    )
+  if (previous?.from !== 'kept' || !inspection) throw nothingToRestore(found)
+  const stage = (): Promise<Plan> =>
+    planKept(found, previous.release, inspection, mayReplace(found) ? undefined : freshVersion)
+  const plan = await server.withHelper(stage, warningOn(server))
+  if (!plan) throw nothingToRestore(found)
   return plan
 }
 
@@ -96,28 +97,35 @@ async function planKept(
   return { ...plan, steps: [`restore ${labelOf(release)}`] }
 }
 
-function describeOnly({ url, server, before }: Found, previous?: Previous): Plan {
+/** A dry run deploys no helper, and so cannot ask what the server keeps. */
+export async function outlineRollback(found: Found, freshVersion: string): Promise<Outline> {
+  const { url, server, before } = found
+  if (server.whyNoHelper ?? before.whyNoReports) return planFor(found, undefined, freshVersion)
+  const previous = findPrevious(before.versions, undefined, () => server.history(), mayReplace(found))
+  if (previous?.from === 'version') return planFor(found, undefined, freshVersion)
   const otherwise = previous?.from === 'history' ? `, or else ${labelOf(previous.entry)} from the history` : ''
-  const notRun = (): never => {
-    throw new Error('a dry run carries out no plan')
-  }
   return {
-    kind: 'rollback',
     url,
-    target: server,
     expected: server.expect(before, before.versions.at(-1)?.version ?? '', {}),
     steps: [`restore the newest release that the server keeps, which "tcd status" shows${otherwise}`],
-    apply: notRun,
-    recover: notRun,
-    undo: notRun,
   }
 }
 
-function nothingToRestore({ url, server, before }: Found, mayReplace: boolean): TcdError {
+/** A version that the parallel strategy named is never deployed over. */
+function mayReplace({ server, before }: Found): boolean {
+  const live = before.versions.at(-1)?.version ?? ''
+  return live === '' || server.settings.get('app.version') === live
+}
+
+const warningOn = (server: Server) => (why: string) =>
+  server.warn(`${why}, so the releases that the server keeps cannot be used`)
+
+function nothingToRestore(found: Found): TcdError {
+  const { url, server, before } = found
   const { host } = new URL(url)
   const newest = before.versions.at(-1)
   const message =
-    newest && !mayReplace
+    newest && !mayReplace(found)
       ? `${displayName(newest)} is the only version on ${host}, and there is no previous release`
       : `there is no previous release of ${server.path} on ${host} or in ${server.settings.get('history')}`
   const why = server.whyNoHelper

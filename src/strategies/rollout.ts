@@ -2,7 +2,7 @@ import { failed, fleetError, settleEach } from '../manager/fleet.js'
 import { carryOut } from '../release/change.js'
 import type { Proof } from '../release/verdict.js'
 import { asTcdError, interruption, TcdError } from '../support/errors.js'
-import type { Plan } from './plan.js'
+import type { Outline, Plan } from './plan.js'
 
 /** One server's entry in the result of a deploy or a rollback. */
 export interface Released extends Partial<Proof> {
@@ -29,13 +29,14 @@ export function batchesOf<T>(items: T[], batch: string): T[][] {
   return batches
 }
 
-function entryOf({ url, target, expected: { path, version }, kind, isHot }: Plan, proof?: Proof): Released {
-  const restarted = proof && (isHot ? target.hasRestarted : kind !== 'unchanged')
+function entryOf({ url, target, expected: { path, version }, kind, isHot }: Plan, proof: Proof): Released {
+  const restarted = isHot ? target.hasRestarted : kind !== 'unchanged'
   return { url, ok: true, status: kind === 'unchanged' ? kind : 'released', path, version, ...proof, restarted }
 }
 
-export const describePlans = (plans: Plan[]): Released[] =>
-  plans.map((plan) => ({ ...entryOf(plan), status: 'planned', id: plan.expected.identity.id, steps: plan.steps }))
+export function asPlanned({ url, expected: { path, version, identity }, steps }: Outline): Released {
+  return { url, ok: true, status: 'planned', path, version, id: identity.id, steps }
+}
 
 /** Carries the plans out batch by batch. A failure stops the rollout and takes back what was applied. */
 export async function rollOut(plans: Plan[], batch: string, signal: AbortSignal): Promise<Released[]> {

@@ -8,9 +8,9 @@ import { checkFit } from '../release/fit.js'
 import { type Found, inspect, reviewHealthSettings, type Server, withServers } from '../release/server.js'
 import { freshVersionFor } from '../release/versions.js'
 import type { Run } from '../settings/run.js'
-import { type Choice, choose, planByUpload, prepare } from '../strategies/deploy.js'
-import type { Plan } from '../strategies/plan.js'
-import { describePlans, type Released, rollOut } from '../strategies/rollout.js'
+import { type Choice, choose, outline, prepare } from '../strategies/deploy.js'
+import type { Outline, Plan } from '../strategies/plan.js'
+import { asPlanned, type Released, rollOut } from '../strategies/rollout.js'
 import { planUnchanged } from '../strategies/unchanged.js'
 import { isFolder, withTemporaryFolder } from '../support/files.js'
 import { type Prepared, prepareArtifact, readyWar } from './artifact.js'
@@ -45,11 +45,13 @@ export async function deploy(run: Run, options: DeployOptions = {}): Promise<Dep
       const artifacts = await buildForEach(servers, run, ready, folder)
       const found = await inspect(servers)
       const choices = await chooseEach(found, artifacts, options)
-      const plans = dryRun ? choices.map(planOnly) : await sendToEach(choices, signal)
+      const { source: war, built } = [...artifacts.values()].at(-1) as Prepared
+      if (dryRun) return { war, built, dryRun, servers: describe(choices, run) }
+      const plans = await sendToEach(choices, signal)
       sayIfNothingToRestore(plans, run)
-      const released = dryRun ? describePlans(plans) : await rollOut(plans, settings.get('batch'), signal)
+      const released = await rollOut(plans, settings.get('batch'), signal)
       await settleEach(servers, (server) => server.removeAbandonedHelpers(signal))
-      return resultOf(released, servers, artifacts, dryRun)
+      return { war, built, dryRun, servers: withBytes(released, servers, artifacts) }
     }, parent),
   )
 }
@@ -89,28 +91,20 @@ const sendToEach = (choices: (Choice | Plan)[], signal: AbortSignal): Promise<Pl
     })
   })
 
-function planOnly(choice: Choice | Plan): Plan {
-  if ('kind' in choice) return choice
-  const plan = planByUpload(choice)
-  if (!choice.hot) return plan
-  const otherwise = choice.refusal ? [`refuse, since ${choice.refusal.message}`] : plan.steps
-  return {
-    ...plan,
-    steps: ['if only pages and static files differ, change them with no restart; otherwise:', ...otherwise],
-  }
+function describe(choices: (Choice | Plan)[], run: Run): Released[] {
+  const outlines = choices.map((choice) => ('kind' in choice ? choice : outline(choice)))
+  sayIfNothingToRestore(outlines, run)
+  return outlines.map(asPlanned)
 }
 
-function resultOf(released: Released[], servers: Server[], artifacts: Artifacts, dryRun: boolean): Deployed {
-  const { source, built } = [...artifacts.values()].at(-1) as Prepared
-  const withBytes = servers.map(({ info, helpers, uploadedBytes }, index) => ({
+const withBytes = (released: Released[], servers: Server[], artifacts: Artifacts): Released[] =>
+  servers.map(({ info, helpers, uploadedBytes }, index) => ({
     ...(released[index] as Released),
     sentBytes: helpers.sentBytes + uploadedBytes,
     warBytes: fs.statSync((artifacts.get(info.tomcat) as Prepared).file).size,
   }))
-  return { war: source, built, dryRun, servers: dryRun ? released : withBytes }
-}
 
-function sayIfNothingToRestore(plans: Plan[], { events }: Run): void {
+function sayIfNothingToRestore(plans: Outline[], { events }: Run): void {
   const exposed = plans.filter(({ canRestore }) => canRestore === false).length
   if (exposed === 0) return
   const where = plans.length > 1 ? ` on ${exposed} of ${plans.length} servers` : ''

@@ -3,9 +3,9 @@ import { shortId } from '../release/report.js'
 import { type Found, inspect, reviewHealthSettings, withServers } from '../release/server.js'
 import { freshVersionFor } from '../release/versions.js'
 import { agree, describeServing } from '../strategies/agreement.js'
-import { prepareRollback } from '../strategies/rollback.js'
-import type { Plan } from '../strategies/plan.js'
-import { describePlans, type Released, rollOut } from '../strategies/rollout.js'
+import { outlineRollback, prepareRollback } from '../strategies/rollback.js'
+import type { Outline } from '../strategies/plan.js'
+import { asPlanned, type Released, rollOut } from '../strategies/rollout.js'
 import { TcdError } from '../support/errors.js'
 import type { Run } from '../settings/run.js'
 
@@ -21,24 +21,28 @@ export async function rollback(run: Run, dryRun = false): Promise<{ dryRun: bool
   reviewHealthSettings(run)
   return withServers(run, async (servers) => {
     const found = await inspect(servers)
-    const plans = await planOneRelease(found, dryRun)
-    const released = dryRun ? describePlans(plans) : await rollOut(plans, settings.get('batch'), signal)
+    if (dryRun) return { dryRun, servers: (await planOneRelease(found, outlineRollback)).map(asPlanned) }
+    const plans = await planOneRelease(found, prepareRollback)
+    const released = await rollOut(plans, settings.get('batch'), signal)
     await settleEach(servers, (server) => server.removeAbandonedHelpers(signal))
     return { dryRun, servers: released }
   })
 }
 
 /** Refuses, and shows who runs what, unless all servers would end on one release. */
-async function planOneRelease(all: Found[], dryRun: boolean): Promise<Plan[]> {
+async function planOneRelease<T extends Outline>(
+  all: Found[],
+  plan: (found: Found, version: string) => Promise<T>,
+): Promise<T[]> {
   const version = freshVersionFor(all.map(({ before }) => before))
-  const results = await settleEach(all, (found) => prepareRollback(found, version, dryRun))
+  const results = await settleEach(all, (found) => plan(found, version))
   const failures = results.filter((result) => result instanceof TcdError)
-  const plans = results.filter((result): result is Plan => !(result instanceof TcdError))
+  const plans = results.filter((result): result is T => !(result instanceof TcdError))
   const releases = plans.map(({ expected: { identity, version, tomcat } }) => ({ ...identity, version, tomcat }))
   if (failures.length === 0 && agree(releases) !== false) return plans
 
   const servers = all.map(({ url, before }, index) => {
-    const result = results[index] as Plan | TcdError
+    const result = results[index] as T | TcdError
     const runs = describeServing(before.versions)
     if (result instanceof TcdError) return { ...failed(url, result), note: `${runs}; ${result.message}` }
     const { id } = result.expected.identity

@@ -271,3 +271,30 @@ describe('a fleet of Tomcat 9, 10.1 and 11', () => {
     expect((await app.json('serverinfo')).servers.map(({ ok }) => ok)).toEqual([true, true, true, false])
   })
 })
+
+test('a version in the name of a WAR is not used, and a warning names the flag that is', async () => {
+  const app = project({}, { server: tomcat })
+  await writeWar(app.file('shop##1.1.0.war'), { 'index.html': 'named' })
+  expect(await app.json('deploy', '--war=shop##1.1.0.war')).toMatchObject({
+    servers: [{ version: '' }],
+    warnings: [expect.stringContaining('--app-version 1.1.0')],
+  })
+  expect(await app.json('deploy', '--war=shop##1.1.0.war', '--app-version=1.1.0')).toMatchObject({
+    code: 0,
+    warnings: [],
+  })
+})
+
+test('a dry run says what the helper would keep, and deploys none', async () => {
+  const watched = await relay(tomcat)
+  const app = project({ 'index.html': '' }, { server: tomcat })
+  await app.ok('deploy')
+  const stepsOf = async (...args) => (await app.json(...args, '--dry-run', `--url=${watched.url}`)).servers[0].steps
+  expect(await stepsOf('deploy', '--hot')).toEqual([
+    expect.stringContaining('no restart'),
+    `replace ${app.path}`,
+    expect.stringContaining('which the server keeps'),
+  ])
+  expect(await stepsOf('rollback')).toEqual([expect.stringContaining('that the server keeps')])
+  expect(watched.requests.filter(({ method }) => method === 'PUT')).toEqual([])
+})
