@@ -1,34 +1,19 @@
 // The witness and the gate lean on Tomcat's internals, so every scenario runs on the earliest and latest release of each line.
 import { randomBytes } from 'node:crypto'
 import fs from 'node:fs'
-import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { jdk, startServer } from '../../scripts/tomcats.js'
 import { LINES } from '../../src/toolchain/lines.js'
 import { startTomcat } from '../../src/toolchain/server.js'
-import { artifact, manager, webXml, zipOf } from '../support/java.js'
+import { BOOT_2, BOOT_3, librariesOf } from '../support/frameworks.js'
+import { manager, webXml, zipOf } from '../support/java.js'
 import { get, project, temporaryFolder } from '../support/project.js'
 import { live } from '../support/releases.js'
 import { appOn, testCauses, testGate, testLivedIn } from '../support/witness-scenarios.js'
 import { descriptorOf, recordsOf, startLivedIn } from '../support/witness.js'
 
 const RELEASES = ['9.0.16', '10.1.1', '11.0.1', ...Object.values(LINES).map(({ pinned }) => pinned)]
-
-const springBoot = (boot, spring, slf4j, logback, ...more) => [
-  ...['spring-boot', 'spring-boot-autoconfigure'].map((name) => `org.springframework.boot:${name}:${boot}`),
-  ...'aop beans context core expression jcl web webmvc'
-    .split(' ')
-    .map((name) => `org.springframework:spring-${name}:${spring}`),
-  ...['slf4j-api', 'jul-to-slf4j'].map((name) => `org.slf4j:${name}:${slf4j}`),
-  ...['classic', 'core'].map((name) => `ch.qos.logback:logback-${name}:${logback}`),
-  ...more,
-]
-const BOOT_2 = springBoot('2.7.18', '5.3.31', '1.7.36', '1.2.12')
-const BOOT_3 = springBoot(
-  ...['3.5.16', '6.2.12', '2.0.17', '1.5.18'],
-  ...['commons', 'observation'].map((name) => `io.micrometer:micrometer-${name}:1.15.5`),
-)
 
 const shop = (body) => ({
   'WEB-INF/classes/demo/Shop.java': `package demo;
@@ -113,10 +98,7 @@ describe.each(RELEASES)('on Tomcat %s', (release) => {
 
   test('a Spring Boot application that fails shows its own frame, with either strategy', async () => {
     const app = project(shop('return "up";'), { server, health: '/' })
-    for (const coordinates of release.startsWith('9') ? BOOT_2 : BOOT_3) {
-      const file = await artifact(coordinates)
-      app.write({ [`WEB-INF/lib/${path.basename(file)}`]: fs.readFileSync(file) })
-    }
+    app.write(await librariesOf(release.startsWith('9') ? BOOT_2 : BOOT_3))
     expect(await app.json('deploy')).toMatchObject({ code: 0, servers: [{ verified: true }] })
     app.write(shop('throw new IllegalStateException("no database");'))
     for (const strategy of ['replace', 'parallel']) {
