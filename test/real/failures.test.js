@@ -48,13 +48,23 @@ const TOMCATS_WAYS = [
     /both mapped to the url-pattern \[\/same\]/,
   ],
   ['a jar that is no archive', { 'WEB-INF/lib/cut.jar': '<html>404</html>' }, /ZipException/],
-  ['a valve that the server lacks', context('<Valve className="com.example.SsoValve"/>'), /ClassNotFoundException: com.example.SsoValve/],
+  [
+    'a valve that the server lacks',
+    context('<Valve className="com.example.SsoValve"/>'),
+    /ClassNotFoundException: com.example.SsoValve/,
+  ],
   [
     'resources in a folder that is not there',
-    context('<Resources><PreResources className="org.apache.catalina.webresources.DirResourceSet" base="/no/uploads" webAppMount="/up"/></Resources>'),
+    context(
+      '<Resources><PreResources className="org.apache.catalina.webresources.DirResourceSet" base="/no/uploads" webAppMount="/up"/></Resources>',
+    ),
     /no.uploads.* does not exist/,
   ],
-  ['a realm without its file', context('<Realm className="org.apache.catalina.realm.MemoryRealm" pathname="conf/staff.xml"/>'), /staff.xml/],
+  [
+    'a realm without its file',
+    context('<Realm className="org.apache.catalina.realm.MemoryRealm" pathname="conf/staff.xml"/>'),
+    /staff.xml/,
+  ],
   ['an injected resource that is not bound', listener('Injected'), /NameNotFoundException.*nowhere/],
   ['a static initializer that throws', listener('Constants'), /NumberFormatException.*eighty/],
   [
@@ -62,7 +72,11 @@ const TOMCATS_WAYS = [
     { 'WEB-INF/classes/META-INF/services/jakarta.servlet.ServletContainerInitializer': 'demo.Gone' },
     /ClassNotFoundException: demo.Gone/,
   ],
-  ['a login method that the server lacks', descriptor('<login-config><auth-method>KEYCLOAK</auth-method></login-config>'), /authenticator for method \[KEYCLOAK\]/],
+  [
+    'a login method that the server lacks',
+    descriptor('<login-config><auth-method>KEYCLOAK</auth-method></login-config>'),
+    /authenticator for method \[KEYCLOAK\]/,
+  ],
   ['a listener that runs out of memory', listener('Greedy'), /OutOfMemoryError/],
   ['a lazy servlet whose class is missing', atPing('Gone'), /ClassNotFoundException: demo.Gone/],
   ['a lazy servlet that is unavailable', atPing('Unavailable'), /the licence has run out/],
@@ -85,7 +99,10 @@ const struts = (action) => ({
 })
 
 const faces = (config) => ({
-  ...descriptor(servlet('faces', 'jakarta.faces.webapp.FacesServlet', '<load-on-startup>1</load-on-startup>') + mapping('faces', '*.xhtml')),
+  ...descriptor(
+    servlet('faces', 'jakarta.faces.webapp.FacesServlet', '<load-on-startup>1</load-on-startup>') +
+      mapping('faces', '*.xhtml'),
+  ),
   'WEB-INF/faces-config.xml': `<faces-config xmlns="https://jakarta.ee/xml/ns/jakartaee" version="4.0">${config}</faces-config>`,
 })
 
@@ -102,7 +119,12 @@ const FRAMEWORKS_WAYS = [
     boot('@GetMapping("/ping") String ping() { throw new IllegalStateException("no stock service"); }'),
     /no stock service\n +at demo.Shop.ping/,
   ],
-  ['Struts with an action whose class is missing', STRUTS, struts('demo.Gone'), /Action class \[demo.Gone\] not found/],
+  [
+    'Struts with an action whose class is missing',
+    STRUTS,
+    struts('demo.Gone'),
+    /struts.xml:2.*\n.*ClassNotFoundException: demo.Gone/,
+  ],
   ['Struts with an action that throws', STRUTS, struts('demo.Ping'), /no stock service\n +at demo.Ping.execute/],
   [
     'MyFaces with a factory whose class is missing',
@@ -115,7 +137,6 @@ const FRAMEWORKS_WAYS = [
 
 async function expectCause(app, cause, ...args) {
   const { code, stderr } = await app.run('deploy', ...args)
-  if (process.env.DUMP) (await import('node:fs')).appendFileSync(process.env.DUMP, `\n=== ${expect.getState().currentTestName} ${code}\n${stderr}`)
   expect([code, stderr]).toEqual([3, expect.stringMatching(cause)])
 }
 
