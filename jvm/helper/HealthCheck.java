@@ -17,25 +17,30 @@ import org.apache.catalina.Session;
 import org.apache.catalina.authenticator.Constants;
 import tcd.witness.Exceptions;
 import tcd.witness.Report;
+import tcd.witness.StartLog;
 
 /** Sees what an answer does not show about tcd's own health requests: an exception behind an error page, or a login form. */
 final class HealthCheck implements ServletRequestListener, ServletRequestAttributeListener {
 
     static final String HEADER = "tcd-gate";
+    private static final String REDIRECTED_HEADER = "tcd-redirected";
     private static final int LONGEST_WAIT_MS = 1_000;
 
     private final Job job;
     private final EventListeners listeners;
     private final Report report;
+    private final Report logged;
     private final AtomicInteger underWay = new AtomicInteger();
     private final Set<Session> sessions = ConcurrentHashMap.newKeySet();
     private volatile Application application;
     private volatile boolean hasThrown;
+    private StartLog log;
 
     HealthCheck(Job job, EventListeners listeners) throws NamingException {
         this.job = job;
         this.listeners = listeners;
         report = new Report(job.host, "tcd.helper/" + job.context.getBaseName() + "/health", null);
+        logged = new Report(job.host, "tcd.helper/" + job.context.getBaseName() + "/health-log", null);
     }
 
     static boolean isCheck(Job job, ServletRequest request) {
@@ -58,10 +63,31 @@ final class HealthCheck implements ServletRequestListener, ServletRequestAttribu
     public void requestInitialized(ServletRequestEvent event) {
         if (!isCheck(job, event.getServletRequest())) return;
         underWay.incrementAndGet();
-        hasThrown = false;
-        report.clearList();
+        // An error page may redirect, so what was seen is kept until the redirects have ended.
+        if (((HttpServletRequest) event.getServletRequest()).getHeader(REDIRECTED_HEADER) == null) {
+            hasThrown = false;
+            report.clearList();
+            logged.clearList();
+        }
         report.set("login", null);
         report.set("state", "reached");
+        logged.set("state", "reached");
+        listenToLog();
+    }
+
+    private synchronized void listenToLog() {
+        stopListening();
+        try {
+            log = new StartLog(job.host, application.name, logged, () -> {});
+            log.listenToRequest();
+        } catch (RuntimeException | LinkageError surprise) {
+            // The server's log has it.
+        }
+    }
+
+    private synchronized void stopListening() {
+        if (log != null) log.stopListening();
+        log = null;
     }
 
     /** Tomcat, Jasper and the frameworks all hand an exception to their error page as an attribute. */
@@ -81,6 +107,7 @@ final class HealthCheck implements ServletRequestListener, ServletRequestAttribu
     @Override
     public void requestDestroyed(ServletRequestEvent event) {
         if (!isCheck(job, event.getServletRequest())) return;
+        stopListening();
         try {
             HttpSession used = ((HttpServletRequest) event.getServletRequest()).getSession(false);
             Session session = used == null ? null : application.context().getManager().findSession(used.getId());
@@ -96,6 +123,8 @@ final class HealthCheck implements ServletRequestListener, ServletRequestAttribu
     }
 
     void close() {
+        stopListening();
+        logged.remove();
         report.remove();
         for (Session session : sessions) {
             if (session.getManager() != null && session.isValid()) session.expire();

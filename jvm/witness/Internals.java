@@ -22,9 +22,13 @@ public final class Internals {
 
     /** Works under the server's class loader, so that loggers and proxies are the server's and not an application's. */
     public static <T> T asServer(Supplier<T> work) {
+        return under(Context.class.getClassLoader(), work);
+    }
+
+    static <T> T under(ClassLoader loader, Supplier<T> work) {
         Thread thread = Thread.currentThread();
         ClassLoader own = thread.getContextClassLoader();
-        thread.setContextClassLoader(Context.class.getClassLoader());
+        thread.setContextClassLoader(loader);
         try {
             return work.get();
         } finally {

@@ -1,8 +1,9 @@
 package tcd.witness;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
-import java.util.logging.Filter;
+import java.util.Map;
 import java.util.logging.Handler;
 import java.util.logging.Level;
 import java.util.logging.LogRecord;
@@ -10,6 +11,7 @@ import java.util.logging.Logger;
 import org.apache.catalina.Container;
 import org.apache.catalina.Context;
 import org.apache.catalina.Host;
+import org.apache.catalina.Lifecycle;
 import org.apache.catalina.LifecycleState;
 import org.apache.catalina.core.ContainerBase;
 import org.apache.catalina.core.StandardContext;
@@ -30,11 +32,12 @@ public final class StartLog extends Handler {
     private final Report report;
     private final Runnable onFailure;
     private final Thread starter = Thread.currentThread();
-    private final List<Runnable> removers = new ArrayList<>();
+    private final Map<Logger, Runnable> removers = new HashMap<>();
     private final List<Object> seen = new ArrayList<>();
     private Context context;
-    private Logger contextLogger;
-    private int sideNotes;
+    private ClassLoader requestLoader;
+    private int warnings;
+    private int ownErrors;
 
     /** `onFailure` runs when an exception has ended the start, since no event follows that. */
     public StartLog(Host host, String name, Report report, Runnable onFailure) {
@@ -58,37 +61,46 @@ public final class StartLog extends Handler {
         followContext();
     }
 
-    /** The context gets a new logger as it starts. A filter stays on that when the application resets its logging. */
+    /** Listens to a request of the running application instead, since some exceptions go to the log alone. */
+    public void listenToRequest() {
+        context = (Context) host.findChild(name);
+        requestLoader = context.getLoader().getClassLoader();
+        listenTo(Internals.asServer(() -> Logger.getLogger("")));
+        listenToApplication();
+    }
+
+    /** The context gets a new class loader as it starts, and with it new loggers. */
     public void followContext() {
         Container child = Thread.currentThread() == starter ? host.findChild(name) : null;
         if (child == null) return;
         context = (Context) child;
-        Logger logger = context.getState() == LifecycleState.STARTING_PREP ? loggerOf(context.getLogger()) : null;
-        if (logger == null || logger == contextLogger) return;
-        contextLogger = logger;
-        Filter before = logger.getFilter();
-        Filter filter = record -> {
-            publish(record);
-            return before == null || before.isLoggable(record);
-        };
-        logger.setFilter(filter);
-        removers.add(() -> {
-            if (logger.getFilter() == filter) logger.setFilter(before);
-        });
+        if (context.getState() == LifecycleState.STARTING_PREP) listenToApplication();
     }
 
     public synchronized void stopListening() {
-        removers.forEach(Runnable::run);
+        removers.values().forEach(Runnable::run);
         removers.clear();
         seen.clear();
         context = null;
-        contextLogger = null;
     }
 
-    private void listenTo(Logger logger) {
-        if (logger == null) return;
+    /** Under JULI each class loader has a root logger of its own, which Tomcat's parsers log to as well. */
+    private void listenToApplication() {
+        listenTo(loggerOf(context.getLogger()));
+        ClassLoader loader = context.getLoader() == null ? null : context.getLoader().getClassLoader();
+        boolean isReady = loader instanceof Lifecycle && ((Lifecycle) loader).getState().isAvailable();
+        if (isReady) listenTo(Internals.under(loader, () -> Logger.getLogger("")));
+    }
+
+    /** The handler hears the loggers below this one too. */
+    private synchronized void listenTo(Logger logger) {
+        if (logger == null || removers.containsKey(logger)) return;
+        LogFilter filter = new LogFilter(logger, this);
         logger.addHandler(this);
-        removers.add(() -> logger.removeHandler(this));
+        removers.put(logger, () -> {
+            logger.removeHandler(this);
+            filter.remove();
+        });
     }
 
     /** Gives null where another library has replaced java.util.logging. */
@@ -101,6 +113,8 @@ public final class StartLog extends Handler {
     public void publish(LogRecord record) {
         if (Thread.currentThread() != starter || record.getLevel().intValue() < Level.WARNING.intValue()) return;
         if (removers.isEmpty() || seen.contains(record)) return;
+        // After an asynchronous request has begun, its thread goes on to serve other applications.
+        if (requestLoader != null && starter.getContextClassLoader() != requestLoader) return;
         seen.add(record);
         try {
             LifecycleState state = context == null ? LifecycleState.NEW : context.getState();
@@ -122,10 +136,11 @@ public final class StartLog extends Handler {
         // What the application logs itself, it may have dealt with.
         boolean isTomcats = source.matches("org\\.apache\\.(catalina|tomcat|jasper)\\..*") && !source.endsWith(".ApplicationContext");
         boolean isFatal = isSevere && (isWrapped || isTomcats || isLoggedForServlet());
-        if (!isFatal && sideNotes++ >= MOST_SIDE_NOTES) return;
+        if (!isFatal && (isSevere ? ownErrors++ : warnings++) >= MOST_SIDE_NOTES) return;
         if (isFatal) seen.addAll(chain);
         while (isWrapped && chain.size() > 1 && isThrownByTomcat(chain.get(0))) chain.remove(0);
-        new Exceptions(host, context, Exceptions::describe).write(report, isFatal ? "failure" : "logged", record.getMessage(), chain);
+        Context living = context == null || context.getState() == LifecycleState.DESTROYED ? null : context;
+        new Exceptions(host, living, Exceptions::describe).write(report, isFatal ? "failure" : "logged", record.getMessage(), chain);
     }
 
     /** The wrapper logs all that a servlet's init() threw, and the context then logs only the root cause. */

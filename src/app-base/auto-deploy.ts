@@ -99,7 +99,9 @@ export class AutoDeploy implements Target {
     if (this.#report()?.state === 'running') return true
     // A lower version goes on answering while the new one starts.
     if (present.some(({ file }) => file !== war)) return false
-    return (await this.#isPickedUp) === true || (present.length === 0 && !this.#hadFolder)
+    // A witness that has not reported shows that the answer came from elsewhere, as when the folder is the wrong one.
+    const isFirstAndSilent = present.length === 0 && !this.#hadFolder && !this.expected.identity.witness
+    return (await this.#isPickedUp) === true || isFirstAndSilent
   }
 
   #createReportFile(): void {

@@ -3,6 +3,9 @@ import { HIDDEN, hideUserInfo } from '../settings/secret.js'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
 
+const SHORTEST_SECRET = 3
+const SHORTEST_PART = 8
+
 /** The addresses of the setting `health`. A path is on the Manager's host and port. */
 export function healthAddresses(settings: Settings, managerUrl?: string): string[] {
   const application = managerUrl ? new URL(managerUrl).origin + addressPrefixOf(settings.get('path')) : ''
@@ -22,7 +25,7 @@ export function healthHeaders(settings: Settings): Record<string, string> {
     settings
       .get('health.request.headers')
       ?.reveal()
-      .split(/\s*\n\s*|\s*,\s*(?=[\w-]+:(?![/\d]))/) ?? []
+      .split(/\s*\n\s*|\s*,\s*(?=[\w-]+:(?![/\d])|x-[\w-]+:)/i) ?? []
   const headers = lines.filter(Boolean).map((line, index): [string, string] => {
     const [, name, value = ''] = /^\s*([\w-]+)\s*:\s*([ -~\xa0-\xff]*)$/.exec(line) ?? []
     if (name) return [name.toLowerCase(), value.trim()]
@@ -39,7 +42,21 @@ export function healthHeaders(settings: Settings): Record<string, string> {
 export function hideHeaders(text: string, headers: Record<string, string>): string {
   const secrets = Object.entries(headers)
     .filter(([name]) => !/^(host|forwarded|x-forwarded-(proto|scheme|host|port|ssl)|accept.*)$/.test(name))
-    .flatMap(([, value]) => [value, ...value.split(/[\s=;]+/).filter(({ length }) => length >= 8)])
+    .flatMap(([, value]) => [value, ...value.split(/[\s=;]+/).filter(({ length }) => length >= SHORTEST_PART)])
     .flatMap((value) => [value, encodeURIComponent(value)])
-  return secrets.filter(({ length }) => length >= 3).reduce((masked, secret) => masked.replaceAll(secret, HIDDEN), text)
+  let masked = ''
+  for (let at = 0; at < text.length;) {
+    const length = Math.max(0, ...secrets.map((secret) => echoedLength(secret, text, at)))
+    masked += length > 0 ? HIDDEN : text[at]
+    at += length || 1
+  }
+  return masked
+}
+
+/** The start of a secret counts too, since a long message is cut short, on the server or here. */
+function echoedLength(secret: string, text: string, at: number): number {
+  let length = 0
+  while (length < secret.length && secret[length] === text[at + length]) length++
+  const isEcho = length >= SHORTEST_PART || (length === secret.length && length >= SHORTEST_SECRET)
+  return isEcho ? length : 0
 }

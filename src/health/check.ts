@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { type Failure, rootCauseOf } from '../manager/exceptions.js'
+import { rootCauseOf } from '../manager/exceptions.js'
 import { networkFailure } from '../manager/failures.js'
 import { POLL_MS } from '../manager/manager.js'
 import type { Network } from '../manager/network.js'
 import { addressPrefixOf } from '../settings/context-path.js'
 import type { Settings } from '../settings/settings.js'
 import { healthHeaders, hideHeaders, isOnServer, shownAddress } from './addresses.js'
-import { noAnswer, type Problem, problemWith } from './problems.js'
+import { isLoginForm, NAME_A_PUBLIC_PAGE, noAnswer, type Problem, problemWith, type Seen } from './problems.js'
 import { type Answer, visit, type Visitor } from './visit.js'
 
 /** What came of one address that did not fail. */
@@ -21,12 +21,6 @@ export interface CheckedPage {
 export interface Health {
   pages: CheckedPage[]
   problem?: Problem
-}
-
-/** What the helper saw of the last request. */
-export interface Seen {
-  isLoginForm: boolean
-  failures: Failure[]
 }
 
 export interface Checker {
@@ -58,6 +52,8 @@ async function checkPage(address: string, checker: Checker, deadline: AbortSigna
   const visitor = visitorFor(address, { ...checker, helper })
   const hide = (text: string): string => hideHeaders(text, healthHeaders(settings))
   let problem = noAnswer()
+  let firstWithCause: Problem | undefined
+  let lastStatus: number | undefined
   for (let tries = 1; !deadline.aborted; tries++) {
     const answer = await visit(address, visitor, AbortSignal.any([deadline, signal ?? deadline])).catch(
       (error: unknown) =>
@@ -66,18 +62,27 @@ async function checkPage(address: string, checker: Checker, deadline: AbortSigna
     signal?.throwIfAborted()
     if ('status' in answer) {
       // The server is asked only when the answer is a new one.
-      const isRepeat = problem.message.startsWith(`HTTP ${answer.status}`) && tries % 8 > 0 && answer.status >= 300
-      const seen = isRepeat ? undefined : await helper?.seen()
-      const page = pageOf(address, answer, seen)
-      const found = page.notMade ? undefined : problemWith(answer, seen?.failures)
-      if (!found) return warnedOf(page, seen, checker, hide)
-      if (!isRepeat) problem = { ...found, message: found.message + (page.endedAt ? ` at ${page.endedAt}` : '') }
-    } else if (!deadline.aborted) problem = answer
+      const isRepeat = answer.status === lastStatus && answer.status >= 300 && tries % 8 > 0
+      lastStatus = answer.status
+      if (!isRepeat) {
+        const seen = await helper?.seen()
+        const page = pageOf(address, answer, seen)
+        const found = problemWith(answer, seen)
+        if (!found) return warnedOf(page, seen, checker, hide)
+        problem = { ...found, message: found.message + (page.endedAt ? ` at ${page.endedAt}` : '') }
+        firstWithCause ??= problem.cause && problem
+      }
+    } else if (!deadline.aborted) [problem, lastStatus] = [answer, undefined]
     if (tries === 8) checker.say(hide(`Still waiting for ${shownAddress(address)} (${problem.message})`))
     await sleep(POLL_MS, undefined, { signal })
   }
-  const message = `${shownAddress(address)} did not pass within ${settings.get('health.timeout')} s (last: ${problem.message})`
-  return JSON.parse(JSON.stringify({ ...problem, message }), (_, value: unknown) =>
+  // A servlet that cannot be loaded throws once, and is "not found" from then on.
+  const first = problem.cause ? undefined : firstWithCause
+  const answers = first
+    ? `first: ${first.message}; last: ${lastStatus ? `HTTP ${lastStatus}` : problem.message}`
+    : `last: ${problem.message}`
+  const message = `${shownAddress(address)} did not pass within ${settings.get('health.timeout')} s (${answers})`
+  return JSON.parse(JSON.stringify({ ...(first ?? problem), message }), (_, value: unknown) =>
     typeof value === 'string' ? hide(value) : value,
   ) as Problem
 }
@@ -97,14 +102,14 @@ function visitorFor(address: string, { settings, network, managerUrl, helper }: 
     prefix: addressPrefixOf(settings.get('path')),
     cookies: new Map(),
     wanted: settings.get('health.response.contains'),
-    looksForForm: true,
   }
 }
 
-function pageOf(address: string, { url, status, hasLoginForm }: Answer, seen?: Seen): CheckedPage {
+function pageOf(address: string, answer: Answer, seen?: Seen): CheckedPage {
+  const { url } = answer
   const endedAt = url.pathname === new URL(address).pathname ? undefined : shownAddress(url.pathname)
-  const isLoginForm = status < 300 && (seen ? seen.isLoginForm : hasLoginForm)
-  return { address: shownAddress(address), endedAt, notMade: isLoginForm ? 'it is behind a login form' : undefined }
+  const notMade = isLoginForm(answer, seen) ? 'it is behind a login form' : undefined
+  return { address: shownAddress(address), endedAt, notMade }
 }
 
 function warnedOf(
@@ -116,7 +121,7 @@ function warnedOf(
   const thrown = rootCauseOf(seen?.failures)
   if (page.notMade)
     checker.warn(
-      `the health check of ${page.address} was not made: the container answered with its login form, as it does for any guarded path; name a page that no security-constraint covers`,
+      `the health check of ${page.address} was not made: the container answered with its login form, as it does for any guarded path; ${NAME_A_PUBLIC_PAGE}`,
     )
   else if (thrown)
     checker.warn(

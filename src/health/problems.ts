@@ -14,14 +14,32 @@ const WAIT_LONGER = `${SEE_LOG}; if it only needs longer, raise health.timeout`
 
 export const noAnswer = (message = 'no answer'): Problem => ({ message, hint: WAIT_LONGER })
 
-/** Gives undefined for an answer that passes. `thrown` is what the request threw on the server, if that is known. */
-export function problemWith(answer: Answer, thrown: Failure[] = []): Problem | undefined {
+/** What the helper saw of the last request. */
+export interface Seen {
+  isLoginForm: boolean
+  /** What was handed to an error page. */
+  failures: Failure[]
+  logged: Failure[]
+}
+
+export const isLoginForm = ({ status, hasLoginForm = false }: Answer, seen?: Seen): boolean =>
+  status < 300 && (seen ? seen.isLoginForm : hasLoginForm)
+
+export const NAME_A_PUBLIC_PAGE = 'name a page that no security-constraint covers'
+
+/** Gives undefined for an answer that does not fail. */
+export function problemWith(answer: Answer, seen?: Seen): Problem | undefined {
   const { status, location, url } = answer
+  // Spring makes an exception of every page that is not there.
+  const thrown = status === 404 ? [] : (seen?.failures ?? [])
+  const isErrorPage = thrown.length > 0 && answer.isRedirected
+  if (status < 300 && answer.hasText !== false && !isErrorPage) return undefined
+  const what =
+    answer.hasText === false ? `HTTP ${status}, without the text of health.response.contains` : `HTTP ${status}`
+  if (thrown.length > 0) return causedBy(what, thrown)
   if (location) return redirectProblem(answer, location)
-  if (status < 300 && answer.hasText !== false) return undefined
-  const what = status < 300 ? `HTTP ${status}, without the text of health.response.contains` : `HTTP ${status}`
-  const root = status === 404 ? undefined : rootCauseOf(thrown)
-  if (root) return { message: `${what}: ${root}`, hint: 'mend the cause; --verbose shows more frames', cause: thrown }
+  if (isLoginForm(answer, seen)) return { message: `${what}: it is behind a login form`, hint: NAME_A_PUBLIC_PAGE }
+  if (seen?.logged.length) return causedBy(what, seen.logged)
   if (status === 404 || status === 410)
     return {
       message: `${what}: nothing is there`,
@@ -36,6 +54,12 @@ export function problemWith(answer: Answer, thrown: Failure[] = []): Problem | u
   return { message: what, hint: [408, 425, 429, 502, 503, 504].includes(status) ? WAIT_LONGER : SEE_LOG }
 }
 
+const causedBy = (what: string, cause: Failure[]): Problem => ({
+  message: `${what}: ${rootCauseOf(cause)}`,
+  hint: 'mend the cause; --verbose shows more frames',
+  cause,
+})
+
 function redirectProblem({ status, url, isLoop }: Answer, location: URL): Problem {
   const target = shownAddress(location.href).slice(0, 300)
   const wantsTls =
@@ -48,7 +72,7 @@ function redirectProblem({ status, url, isLoop }: Answer, location: URL): Proble
   return {
     message: `HTTP ${status} to ${target}${wantsTls ? '' : ', which leaves the application'}`,
     hint: wantsTls
-      ? 'if a proxy ends TLS in front of it, set health.request.headers=X-Forwarded-Proto: https; else give health as an https address'
+      ? 'if a proxy ends TLS in front of it, set health.request.headers=X-Forwarded-Proto: https, which Tomcat heeds if it has a RemoteIpValve; else give health as an https address'
       : 'name a page that answers by itself, such as one that needs no login',
   }
 }

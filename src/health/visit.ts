@@ -12,8 +12,6 @@ export interface Visitor {
   cookies: Map<string, string>
   /** The text to look for in an answer. */
   wanted?: string
-  /** Whether to look for a login form too, where the server cannot be asked. */
-  looksForForm: boolean
 }
 
 export interface Answer {
@@ -24,6 +22,7 @@ export interface Answer {
   location?: URL
   /** The redirects within the application did not end. */
   isLoop?: boolean
+  isRedirected?: boolean
   hasText?: boolean
   hasLoginForm?: boolean
 }
@@ -41,6 +40,7 @@ export async function visit(address: string, visitor: Visitor, signal: AbortSign
     const headers = {
       ...authorizationIn(address),
       ...visitor.headers,
+      ...(redirects > 0 && visitor.headers['tcd-gate'] && { 'tcd-redirected': 'true' }),
       ...(cookies.length > 0 && { cookie: cookies.join('; ') }),
     }
     const reply = await request(visitor.dispatcher, url, { signal, headers })
@@ -49,7 +49,8 @@ export async function visit(address: string, visitor: Visitor, signal: AbortSign
     keepCookies(reply.headers['set-cookie'], visitor.cookies)
     const found = status < 300 ? await search(reply, visitor).finally(() => body.destroy()) : void body.destroy()
     const target = String(reply.headers.location ?? '')
-    if (status < 300 || status >= 400 || !target || !URL.canParse(target, url.href)) return { url, status, ...found }
+    if (status < 300 || status >= 400 || !target || !URL.canParse(target, url.href))
+      return { url, status, isRedirected: redirects > 0, ...found }
     const location = new URL(target, url)
     if (!isWithin(location, first, visitor)) return { url, status, location }
     if (redirects === MOST_REDIRECTS) return { url, status, location, isLoop: true }
@@ -83,7 +84,7 @@ function keepCookies(header: string | string[] | undefined, cookies: Map<string,
 async function search({ headers, body }: Dispatcher.ResponseData, visitor: Visitor): Promise<Partial<Answer>> {
   const { wanted } = visitor
   const type = String(headers['content-type'])
-  const mayBeForm = visitor.looksForForm && visitor.cookies.size > 0
+  const mayBeForm = visitor.cookies.size > 0
   if (wanted === undefined && !mayBeForm) return {}
   const impatience = wanted === undefined ? setTimeout(() => body.destroy(), FORM_WAIT_MS) : undefined
   const decoder = decoderFor(/charset="?([\w-]+)/i.exec(type)?.[1])
@@ -99,9 +100,14 @@ async function search({ headers, body }: Dispatcher.ResponseData, visitor: Visit
   clearTimeout(impatience)
   return {
     hasText: wanted === undefined || text.includes(wanted),
-    hasLoginForm: mayBeForm && text.includes('j_security_check'),
+    hasLoginForm: mayBeForm && readsAsLoginForm(text, String(headers['cache-control'])),
   }
 }
+
+/** For a server that cannot be asked. Tomcat marks the answer for any guarded path as private, unless the page says otherwise. */
+export const readsAsLoginForm = (html: string, cacheControl: string): boolean =>
+  /<form\b[^>]{0,500}j_security_check/i.test(html) ||
+  (cacheControl === 'private' && /j_(security_check|username|password)|type=["']?password/i.test(html))
 
 function decoderFor(charset?: string): InstanceType<typeof TextDecoder> {
   try {

@@ -1,4 +1,4 @@
-import { type Failure, parseFailures } from '../manager/exceptions.js'
+import { type Failure, parseFailures, parseLog } from '../manager/exceptions.js'
 import type { Manager } from '../manager/manager.js'
 import type { Deployment } from '../manager/replies.js'
 import type { Vm } from '../manager/vm.js'
@@ -35,7 +35,7 @@ export interface HelperReport {
   replaced?: KeptRelease
   startLog: Failure[]
   /** What it saw of the last health request, if one has reached the release. */
-  health?: { isLoginForm: boolean; failures: Failure[] }
+  health?: { isLoginForm: boolean; failures: Failure[]; logged: Failure[] }
   /** Any other fact, as it was written. */
   raw(name: string): string | undefined
   /** A fact that is shown to the user. */
@@ -50,6 +50,7 @@ export const helpersIn = (deployments: Deployment[], vm: Vm, manager: Manager): 
 export function reportOf(path: string, { properties }: Vm, manager: Manager): HelperReport | undefined {
   const fields = new URLSearchParams(properties.get(`tcd.helper${path}`)?.trim())
   const health = new URLSearchParams(properties.get(`tcd.helper${path}/health`)?.trim())
+  const healthLog = new URLSearchParams(properties.get(`tcd.helper${path}/health-log`)?.trim())
   const hide = (text: string): string => manager.hidePassword(text)
   const raw = (name: string): string | undefined => fields.get(name) ?? undefined
   if (raw('format') !== '1') return undefined
@@ -61,7 +62,7 @@ export function reportOf(path: string, { properties }: Vm, manager: Manager): He
     replaced: fields.has('replaced') ? parseKept(raw('replaced') ?? '') : undefined,
     startLog: parseFailures(fields, hide),
     health: health.has('state')
-      ? { isLoginForm: health.has('login'), failures: parseFailures(health, hide) }
+      ? { isLoginForm: health.has('login'), failures: parseFailures(health, hide), logged: parseLog(healthLog, hide) }
       : undefined,
     raw,
     text: (name) => (fields.has(name) ? hideSecrets(hide(printable(raw(name) ?? ''))) : undefined),

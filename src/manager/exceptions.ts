@@ -14,11 +14,15 @@ export interface Failure {
   exceptions: Thrown[]
 }
 
+/** What was logged during a start, if any of it is a failure: an application may have dealt with what it logs itself. */
+export const parseFailures = (fields: URLSearchParams, hide: (text: string) => string): Failure[] =>
+  fields.has('failure') ? parseLog(fields, hide) : []
+
 /**
- * The exceptions in a report, as jvm/witness/Exceptions.java writes them. Those that ended the start come first, and
- * what else was logged follows. `hide` masks the secrets that only tcd knows.
+ * The exceptions in a report, as jvm/witness/Exceptions.java writes them. Tomcat's failures come first, and what else
+ * was logged follows. `hide` masks the secrets that only tcd knows.
  */
-export function parseFailures(fields: URLSearchParams, hide: (text: string) => string): Failure[] {
+export function parseLog(fields: URLSearchParams, hide: (text: string) => string): Failure[] {
   const lists = { failure: [] as Failure[], logged: [] as Failure[] }
   let current: Failure | undefined
   for (const [name, raw] of fields) {
@@ -29,7 +33,7 @@ export function parseFailures(fields: URLSearchParams, hide: (text: string) => s
     if (name === 'at' || name === 'own') thrown?.frames.push(printable(raw))
     if (name === 'own') thrown?.own.push(printable(raw))
   }
-  return lists.failure.length > 0 ? [...lists.failure, ...lists.logged] : []
+  return [...lists.failure, ...lists.logged]
 }
 
 /** The first line of the innermost exception, or Tomcat's message if it logged none. */

@@ -29,8 +29,16 @@ export class SlowStart extends TcdError {
   }
 }
 
-export const unhealthy = (name: string, { message, hint, cause }: Problem): ReleaseFailure =>
-  new ReleaseFailure('unhealthy', `${name} is unhealthy: ${message}`, hint).causedBy(cause)
+/** What was logged during the start may explain a page that fails, as when a servlet died in init(). */
+export function unhealthy(
+  name: string,
+  { message, hint, cause = [] }: Problem,
+  startLog: Failure[] = [],
+): ReleaseFailure {
+  const logged = cause.length === 0 ? rootCauseOf(startLog) : undefined
+  const text = `${name} is unhealthy: ${message}${logged ? `; as it started, Tomcat logged ${logged}` : ''}`
+  return new ReleaseFailure('unhealthy', text, hint).causedBy([...cause, ...startLog])
+}
 
 /** `reason` is the Manager's, for when nothing was seen in the log. */
 export function didNotStart(what: string, failures: Failure[] = [], reason = ''): ReleaseFailure {
@@ -71,7 +79,7 @@ export function failAlike(first: unknown, second: unknown): boolean {
 }
 
 const HELD_BY_ANOTHER =
-  /BindException|InstanceAlreadyExists|OverlappingFileLock|LockObtainFailed|\block(ed|s)?\b|already (in use|bound|loaded|registered|booted|exists|running)|another (instance|process|CacheManager)/i
+  /BindException|InstanceAlreadyExists|OverlappingFileLock|LockObtainFailed|(?<!account (is |has been )?)\block(ed|s)?\b|already (in use|bound|loaded|registered|booted|exists|running)|another (instance|process|CacheManager)/i
 
 /** Whether the cause reads as a port, a lock or a name that only one application can have at a time. */
 export const isAboutSomethingHeld = (error: unknown): boolean =>

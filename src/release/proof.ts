@@ -50,8 +50,8 @@ async function passGate(attempt: Attempt): Promise<void> {
   const { target, expected, signal } = attempt
   const { problem } = await target.checkHealth(signal, true)
   if (problem) {
-    await confirmRunning(attempt, true)
-    throw unhealthy(displayName(expected), problem)
+    const { startLog } = await confirmRunning(attempt, true)
+    throw unhealthy(displayName(expected), problem, startLog)
   }
   await target.openGate?.()
 }
@@ -61,7 +61,7 @@ async function checkAsVisitor(attempt: Attempt): Promise<{ now: State; pages: Ch
   const { pages, problem } = await target.checkHealth(signal)
   // A check that passed or failed while another deploy took over says nothing about this one.
   const now = await confirmRunning(attempt, true)
-  if (problem) throw unhealthy(displayName(expected), problem)
+  if (problem) throw unhealthy(displayName(expected), problem, now.startLog)
   if (isGatedIn(now, expected))
     throw new TcdError(
       'gate-closed',
