@@ -1,6 +1,7 @@
 import fs from 'node:fs'
-import { simpleName, standingFor, wordsIn } from '../support/group.js'
-import { count, decodeAs } from '../support/text.js'
+import { simpleName } from '../formats/java-names.js'
+import { standingFor } from '../support/finding.js'
+import { count, decodeAs, wordsIn } from '../support/text.js'
 import type { BuildFinding, FailedBuild } from './failed-build.js'
 import { guessEncoding } from './guess-encoding.js'
 

@@ -1,7 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { finding } from '../support/finding.js'
-import { mergeBy, standingFor } from '../support/group.js'
+import { finding, mergeBy, standingFor } from '../support/finding.js'
 import type { BuildFinding, FailedBuild } from './failed-build.js'
 
 /** When javac cannot open a jar it finds no package at all, so none of its errors means anything. */

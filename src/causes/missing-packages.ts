@@ -1,5 +1,5 @@
-import { packageOf } from '../formats/java-names.js'
-import { simpleName, wordsIn } from '../support/group.js'
+import { packageOf, simpleName } from '../formats/java-names.js'
+import { wordsIn } from '../support/text.js'
 import { importsIn, subclassesIn } from '../webapp/java-source.js'
 import { type BuildFinding, FailedBuild, isCompilerError } from './failed-build.js'
 import { isJdkInternal, jdkRemovalNamed, removedClassIn } from './jdk-classes.js'

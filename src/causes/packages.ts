@@ -1,6 +1,7 @@
 import { builderOf, howToReplace, howToSupply } from '../checks/builder.js'
 import { apiHint } from '../compiler/findings.js'
-import { mergeBy, some, standingFor } from '../support/group.js'
+import { mergeBy, standingFor } from '../support/finding.js'
+import { some } from '../support/text.js'
 import { importsIn } from '../webapp/java-source.js'
 import { type BuildFinding, type FailedBuild, filesNeed } from './failed-build.js'
 import { isJdkInternal, jdkRemovalNamed, USE_PUBLIC_CLASS } from './jdk-classes.js'

@@ -1,7 +1,6 @@
 import path from 'node:path'
 import { descendants, type Element } from '../formats/xml.js'
-import type { Finding } from '../support/finding.js'
-import { mergeBy, standingFor } from '../support/group.js'
+import { type Finding, mergeBy, standingFor } from '../support/finding.js'
 import { count } from '../support/text.js'
 import { placeOf } from '../webapp/descriptor.js'
 import { codeOf } from '../webapp/java-source.js'

@@ -1,5 +1,4 @@
-import { type Finding, finding, isError, type Place, type Severity } from '../support/finding.js'
-import { standingFor } from '../support/group.js'
+import { type Finding, finding, isError, type Place, type Severity, standingFor } from '../support/finding.js'
 import { count } from '../support/text.js'
 import { type Line, LINES, otherApiOf } from '../toolchain/lines.js'
 

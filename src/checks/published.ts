@@ -1,6 +1,5 @@
-import { type Finding, finding } from '../support/finding.js'
-import { some, standingFor } from '../support/group.js'
-import { count } from '../support/text.js'
+import { type Finding, finding, standingFor } from '../support/finding.js'
+import { count, some } from '../support/text.js'
 import type { Tree } from '../webapp/tree.js'
 import { type Builder, HOW_TO } from './builder.js'
 

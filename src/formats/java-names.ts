@@ -13,3 +13,5 @@ export const parameterTypesOf = (method: string): string[] =>
 
 export const classesInDescriptor = (descriptor: string): string[] =>
   Array.from(descriptor.matchAll(/L([^;]+);/g), ([, name = '']) => name)
+
+export const simpleName = (className: string): string => className.replace(/.*[.$]/, '')

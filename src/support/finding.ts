@@ -89,3 +89,30 @@ export const isError = (found: Finding): boolean => found.severity === 'error'
 
 /** A check yields its findings one by one. */
 export type Findings = Generator<Finding, void, void>
+
+const placesOf = ({ file, line, source, message, places }: Finding): NonNullable<Finding['places']> =>
+  places ?? [{ file, line, source, message }]
+
+/** Makes `cause` the one finding for all of `effects`. */
+export function standingFor(cause: Finding, effects: Finding[]): Finding {
+  const places = effects
+    .flatMap(placesOf)
+    .map((place) => [[place.file, place.line, place.message].join(), place] as const)
+  return { ...cause, places: [...new Map(places).values()] }
+}
+
+/** Replaces the findings that share a key with what `merge` makes of them. Those without a key stay. */
+export function mergeBy<F extends Finding>(
+  findings: F[],
+  keyOf: (found: F) => string | undefined,
+  merge: (group: [F, ...F[]], key: string) => F,
+): F[] {
+  const groups = new Map<string, [F, ...F[]]>()
+  const others: F[] = []
+  for (const found of findings) {
+    const key = keyOf(found)
+    if (key === undefined) others.push(found)
+    else if (!groups.get(key)?.push(found)) groups.set(key, [found])
+  }
+  return [...Array.from(groups, ([key, group]) => merge(group, key)), ...others]
+}

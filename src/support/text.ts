@@ -61,3 +61,8 @@ export const escapeXml = (text: string): string =>
 /** Removes what could steer a terminal; tabs and line feeds stay. */
 export const printable = (text: string): string =>
   text.replace(/\r\n/g, '\n').replace(/(?![\t\n])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\ufffd')
+
+export const wordsIn = (text: string): Set<string> => new Set(text.split(/[^\p{L}\p{N}_$]+/u))
+
+export const some = (names: string[], most = 3): string =>
+  names.length > most ? `${names.slice(0, most).join(', ')} and ${names.length - most} more` : names.join(', ')
