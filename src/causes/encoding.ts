@@ -7,7 +7,7 @@ import { guessEncoding } from './guess-encoding.js'
 
 const isUnmappable = ({ id, message }: BuildFinding): boolean => id === 'java-error' && message.includes('unmappable')
 
-/** One finding for the sources that javac cannot decode, and for the uses of their classes. */
+/** Makes one finding for the sources that javac cannot decode, and for the uses of their classes. */
 export function byEncoding(
   findings: BuildFinding[],
   { subject: { application, settings } }: FailedBuild,

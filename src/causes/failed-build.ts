@@ -34,7 +34,7 @@ export class FailedBuild {
     return resource ? withoutJspComments(textOfResource(resource)) : ''
   })
 
-  /** The page and what it includes, at any depth. */
+  /** Gives the page and what it includes, at any depth. */
   partsOf(page: string): string[] {
     const parts = new Set([
       page,
@@ -44,13 +44,13 @@ export class FailedBuild {
     return [...parts]
   }
 
-  /** What a source imports, or a page with all that it includes. */
+  /** Gives what a source imports, or a page with all that it includes. */
   importsOf(file: string): string[] {
     if (file.endsWith('.java')) return importsIn(this.text(file)).map(({ name }) => name)
     return this.partsOf(file).flatMap((part) => pageImportsIn(this.text(part)))
   }
 
-  /** Whether a page that compiled includes the file. */
+  /** Tells whether a page that compiled includes the file. */
   compilesElsewhere(file: string): boolean {
     return this.subject.setup.pages
       .map((page) => page.path.slice(1))

@@ -54,7 +54,7 @@ const SCORERS: [java: string, label: string, scorer: Scorer][] = [
   ],
 ]
 
-/** The encoding that these files are most likely in, by Java's name for it. */
+/** Gives the encoding that these files are most likely in, by Java's name for it. */
 export function guessEncoding(files: Buffer[]): string {
   if (files.every((bytes) => utf16Of(bytes))) return 'UTF-16'
   if (files.every((bytes) => decodeAs(bytes, 'utf-8') !== undefined)) return 'UTF-8'

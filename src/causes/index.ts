@@ -27,7 +27,7 @@ const STEPS = [
   withPagesOfUnreadableTlds,
 ]
 
-/** The findings of the checks and the compilers, with one for each cause. */
+/** Gives the findings of the checks and the compilers, with one for each cause. */
 export function causesOf(
   subject: Omit<CompilerInput, 'jdk'>,
   checked: Finding[],

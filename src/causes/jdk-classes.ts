@@ -18,7 +18,7 @@ export const isJdkInternal = (name: string): boolean => JDK_INTERNAL.test(name)
 /** Takes the dotted name of a class or of a package. */
 export const jdkRemovalNamed = (name: string): JdkRemoval | undefined => jdkRemovalOf(`${slashed(name)}/`)
 
-/** The class that left the JDK, if that is what a compiler's error is about. */
+/** Gives the class that left the JDK, if that is what a compiler's error is about. */
 export function removedClassIn(
   { message, file, page, source = '' }: BuildFinding,
   build: FailedBuild,

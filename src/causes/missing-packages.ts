@@ -28,7 +28,7 @@ export class MissingPackages {
     if (this.#missing.size > 0) this.#findSubclasses()
   }
 
-  /** The missing package that the compiler's own words name. */
+  /** Gives the missing package that the compiler's own words name. */
   namedBy(found: BuildFinding): string | undefined {
     const { message, page, file } = found
     if (!isCompilerError(found)) return undefined
@@ -68,12 +68,12 @@ export class MissingPackages {
     )
   }
 
-  /** Whether the file itself names one of the packages, and does not only suffer from another's need. */
+  /** Tells whether the file itself names one of the packages, and does not only suffer from another's need. */
   needs({ file, page }: BuildFinding, packages: string[]): boolean {
     return page !== undefined || packages.some((name) => this.build.text(file).includes(`${packageIn(name)}.`))
   }
 
-  /** The missing package that a simple name comes from. */
+  /** Gives the missing package that a simple name comes from. */
   #sourceOf(type: string, files: string[], inPage: boolean): string | undefined {
     const imports = files.flatMap((file) => this.build.importsOf(file))
     const named = imports.find((name) => simpleName(name) === type)
@@ -118,5 +118,5 @@ export class MissingPackages {
   }
 }
 
-/** The package in the name of a class, a nested class or a wildcard. */
+/** Gives the package in the name of a class, a nested class or a wildcard. */
 const packageIn = (name: string): string => name.replace(/\.[A-Z*].*/, '')

@@ -9,7 +9,7 @@ const CLASS_IN_BRACKETS = /\[((?:\w+\.)+[A-Z][\w$]*)\]/g
 
 const filesOf = (found: BuildFinding): string[] => (found.places ?? [found]).map(({ file }) => file)
 
-/** One finding for javax code on a jakarta Tomcat, or the reverse, with all that the compilers make of it. */
+/** Makes one finding for javax code on a jakarta Tomcat, or the reverse, with all that the compilers make of it. */
 export function byOtherApi(findings: BuildFinding[], { subject }: FailedBuild): BuildFinding[] {
   const { application, provided, settings, tomcat } = subject
   const options = { line: tomcat.line, builder: builderOf(settings), provided, providedPackages: [] }

@@ -13,7 +13,7 @@ const LIBRARY = /^(org\.apache\.commons|org\.(apache|eclipse)|(com|net|io|[a-z]{
 const libraryOf = (name: string): string =>
   jdkRemovalNamed(name)?.classes.source ?? (isJdkInternal(name) ? name : (LIBRARY.exec(name)?.[0] ?? name))
 
-/** One finding for each library that is missing, with the errors that follow from its missing. */
+/** Makes one finding for each library that is missing, with the errors that follow from its missing. */
 export function byMissingPackage(findings: BuildFinding[], build: FailedBuild): BuildFinding[] {
   const missing = new MissingPackages(build, findings)
   const causes = new Map(findings.map((found) => [found, missing.causeOf(found)]))
@@ -70,7 +70,7 @@ function describe(
 const UNKNOWN_CLASS = /^cannot find symbol, symbol: class ([\w$]+)|^package ([A-Z][\w$]*)[\w.]* does not exist/
 const UNKNOWN_QUALIFIER = /^cannot find symbol, symbol: variable ([A-Z][\w$]*[a-z][\w$]*)$/
 
-/** One finding for each class that is missing from a package that exists, as when a library has several jars. */
+/** Makes one finding for each class that is missing from a package that exists, as when a library has several jars. */
 export function byMissingClass(findings: BuildFinding[], build: FailedBuild): BuildFinding[] {
   const nameOf = ({ id, message, file }: BuildFinding): string | undefined => {
     const simple =

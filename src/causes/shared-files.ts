@@ -20,7 +20,7 @@ interface BrokenFile {
   instead?: Partial<BuildFinding>
 }
 
-/** One finding for each include, tag file or TLD that breaks pages. */
+/** Makes one finding for each include, tag file or TLD that breaks pages. */
 export function bySharedFile(findings: BuildFinding[], build: FailedBuild): BuildFinding[] {
   const brokenFiles = new Map(findings.map((found) => [found, brokenFileOf(found, build)]))
   const broken = new Map(

@@ -56,12 +56,12 @@ export class ClassPath {
     return this.#own.get(name) ?? findClass(this.#libraries, name)?.type
   }
 
-  /** Undefined for a class of the application's own. */
+  /** Gives undefined for a class of the application's own. */
   libraryOf(name: string): Library | undefined {
     return this.#own.has(name) ? undefined : findClass(this.#libraries, name)?.library
   }
 
-  /** Undefined for a class that is known only by its source. */
+  /** Gives undefined for a class that is known only by its source. */
   membersOf(name: string): string[] | undefined {
     const library = this.libraryOf(name)
     const read = (classFile?: Buffer): string[] | undefined => classFile && membersOf(classFile)
@@ -92,7 +92,7 @@ export class ClassPath {
     ]
   }
 
-  /** The class and all its supertypes; `isComplete` is false where some cannot be looked into. */
+  /** Gives the class and all its supertypes; `isComplete` is false where some cannot be looked into. */
   ancestry(name: string): { names: string[]; isComplete: boolean; missing?: string } {
     const names = new Set([name])
     let isComplete = true

@@ -49,7 +49,7 @@ function parse(tokens: string[]): Particle {
   }
 }
 
-/** Where in `children` a match of the particle can end. Sets of positions keep this free of backtracking. */
+/** Tells where in `children` a match of the particle can end. Sets of positions keep this free of backtracking. */
 function ends(particle: Particle, children: string[], starts: Set<number>): Set<number> {
   const step = (from: Set<number>): Set<number> => {
     if (particle.name) return new Set([...from].filter((at) => children[at] === particle.name).map((at) => at + 1))

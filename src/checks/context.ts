@@ -84,7 +84,7 @@ function severityWithout({ name }: Element, attribute: string, line: Line): Seve
   return tolerated.includes(`${name} ${attribute}`) ? 'warning' : 'error'
 }
 
-/** Undefined where any attribute may be right, as for a class that is not Tomcat's. */
+/** Gives undefined where any attribute may be right, as for a class that is not Tomcat's. */
 function attributesOf(
   element: Element,
   rule: ElementRule,

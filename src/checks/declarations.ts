@@ -105,7 +105,7 @@ export function declarationsOf(
   return { declared, mappings: mappings.filter((mapping) => !isReplaced(mapping)), roots }
 }
 
-/** A class's file and, in a source, the first line of code that matches. */
+/** Gives a class's file and, in a source, the first line of code that matches. */
 export function placeOfClass({ file }: OwnClass, code: RegExp): Place {
   if (!file.name.endsWith('.java')) return { file: file.name }
   const text = textOfResource(file)
@@ -128,7 +128,7 @@ export interface Initializer {
   isOwn: boolean
 }
 
-/** The initializers that Tomcat loads from the application. `metadata-complete` does not keep any out. */
+/** Gives the initializers that Tomcat loads from the application. `metadata-complete` does not keep any out. */
 export function initializersOf(application: Application, api: Api): Initializer[] {
   const list = initializerList(api)
   const own = application.tree.files.get(CLASSES + list)

@@ -122,6 +122,6 @@ function lookedUpBy(library: Library): string[] {
 const expectsAbsenceOf = (library: Library, name: string): boolean =>
   library.summary().optional.includes(folderOf(name)) || lookedUpBy(library).includes(rootOf(name))
 
-/** True for a class that looks for java.util.Base64 first, and so uses an older encoder only before Java 8. */
+/** Recognises a class that looks for java.util.Base64 first, and so uses an older encoder only before Java 8. */
 const isFallback = (library: Library, user: string, name: string): boolean =>
   BASE64_BEFORE_JAVA_8.test(name) && Boolean(library.classFiles.read(`${user}.class`)?.includes('java.util.Base64'))

@@ -30,7 +30,7 @@ export class ApiLinker {
     return member === undefined ? undefined : this.#missingMember(owner, member)
   }
 
-  /** True for a method that overrides one that only other lines have, so that nothing calls it on the server. */
+  /** Recognises a method that overrides one that only other lines have, so that nothing calls it on the server. */
   isLeftOver(className: string, method: string): boolean {
     const { inherited } = this.#hierarchyOf(className)
     const lines = ALL_LINES.filter((line) => inherited.some((type) => isInApi(line, `${type}.${method}`)))
@@ -72,7 +72,7 @@ export class ApiLinker {
     return { name, advice }
   }
 
-  /** A class and its supertypes: the application's, the API's (by neutral names) and all others. */
+  /** Gives a class and its supertypes: the application's, the API's (by neutral names) and all others. */
   #hierarchyOf(name: string): Record<'own' | 'inherited' | 'foreign', string[]> {
     const [own, inherited, foreign] = [[], [], []] as [string[], string[], string[]]
     const all = new Set([name])

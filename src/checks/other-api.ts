@@ -21,7 +21,7 @@ export function wrongApi(place: Place, subject: string, line: Line, severity: Se
 
 export const isWrongApi = ({ id }: Finding): boolean => id === 'wrong-servlet-api'
 
-/** True for a finding that the right Tomcat would not give: a descriptor of Jakarta EE, or a javax annotation. */
+/** Recognises a finding that the right Tomcat would not give: a descriptor of Jakarta EE, or a javax annotation. */
 export function followsFromWrongApi({ id, message }: Finding, line: Line): boolean {
   if (LINES[line].api === 'javax') return id === 'unknown-version' && /version "[56]\.\d"/.test(message)
   return /\bjavax\.annotation\b.* left the JDK/.test(message)

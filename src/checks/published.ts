@@ -18,7 +18,7 @@ const PRIVATE_FILES = [
   /\.(gradle(\.kts)?|iml)$|(^|\/)(\.idea|nbproject)\//,
 ]
 
-/** One finding for all the sources, descriptors and build files that a visitor could download. */
+/** Makes one finding for all the sources, descriptors and build files that a visitor could download. */
 export function checkPublished({ files }: Tree, builder: Builder): Finding[] {
   const names = [...files.keys()].filter((name) => !HIDDEN.test(name) && PRIVATE_FILES.some((kind) => kind.test(name)))
   const webFolder = names.map((name) => NESTED_WEB_INF.exec(name)?.[1]).find(Boolean)

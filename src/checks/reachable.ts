@@ -99,7 +99,7 @@ function configurationOf(library: Library): Configuration {
   })
 }
 
-/** The components in packages that the application names or shares, which a scan finds with no class named. */
+/** Gives the components in packages that the application names or shares, which a scan finds with no class named. */
 function scannedComponents({ classes }: Application, libraries: Library[], named: string[]): string[] {
   const shared = classes.map(({ name }) => packageOf(name).split('.').slice(0, 2).join('.'))
   const roots = new Set([...shared, ...named.filter((name) => !/[A-Z]/.test(name) && name.includes('.'))])

@@ -27,7 +27,7 @@ export const notAmong = (choices: string[], elements: Element[], severity?: Seve
       invalidValue(element, didYouMean(element.text, choices, `write one of ${choices.join(', ')}`), severity),
     )
 
-/** The values that Tomcat converts as it reads a web.xml or fragment. */
+/** Checks the values that Tomcat converts as it reads a web.xml or fragment. */
 export function* checkValues(root: Element, hasOwnAuthenticator: boolean): Findings {
   for (const number of NUMBERS.flatMap((path) => literal(root, path))) {
     if (!isWhole(number.text, /^max-.*-size$/.test(number.name) ? 64 : 32))

@@ -46,7 +46,7 @@ export class BackgroundBuild {
     this.projectFiles = new ProjectFiles(run.settings, this.#command.project)
   }
 
-  /** The application as far as it is built. Starts the tool if it has work. */
+  /** Gives the application as far as it is built. Starts the tool if it has work. */
   current(): ApplicationSource | undefined {
     const files = this.projectFiles.snapshot(this.fingerprints)
     const result = this.#result
@@ -113,7 +113,7 @@ export class BackgroundBuild {
     )
   }
 
-  /** Its name in the WAR, if the file is new in a web folder or the last build copied it as it was. */
+  /** Gives its name in the WAR, if the file is new in a web folder or the last build copied it as it was. */
   #nameIfCopied(file: string): string | undefined {
     const { module, project } = this.#command
     const { webapp = '', files } = this.#result ?? {}

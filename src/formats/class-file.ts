@@ -82,7 +82,7 @@ export class ClassFile {
     return this.#indicesOf(CLASS).map((index) => this.#valueOf(index))
   }
 
-  /** The type descriptors of the fields and methods that the code uses. */
+  /** Gives the type descriptors of the fields and methods that the code uses. */
   usedDescriptors(): string[] {
     return this.#indicesOf(NAME_AND_TYPE).map((index) => this.#text(this.#follow(index, 2)))
   }
@@ -94,7 +94,7 @@ export class ClassFile {
     })
   }
 
-  /** The wanted references, by the index of their constant. */
+  /** Gives the wanted references, by the index of their constant. */
   references(isWanted: (reference: Reference) => boolean): Map<number, Reference> {
     const wanted = new Map<number, Reference>()
     for (let index = 1; index < this.#tags.length; index++) {
@@ -104,7 +104,7 @@ export class ClassFile {
     return wanted
   }
 
-  /** The fields and methods, and the attributes of the class itself. */
+  /** Gives the fields and methods, and the attributes of the class itself. */
   body(): { members: Member[]; attributes: Attribute[] } {
     const readMember = (): Member => ({
       access: this.#u2(),
@@ -126,7 +126,7 @@ export class ClassFile {
     return this.#list(() => this.#annotation())
   }
 
-  /** What a compiler learns from an attribute. That is nothing for code and for debugging information. */
+  /** Gives what a compiler learns from an attribute. That is nothing for code and for debugging information. */
   declaredBy(attribute: Attribute): unknown[] {
     const { name } = attribute
     this.#at = attribute.start
@@ -198,7 +198,7 @@ export class ClassFile {
     return NOT_ASCII.test(text) ? decodeModifiedUtf8(text) : text
   }
 
-  /** The index that a constant points to, or with `skip` the second of two. */
+  /** Gives the index that a constant points to, or with `skip` the second of two. */
   #follow(index: number, skip = 0): number {
     return this.#view.getUint16((this.#offsets[index] || -3) + skip)
   }

@@ -3,7 +3,7 @@ import type { PackedEntry } from './zip-writer.js'
 
 const [VERSION, UTF_8_NAMES, DEFLATED, FIRST_OF_1980] = [20, 0x800, 8, 0x21]
 
-/** A zip in memory of the given files, stored or deflated as far as they go, with no times. */
+/** Makes a zip in memory of the given files, stored or deflated as far as they go, with no times. */
 export const zipOf = (files: Record<string, Buffer>, compress = true): Buffer =>
   smallZipOf(Object.entries(files).map(([name, content]) => ({ name, packed: pack(content, compress, 9) })))
 

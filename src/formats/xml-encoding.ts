@@ -62,7 +62,7 @@ export function decodeXml(bytes: Buffer): string {
   return text
 }
 
-/** What only TextDecoder reads, such as ISO-2022-JP. */
+/** Decodes what only TextDecoder reads, such as ISO-2022-JP. */
 function decodeRare(body: Buffer, name: string): string {
   try {
     return new TextDecoder(name).decode(body)

@@ -156,7 +156,7 @@ class Reader {
   }
 }
 
-/** The elements at the end of a path such as `build/plugins/plugin`. */
+/** Gives the elements at the end of a path such as `build/plugins/plugin`. */
 export const select = (from: Element | Element[] | undefined, path: string): Element[] =>
   path
     .split('/')

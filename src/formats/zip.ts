@@ -159,13 +159,13 @@ export class Zip {
     return bytes
   }
 
-  /** The position of the entry's packed bytes in the file, after its local header. */
+  /** Gives the position of the entry's packed bytes in the file, after its local header. */
   dataOffset({ offset }: ZipEntry): number {
     const header = this.bytesAt(offset, 30)
     return offset + 30 + header.readUInt16LE(26) + header.readUInt16LE(28)
   }
 
-  /** Where the entry's record of the central directory stands in the file. */
+  /** Tells where the entry's record of the central directory stands in the file. */
   recordOf({ index }: Pick<ZipEntry, 'index'>): { position: number; length: number } {
     const start = this.#records[index] as number
     const end = this.#records[index + 1] ?? this.#directory.byteLength

@@ -21,7 +21,7 @@ export async function buildApplication(run: Run, onFailure?: () => void): Promis
   return build
 }
 
-/** The application for a command that starts no tool. */
+/** Gives the application for a command that starts no tool. */
 export async function lastBuiltApplication(run: Run): Promise<ApplicationSource> {
   if (!usesTool(run.settings)) return asNamed(run.settings)
   const { readLastBuild } = await import('./build.js')

@@ -17,7 +17,7 @@ export interface ApplicationSource {
   warnings: Finding[]
 }
 
-/** What the tool built, with the way back from each name in it to the user's file. */
+/** Gives what the tool built, with the way back from each name in it to the user's file. */
 export function builtApplication(
   webapp: string,
   command: BuildCommand,
@@ -48,7 +48,7 @@ export function builtApplication(
   }
 }
 
-/** The web folder without the classes and jars that only the tool can bring. */
+/** Gives the web folder without the classes and jars that only the tool can bring. */
 export function webFolderAlone({ settings, events }: Run, command: BuildCommand): ApplicationSource {
   const webFolder = command.module?.webFolders.at(-1)
   const webapp = webFolder && isFolder(webFolder) ? webFolder : settings.stated('webapp')
@@ -60,7 +60,7 @@ export function webFolderAlone({ settings, events }: Run, command: BuildCommand)
   return { ...source, settings: source.settings.with({ ignore }) }
 }
 
-/** The user's file behind a name in the WAR, or in the jar of one of the modules. */
+/** Gives the user's file behind a name in the WAR, or in the jar of one of the modules. */
 function sourceOf(name: string, { project, module }: BuildCommand): string | undefined {
   const [, jar, entry = ''] = /^WEB-INF\/lib\/([^/]+)!\/(.*)/.exec(name) ?? []
   if (jar && !project?.isOwnJar(jar)) return undefined

@@ -16,7 +16,7 @@ type Detected = Record<string, string>
 /** Asks the user which of several choices is meant. It gives undefined where nobody answers. */
 export type Chooser = (question: string, choices: string[]) => Promise<string | undefined>
 
-/** The settings that say where the application of the project in `basedir` comes from. */
+/** Gives the settings that say where the application of the project in `basedir` comes from. */
 export async function detectSettings({ settings, events }: Run, choose?: Chooser): Promise<Detected> {
   const { basedir } = settings
   const named = settings.stated('webapp')

@@ -25,5 +25,5 @@ export function parseContextPath(text: string): ContextPath {
 
 export const encodePath = (path: string): string => path.split('/').map(encodeURIComponent).join('/')
 
-/** What stands between the origin and a page's path in an address: nothing for ROOT. */
+/** Gives what stands between the origin and a page's path in an address: nothing for ROOT. */
 export const addressPrefixOf = ({ path }: ContextPath): string => encodePath(path).replace(/\/$/, '')

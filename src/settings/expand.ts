@@ -12,7 +12,7 @@ export interface Scope {
 
 const isSecret = (key: string): boolean => /pass|pwd|secret|token/i.test(key)
 
-/** The text that `expand` turns back into `value`. */
+/** Gives the text that `expand` turns back into `value`. */
 export const escapeDollars = (value: string): string => value.replaceAll('$', '$$$$')
 
 /** Fills `${key}` and `${env.NAME}` as Ant does, where `$$` stands for one `$`. */

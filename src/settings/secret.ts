@@ -46,7 +46,7 @@ export class Secret {
 export const hideUserInfo = (addresses: string): string =>
   addresses.replace(/(^|,\s*)(\w+:\/\/)?(?:(?!,\s*\w+:\/\/).)*@/g, `$1$2${HIDDEN}@`)
 
-/** The header for credentials that stand in an address itself. */
+/** Gives the header for credentials that stand in an address itself. */
 export function authorizationIn(address: string): { authorization?: string } {
   const { username, password } = new URL(address)
   return username

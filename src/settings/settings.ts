@@ -66,7 +66,7 @@ export class Settings {
     return this.isSet(key) ? this.get(key) : undefined
   }
 
-  /** Whether a flag or a variable gives it, rather than a file. */
+  /** Tells whether a flag or a variable gives it, rather than a file. */
   isForThisRun(key: Key): boolean {
     return this.isSet(key) && this.#entries.get(key)?.written === undefined
   }
@@ -83,13 +83,13 @@ export class Settings {
     return Object.fromEntries(pairs.sort())
   }
 
-  /** The same settings, read again, with some replaced. */
+  /** Gives the same settings, read again, with some replaced. */
   with(changes: Partial<Record<Key, string>>): Settings {
     const given = Object.entries(changes).map(([key, text]): [string, Entry] => [key, literal(text)])
     return new Settings({ ...this.request, given: new Map([...this.request.given, ...given]) })
   }
 
-  /** Each setting that has a value, as it is safe to show. */
+  /** Gives each setting that has a value, as it is safe to show. */
   explain(): Explained[] {
     const jasperKeys = [...this.#entries.keys()].filter((key) => key.startsWith('jasper.'))
     return [...KEYS, ...jasperKeys].flatMap((key) => {

@@ -9,7 +9,7 @@ export const WEB_API = /(javax|jakarta)\/(?:servlet|websocket|el)\//g
 const API_CLASS =
   /^(javax|jakarta)\/(el|websocket(\/server)?|servlet(\/(annotation|descriptor|http|jsp(\/el|\/tagext)?))?)\/[^/]+$/
 
-/** The name, or descriptor, with `~` for the javax or jakarta of a web API. */
+/** Gives the name, or descriptor, with `~` for the javax or jakarta of a web API. */
 export const neutral = (name: string): string => name.replace(/(?:javax|jakarta)(?=\/(?:servlet|websocket|el)\/)/g, '~')
 
 /** JSTL lies below the Servlet API's package, but is a library. */
@@ -28,7 +28,7 @@ export const isInApi = (line: Line, name: string): boolean => entryOn(line, neut
 
 export const apiSupertypes = (line: Line, name: string): string[] => entryOn(line, neutral(name))?.split(' ') ?? []
 
-/** The methods of this name that a class has, or inherits, in any line. */
+/** Gives the methods of this name that a class has, or inherits, in any line. */
 export function apiMethods(owner: string, name: string): string[] {
   const types = new Set([neutral(owner)])
   const methods = new Set<string>()

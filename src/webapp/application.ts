@@ -120,7 +120,7 @@ function ownClasses({ files, sources }: Tree): OwnClass[] {
   return [...new Map([...compiled, ...written].map((type) => [type.name, type])).values()]
 }
 
-/** The application with what javac made of its sources in place of what was guessed from them. */
+/** Gives the application with what javac made of its sources in place of what was guessed from them. */
 export function withCompiled(application: Application, classFiles: Iterable<Buffer>): Application {
   const classes = new Map(application.classes.map((type) => [type.name, type]))
   for (const bytes of classFiles) {
@@ -150,14 +150,14 @@ export function textOfResource({ path, entry }: Omit<Resource, 'file'>): string 
   )
 }
 
-/** The jars whose fragments and annotations Tomcat takes in. */
+/** Gives the jars whose fragments and annotations Tomcat takes in. */
 export const scannedJarsOf = ({ webXml, ordered }: Application): Library[] =>
   isMetadataComplete(webXml) ? [] : ordered
 
 export const isMetadataComplete = (descriptor: XmlFile | undefined): boolean =>
   descriptor?.root.attributes['metadata-complete']?.toLowerCase() === 'true'
 
-/** The root elements that make up the effective web.xml, the application's own first. */
+/** Gives the root elements that make up the effective web.xml, the application's own first. */
 export function descriptorsOf(application: Application): Element[] {
   const fragments = scannedJarsOf(application).flatMap((library) => application.fragments.get(library)?.root ?? [])
   const own = application.webXml?.root

@@ -17,7 +17,7 @@ const NEEDLES = [
 const API_OR_REMOVED_HERE = new RegExp(API_OR_REMOVED.source, 'y')
 const LONGEST = 64
 
-/** The positions at which class files name a web API, or a package that left the JDK. */
+/** Gives the positions at which class files name a web API, or a package that left the JDK. */
 export function apiOrRemovedIn(classFiles: Buffer): number[] {
   const positions: number[] = []
   for (const [needle, before] of NEEDLES) {

@@ -14,7 +14,7 @@ import {
 
 const FIRST_LINE_OF = { javax: '9.0', jakarta: '10.1' } as const
 
-/** The API of each TLD's first tag that shows one. */
+/** Gives the API of each TLD's first tag that shows one. */
 const apisOfTags = (library: Library): Api[] =>
   library.metadata.filter(isTldEntry).flatMap((entry) => {
     for (const [, name = ''] of String(library.descriptors.get(entry)).matchAll(/<tag-?class>\s*([^<\s]+)/g)) {
@@ -24,7 +24,7 @@ const apisOfTags = (library: Library): Api[] =>
     return []
   })
 
-/** The API that the application is written for, from the strongest evidence that names just one. */
+/** Gives the API that the application is written for, from the strongest evidence that names just one. */
 function apiOfApplication(application: Application): Api | undefined {
   const { libraries, webXml, resources } = application
   const declared = new Set(

@@ -85,6 +85,6 @@ export function placeOf({ document, start, end }: Element, attribute?: string): 
   return placeAt(document, start + Math.max(0, within))
 }
 
-/** The elements at a path whose text the server does not fill in. */
+/** Gives the elements at a path whose text the server does not fill in. */
 export const literal = (from: Element, path: string): Element[] =>
   select(from, path).filter(({ text }) => !hasPlaceholder(text))

@@ -42,7 +42,7 @@ export const readClassFile = (bytes: Buffer): JavaClass | undefined =>
     classFile: bytes,
   }))
 
-/** The fields and methods that a class declares, or only the public and protected ones. */
+/** Gives the fields and methods that a class declares, or only the public and protected ones. */
 export function membersOf(bytes: Buffer, only?: 'exported'): string[] {
   const members = withClassFile(bytes, (file) => file.body().members) ?? []
   return members
@@ -50,7 +50,7 @@ export function membersOf(bytes: Buffer, only?: 'exported'): string[] {
     .map(({ member }) => member)
 }
 
-/** The dotted names of the classes that a class file may name, in its code, its signatures or a string. */
+/** Gives the dotted names of the classes that a class file may name, in its code, its signatures or a string. */
 export function namesIn(bytes: Buffer): string[] {
   const names = new Set<string>()
   for (const text of withClassFile(bytes, (file) => file.texts()) ?? []) {
@@ -60,7 +60,7 @@ export function namesIn(bytes: Buffer): string[] {
   return [...names]
 }
 
-/** The classes of tag files that a page's class names. */
+/** Gives the classes of tag files that a page's class names. */
 export const tagFilesIn = (bytes: Buffer): string[] =>
   new ClassFile(bytes)
     .classNames()

@@ -5,20 +5,20 @@ const COMMENT_OR_LITERAL = /\/\/.*|\/\*[^]*?\*\/|"""[^]*?"""|"(?:\\.|[^"\\\n])*"
 const SUBCLASS = /\b(?:class|interface|enum)\s+([\w$]+)[^{;]*?\b(?:extends|implements)\b([^{;]*)/g
 export const API_USE = /\b(javax|jakarta)\.(?:servlet|websocket|el)\b/g
 
-/** The text with comments and literals blanked out, every offset kept. */
+/** Gives the text with comments and literals blanked out, every offset kept. */
 export const codeOf = (text: string): string =>
   text.replace(COMMENT_OR_LITERAL, (found) => found.replace(/[^\r\n]/g, ' '))
 
 export const declaredPackageIn = (code: string): string | undefined => /^\s*package\s+([^;\s]+)\s*;/m.exec(code)?.[1]
 
-/** What a source imports. A name may end in `*`, and that of a static import goes on to the member. */
+/** Gives what a source imports. A name may end in `*`, and that of a static import goes on to the member. */
 export const importsIn = (code: string): { name: string; isStatic: boolean }[] =>
   Array.from(code.matchAll(/\bimport\s+(static\s+)?([\w.$*]+)/g), ([, modifier, name = '']) => ({
     name,
     isStatic: Boolean(modifier),
   }))
 
-/** The classes that a source declares, as far as can be told without a compiler. */
+/** Gives the classes that a source declares, as far as can be told without a compiler. */
 export function readJavaSource(text: string): JavaClass[] {
   const code = codeOf(text)
   const prefix = declaredPackageIn(code)?.concat('.') ?? ''
@@ -61,7 +61,7 @@ function componentOf(kind: string, annotation: string, api: Api, className: stri
   return { kind: kind.toLowerCase() as Component['kind'], api, name, patterns: kind === 'Listener' ? [] : patterns }
 }
 
-/** The classes of a source that extend or implement others, with the names that it gives those. */
+/** Gives the classes of a source that extend or implement others, with the names that it gives those. */
 export const subclassesIn = (code: string): { name: string; parents: string[] }[] =>
   Array.from(code.matchAll(SUBCLASS), ([, name = '', clause = '']) => {
     const words = clause.replace(/<.*>/s, '').match(/[\w.$]+/g) ?? []

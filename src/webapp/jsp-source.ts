@@ -13,7 +13,7 @@ export const errorPagesIn = (page: string): string[] => attributeValues(page, ['
 export const pageImportsIn = (page: string): string[] =>
   attributeValues(page, ['page', 'tag'], 'import').flatMap((list) => list.trim().split(/\s*,\s*/))
 
-/** The file that `from` means by a path. The result has no leading slash. */
+/** Gives the file that `from` means by a path. The result has no leading slash. */
 export const resolveInclude = (from: string, named: string): string =>
   path.posix.resolve('/', from, '..', named).slice(1)
 

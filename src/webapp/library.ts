@@ -151,7 +151,7 @@ export function descriptorIn({ name, descriptors }: Library, entry: string): Xml
 export const tldsIn = (library: Library): (XmlFile | Finding)[] =>
   library.metadata.filter(isTldEntry).flatMap((entry) => descriptorIn(library, entry) ?? [])
 
-/** The URI of each TLD, where the text shows it plainly. The others are for Jasper to parse. */
+/** Gives the URI of each TLD, where the text shows it plainly. The others are for Jasper to parse. */
 export const urisIn = (library: Library): [entry: string, uri?: string][] =>
   library.cached('uris', () =>
     library.metadata.filter(isTldEntry).map((entry) => {

@@ -66,13 +66,13 @@ function isNonPortable({ owner, member }: Reference): boolean {
   return member !== undefined && (isApi || !member.startsWith('<')) && names.has(neutral(member))
 }
 
-/** All that a class of the application's own needs of the web APIs, or of what left the JDK. */
+/** Gives all that a class of the application's own needs of the web APIs, or of what left the JDK. */
 export const ownLinksOf = (classFile: Buffer, usesApi: boolean): Links | undefined =>
   usesApi || mayBeNonPortable(classFile)
     ? linksOf(classFile, (reference) => isApiClass(reference.owner) || isNonPortable(reference), true)
     : undefined
 
-/** What a library's classes need that some Tomcat or Java lacks. */
+/** Gives what a library's classes need that some Tomcat or Java lacks. */
 export const nonPortableLinksIn = (classFiles: Buffer[]): Links[] =>
   classFiles
     .filter(mayBeNonPortable)

@@ -8,7 +8,7 @@ type Fragment = { name?: string; root?: Element }
 const names = ({ root }: Fragment, side: string, other: Fragment): boolean =>
   select(root, `ordering/${side}/name`).some(({ text }) => text === other.name)
 
-/** Whether the `<ordering>` of either fragment asks for this order. */
+/** Tells whether the `<ordering>` of either fragment asks for this order. */
 export const comesBefore = (first: Fragment, second: Fragment): boolean =>
   names(first, 'before', second) || names(second, 'after', first)
 

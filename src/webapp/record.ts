@@ -28,7 +28,7 @@ export function recordOf({ tomcat, java, api, id, commit, witness }: WarRecord):
   return Buffer.from([heading, ...fields.map((field) => field.join('=')), ''].join('\n'))
 }
 
-/** Undefined for a WAR that tcd did not build. */
+/** Gives undefined for a WAR that tcd did not build. */
 export function readRecord(war: string): WarRecord | undefined {
   try {
     const record = withZip(war, (zip) => zip.readNamed(RECORD))

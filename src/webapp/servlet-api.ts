@@ -18,13 +18,13 @@ export function effectiveVersion(descriptor: XmlFile | undefined, line: Line): s
   return known ? declared : LINES[line].servlet
 }
 
-/** The Loader with which a jakarta Tomcat converts javax classes as it loads them. */
+/** Gives the Loader with which a jakarta Tomcat converts javax classes as it loads them. */
 export function converterOf({ contextXml }: Pick<Application, 'contextXml'>, line: Line): Element | undefined {
   const loader = child(contextXml?.root, 'Loader')
   return LINES[line].api === 'jakarta' && loader?.attributes.jakartaConverter ? loader : undefined
 }
 
-/** True for a class that tcd added to a WAR that it built. It declares no servlet, and says nothing of the API. */
+/** Recognises a class that tcd added to a WAR that it built. It declares no servlet, and says nothing of the API. */
 export const isAddedByTcd = (className: string, { tree }: Application): boolean =>
   className.startsWith('tcd.') && tree.files.has(RECORD)
 
@@ -36,14 +36,14 @@ export const initializerList = (api: Api): string => `META-INF/services/${api}.s
 export const apisOfInitializers = ({ metadata }: Library): Api[] =>
   (['javax', 'jakarta'] as const).filter((api) => metadata.includes(initializerList(api)))
 
-/** The API whose initializer, annotations or tag libraries a jar hands to the container. */
+/** Gives the API whose initializer, annotations or tag libraries a jar hands to the container. */
 export function apisOffered(library: Library): Api[] {
   const { apis, annotated } = library.summary()
   const ofAnnotations = annotated.flatMap(({ components }) => components.map(({ api }) => api))
   return [...new Set([...apisOfInitializers(library), ...(library.metadata.some(isTldEntry) ? apis : ofAnnotations)])]
 }
 
-/** What the application needs of a server, given the Java level and the Tomcat of its generated classes. */
+/** Gives what the application needs of a server, given the Java level and the Tomcat of its generated classes. */
 export function needsOf(application: Application, generatedJava = 0, tomcat?: string): Needs {
   const { classes, libraries } = application
   const levels = [...classes.map(({ javaLevel = 0 }) => javaLevel), ...libraries.map((jar) => jar.summary().javaLevel)]

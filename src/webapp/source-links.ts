@@ -36,13 +36,13 @@ function classesIn(code: string): string[] {
   )
 }
 
-/** What a `*` imports. Of a package outside the API no class is known, so the star stands for them. */
+/** Gives what a `*` imports. Of a package outside the API no class is known, so the star stands for them. */
 const usedOf = (prefix: string, words: Set<string>): string[] =>
   isApiClass(`${prefix}*`)
     ? [...words].map((word) => prefix + word).filter((name) => ALL_LINES.some((line) => isInApi(line, name)))
     : [`${prefix}*`]
 
-/** How many arguments a call has. Literals are blank by now, so only an empty pair of brackets has none. */
+/** Tells how many arguments a call has. Literals are blank by now, so only an empty pair of brackets has none. */
 function argumentsAt(code: string, start: number): number {
   let [depth, commas] = [0, 0]
   for (let at = start; at < code.length && depth >= 0; at++) {

@@ -60,7 +60,7 @@ function existing(folder: string, key: string): string {
   throw badSetting(`${key} names ${folder}, which is not a folder`, `build it first, or correct ${key}`)
 }
 
-/** What belongs to the project or to tcd, and so stays out of the WAR even with `webapp=.`. */
+/** Gives what belongs to the project or to tcd, and so stays out of the WAR even with `webapp=.`. */
 function privatePaths(settings: Settings): Set<string> {
   const keys = ['build', 'history', 'cache', 'tls.cert', 'tls.key'] as const
   // A build does not need the server's settings to be complete.
@@ -156,7 +156,7 @@ function assertPackable(name: string): void {
   throw new TcdError('bad-file-name', message, 'rename the file, or name it in exclude')
 }
 
-/** The `webapp` setting, or nothing where overlays are the whole application. */
+/** Gives the `webapp` setting, or nothing where overlays are the whole application. */
 export const webappOf = (settings: Settings): string | undefined =>
   settings.isSet('webapp') || settings.get('overlay').length === 0 || fs.existsSync(settings.get('webapp'))
     ? settings.get('webapp')

@@ -13,7 +13,7 @@ export const LIBRARIES = 'WEB-INF/lib/'
 const USUAL_OUTPUTS = ['build', 'dist', 'out', 'target']
 const NEVER_PACKED = /^(node_modules|\.tcd|test-classes|.*-reports|reports|test-results)$/
 
-/** A quick test for paths that are already resolved. */
+/** This is a quick test for paths that are already resolved. */
 export const isBelow = (folder: string, file: string): boolean => file.startsWith(folder + path.sep)
 
 const isAtOrBelow = (folder: string, file: string): boolean => file === folder || isBelow(folder, file)
@@ -88,7 +88,7 @@ export class BuildFolders {
       .filter(({ file }) => this.holds(file) && this.nameInClasses(file) === undefined)
   }
 
-  /** The folders into which Maven's WAR plugin has unpacked other WARs. */
+  /** Gives the folders into which Maven's WAR plugin has unpacked other WARs. */
   overlays(): string[] {
     return this.#warModules()
       .flatMap(({ output, classes }) => (classes ? pathsIn(path.join(output, 'war/work')) : []))
@@ -130,7 +130,7 @@ export class BuildFolders {
     return isInside ? relativePath(this.#webapp as string, file) : undefined
   }
 
-  /** Its name on the class path or else in the application, if it lies in a folder that Maven packs whole. */
+  /** Gives its name on the class path or else in the application, if it lies in a folder that Maven packs whole. */
   packedName(file: string): string | undefined {
     return this.nameInClasses(file) ?? this.nameInWebapp(file)?.replace(CLASSES, '')
   }
@@ -145,7 +145,7 @@ export class BuildFolders {
     return this.nameInClasses(file) !== undefined || this.nameInWebapp(file)?.startsWith(CLASSES) === true
   }
 
-  /** The files that have its packed name in a web or resource folder. */
+  /** Gives the files that have its packed name in a web or resource folder. */
   sourcesNamedLike(file: string): string[] {
     const name = this.packedName(file) ?? ''
     return this.#modules
@@ -154,7 +154,7 @@ export class BuildFolders {
       .filter((other) => other !== file && isFile(other))
   }
 
-  /** Whether it would be odd for this file to have no source with the same content. */
+  /** Tells whether it would be odd for this file to have no source with the same content. */
   needsSource(file: string): boolean {
     // Some projects compile into WEB-INF/classes of their web folder, beside files of their own.
     const isKeptByHand = !file.endsWith('.class') && this.#sourceFolders.some((folder) => isBelow(folder, file))
@@ -162,7 +162,7 @@ export class BuildFolders {
     return !(this.command.module?.fillsPlaceholders && this.sourcesNamedLike(file).length > 0)
   }
 
-  /** Those of the files that got into the WAR, each once. */
+  /** Gives those of the files that got into the WAR, each once. */
   packedAmong(files: string[], war: string): string[] {
     if (files.length === 0 || !isFile(war)) return []
     const entries = new Set(unlessDamaged(() => withZip(war, ({ names }) => names)))

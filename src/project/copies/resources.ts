@@ -8,7 +8,7 @@ import { fillPlaceholders } from '../model/placeholders.js'
 import type { BuildCommand } from '../tool/command.js'
 import { executionIn } from '../tool/main-war.js'
 
-/** A key to what chooses Maven's resources: its own files, and all that can activate a profile in them. */
+/** Gives a key to what chooses Maven's resources: its own files, and all that can activate a profile in them. */
 export function configurationOf({ project, args, folder }: BuildCommand, env: NodeJS.ProcessEnv, jdk?: Jdk): string {
   const others = ['.mvn/maven.config', '.mvn/jvm.config', path.join(os.homedir(), '.m2/settings.xml')]
   const texts = [...(project?.buildFiles.values() ?? []), ...others.map((name) => textIn(path.resolve(folder, name)))]
@@ -26,7 +26,7 @@ export function configurationOf({ project, args, folder }: BuildCommand, env: No
   return keyOf(text, args, variables, files, jdk?.version, process.platform, process.arch)
 }
 
-/** How many resources Maven says that it has copied to the class path. It does not say so with `-q`. */
+/** Tells how many resources Maven says that it has copied to the class path. It does not say so with `-q`. */
 export function resourcesCopied(log: string[]): number | undefined {
   let total: number | undefined
   let execution = ''

@@ -20,7 +20,7 @@ export class SourceFinder {
     }
   }
 
-  /** The files with its name and its content. Those that also lie at `inside` below some folder are preferred. */
+  /** Gives the files with its name and its content. Those that also lie at `inside` below some folder are preferred. */
   identicalTo(file: string, inside?: string): string[] {
     const identical = this.#named(path.basename(file)).filter(
       (other) => other !== file && this.hashOf(other) === this.hashOf(file),
@@ -29,7 +29,7 @@ export class SourceFinder {
     return atSamePlace.length > 0 ? atSamePlace : identical
   }
 
-  /** The sources of a class file, which lies at `inside` on the class path. */
+  /** Gives the sources of a class file, which lies at `inside` on the class path. */
   ofClass(file: string, inside: string): string[] {
     const inPackage = (name: string): string[] =>
       this.#named(name).filter((other) => endsWithPath(other, path.join(path.dirname(inside), name)))

@@ -51,7 +51,7 @@ export class AntBuild {
     return this.#properties.get(name)
   }
 
-  /** The first of these attributes that the element has, with its properties filled in. */
+  /** Gives the first of these attributes that the element has, with its properties filled in. */
   value({ attributes }: Element, ...names: string[]): string | undefined {
     const [, text] = Object.entries(attributes).find(([name]) => names.includes(name.toLowerCase())) ?? []
     return text === undefined ? undefined : fillPlaceholders(text, (name) => this.property(name))
@@ -70,12 +70,12 @@ export class AntBuild {
     return id === undefined ? undefined : this.#elements.find(({ attributes }) => attributes.id === id)
   }
 
-  /** The element that a `refid` names, or else the element itself. */
+  /** Gives the element that a `refid` names, or else the element itself. */
   referred(element: Element): Element {
     return this.withId(this.value(element, 'refid')) ?? element
   }
 
-  /** The files that an element's patterns choose in `folder`, which by default is its own `dir` or `file`. */
+  /** Gives the files that an element's patterns choose in `folder`, which by default is its own `dir` or `file`. */
   fileSet(element: Element, folder = this.path(element, 'dir')): FileSet | undefined {
     const file = this.path(element, 'file')
     if (!folder) return file ? { folder: path.dirname(file), selects: (each) => each === file } : undefined
@@ -87,7 +87,7 @@ export class AntBuild {
     return { folder, selects: (each) => isChosen(relativePath(folder, each)) }
   }
 
-  /** Whether a file is what an earlier run of the build left behind. */
+  /** Tells whether a file is what an earlier run of the build left behind. */
   isOutput(file: string): boolean {
     return this.#outputs.some((output) => contains(output, file))
   }

@@ -72,7 +72,7 @@ function addParts(layout: ProjectLayout, parts: Part[]): void {
   }
 }
 
-/** The outermost folder of `name`, or else the file itself, of which the WAR holds nothing. */
+/** Gives the outermost folder of `name`, or else the file itself, of which the WAR holds nothing. */
 function outermostUnused(name: string, namesInWar: string[]): string | undefined {
   const segments = name.split('/')
   return segments
@@ -81,7 +81,7 @@ function outermostUnused(name: string, namesInWar: string[]): string | undefined
     .find((place) => !namesInWar.some((each) => each === place || each.startsWith(`${place}/`)))
 }
 
-/** The jars of a task's class path that are on this disk. */
+/** Gives the jars of a task's class path that are on this disk. */
 function classPathOf(build: AntBuild, element: Element, seen = new Set<Element>()): string[] {
   if (seen.has(element)) return []
   seen.add(element)

@@ -100,7 +100,7 @@ class EclipseProject {
     layout.chooseEncoding(stated, 'Eclipse')
   }
 
-  /** The Java level of the compiler's settings, or else that of the project's facet. */
+  /** Gives the Java level of the compiler's settings, or else that of the project's facet. */
   #statedLevel(): string | undefined {
     const compiler = propertiesIn(path.join(this.folder, '.settings/org.eclipse.jdt.core.prefs'))
     const facets = this.layout.xml('.settings/org.eclipse.wst.common.project.facet.core.xml', this.folder)

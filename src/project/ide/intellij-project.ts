@@ -30,7 +30,7 @@ const filesIn = (folder: string, pattern: RegExp): string[] =>
 const isProjectRoot = (folder: string): boolean =>
   isFolder(path.join(folder, '.idea')) || filesIn(folder, /\.ipr$/).length > 0
 
-/** The .iml files in and below a folder, but for those of other projects. */
+/** Gives the .iml files in and below a folder, but for those of other projects. */
 export function moduleFilesAt(folder: string): string[] {
   const below = foldersBelow(folder, 2)
   const otherProjects = below.filter(isProjectRoot)
@@ -79,7 +79,7 @@ export class IdeaProject {
     return withName(this.select('libraryTable', 'library'), name)
   }
 
-  /** What a path or URL with IntelliJ's variables names on this disk, if anything. */
+  /** Gives what a path or URL with IntelliJ's variables names on this disk, if anything. */
   find(url: string | undefined, module?: IdeaModule): string | undefined {
     if (!url) return undefined
     const [, variable, rest] = /^\$(\w+)\$\/?(.*)$/.exec(pathOfUrl(url)) ?? []

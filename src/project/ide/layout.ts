@@ -13,7 +13,7 @@ export const LIB = 'WEB-INF/lib'
 const SERVER_API =
   /(^|[/\\])((servlet|jsp|el|annotations|websocket)-api|(javax|jakarta)\.(servlet(\.jsp)?|el|websocket)(-api)?|catalina|jasper)(-[\d.]+)?\.jar$/
 
-/** Whether Tomcat itself has the classes of a jar. */
+/** Tells whether Tomcat itself has the classes of a jar. */
 export const isServerApi = (jar: string): boolean => SERVER_API.test(jar)
 
 /** Joins the parts of a place in the WAR, with no slash at either end. */
@@ -146,7 +146,7 @@ export class ProjectLayout {
     this.problems.push(`${what} (${origin}) was not found, and is left out`)
   }
 
-  /** The root element of a file of metadata, if it is there and can be read. */
+  /** Gives the root element of a file of metadata, if it is there and can be read. */
   xml(name: string, from = this.basedir, rootName?: string): Element | undefined {
     const { root, fault } = readMetadata(path.resolve(from, name), this.basedir, rootName)
     if (fault) this.faults.add(fault)

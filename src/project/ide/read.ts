@@ -31,12 +31,12 @@ export class IdeProject {
     this.#readings = readersFor(basedir).map((read) => ({ read, layout: this.#read(read) }))
   }
 
-  /** The files of metadata that cannot be read, each with its fault. */
+  /** Gives the files of metadata that cannot be read, each with its fault. */
   get faults(): string[] {
     return [...new Set(this.#readings.flatMap(({ layout }) => [...layout.faults]))]
   }
 
-  /** The folders that may be the application. There are none where Ant puts it together from single parts. */
+  /** Gives the folders that may be the application. There are none where Ant puts it together from single parts. */
   webFolders(): string[] {
     const stated = this.#readings.find(({ layout }) => layout.hasApplication || layout.webFolders.length > 0)?.layout
     if (!stated) return usualWebFolders(new ProjectLayout(this.basedir), hasMetadata)

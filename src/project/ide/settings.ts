@@ -10,7 +10,7 @@ const OF_PROJECT =
 /** Every Tomcat that tcd supports runs Java 8, and current JDKs compile for nothing older. */
 const OLDEST_JAVA_LEVEL = 8
 
-/** The settings for a project that tcd compiles itself. */
+/** Gives the settings for a project that tcd compiles itself. */
 export function settingsOf(layout: ProjectLayout): Record<string, string> {
   const { basedir, webapp, javaLevel } = layout
   const shown = (file: string): string => {
@@ -35,7 +35,7 @@ export function settingsOf(layout: ProjectLayout): Record<string, string> {
   return Object.fromEntries(Object.entries(settings).filter(([, value]) => value))
 }
 
-/** All that the user should know of those settings. */
+/** Gives all that the user should know of those settings. */
 export const warningsOf = (layout: ProjectLayout): string[] => [
   ...new Set(layout.problems),
   ...missingLibraries(layout, true),

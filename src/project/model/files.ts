@@ -81,7 +81,7 @@ export class ProjectFiles {
   }
 }
 
-/** The folders that tcd itself writes, which may lie inside the project. */
+/** Gives the folders that tcd itself writes, which may lie inside the project. */
 export const foldersOfTcd = (settings: Settings): string[] => [
   path.join(settings.get('build'), 'webapp'),
   settings.get('history'),
@@ -92,12 +92,12 @@ export const foldersOfTcd = (settings: Settings): string[] => [
 export const hashIfReadable = (fingerprints: Fingerprints, file: string, stats?: fs.Stats): string | undefined =>
   attempt(() => fingerprints.of(file, stats))
 
-/** Whether a text names a file, or all files with its ending. */
+/** Tells whether a text names a file, or all files with its ending. */
 function mentions(text: string, name: string): boolean {
   const forms = [name, `*${path.extname(name) || name}`].map((form) => form.replace(/\W/g, '\\$&'))
   return new RegExp(String.raw`(?<![\w.-])(${forms.join('|')})(?![\w-])`).test(text)
 }
 
-/** The files that were added, changed or removed. */
+/** Gives the files that were added, changed or removed. */
 export const differences = (before: Snapshot, after: Snapshot): string[] =>
   [...new Set([...before.keys(), ...after.keys()])].filter((file) => before.get(file) !== after.get(file))

@@ -48,7 +48,7 @@ export function readGradle(folder: string): Project | undefined {
   }
 }
 
-/** Each project's path in Gradle, by its folder. */
+/** Gives each project's path in Gradle, by its folder. */
 function includedIn(root: string): Map<string, string> {
   const settings = settingsIn(root)
   const code = settings ? codeIn(settings) : ''

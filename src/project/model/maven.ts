@@ -29,7 +29,7 @@ export function readMaven(folder: string): Project | undefined {
   }
 }
 
-/** The POMs of the widest build that has this one among its modules, the root's first. */
+/** Gives the POMs of the widest build that has this one among its modules, the root's first. */
 function reactorAround(file: string): Pom[] {
   const reactorOf = (top: string): Pom[] => {
     const found = new Map([[top, new Pom(top)]])

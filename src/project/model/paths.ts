@@ -4,7 +4,7 @@ import { attempt } from '../../support/errors.js'
 import { contains, isFile, namesIn, readText } from '../../support/files.js'
 import { compareText } from '../../support/text.js'
 
-/** A folder and all above it, the nearest first. */
+/** Gives a folder and all above it, the nearest first. */
 export const foldersUp = (folder: string): string[] =>
   path.dirname(folder) === folder ? [folder] : [folder, ...foldersUp(path.dirname(folder))]
 
@@ -28,7 +28,7 @@ export const textIn = (file: string): string => (isFile(file) ? readText(file) :
 
 const PASSED_OVER = /^(\..*|node_modules|target|build|out|bin|dist|src)$/
 
-/** The folders below one that may hold a project or a module. */
+/** Gives the folders below one that may hold a project or a module. */
 export function foldersBelow(folder: string, depth: number): string[] {
   if (depth === 0) return []
   return readableEntries(folder)
@@ -37,7 +37,7 @@ export function foldersBelow(folder: string, depth: number): string[] {
     .flatMap((inner) => [inner, ...foldersBelow(inner, depth - 1)])
 }
 
-/** A project's own files, without what a build or an IDE made of them. */
+/** Gives a project's own files, without what a build or an IDE made of them. */
 export function filesOfProject(folder: string, isTop = true): string[] {
   const isPassedOver = (name: string): boolean =>
     /^(\..*|node_modules)$/.test(name) || (isTop && /^(target|build|out|dist)$/.test(name))

@@ -35,7 +35,7 @@ export class Pom {
     return textOf(this.root, 'artifactId') ?? ''
   }
 
-  /** The POMs of its modules, in whichever profile they are listed. */
+  /** Gives the POMs of its modules, in whichever profile they are listed. */
   get moduleFiles(): string[] {
     const named = this.text.matchAll(/<(?:module|subproject)>\s*([^<]+?)\s*<\//g)
     return [...named].flatMap(([, name = '']) => pomAt(this.pathOf(name)) ?? [])
@@ -46,7 +46,7 @@ export class Pom {
     return this.fill(stated ?? 'jar')
   }
 
-  /** The elements at a path in it, its parents and their profiles, the nearest first. */
+  /** Gives the elements at a path in it, its parents and their profiles, the nearest first. */
   all(inside: string): Element[] {
     return this.lineage.flatMap(({ root }) => [...select(root, inside), ...select(root, `profiles/profile/${inside}`)])
   }

@@ -25,7 +25,7 @@ export interface Project {
   modules: Module[]
   /** The text of each build file. */
   buildFiles: Map<string, string>
-  /** Whether a jar of the WAR comes from one of the modules. */
+  /** Tells whether a jar of the WAR comes from one of the modules. */
   isOwnJar(name: string): boolean
   argumentsFor(module: Module | undefined, withTests: boolean): string[]
 }

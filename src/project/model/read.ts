@@ -10,17 +10,17 @@ import { type Tool, TOOLS } from './tools.js'
 
 const READERS = { maven: readMaven, gradle: readGradle }
 
-/** The projects that `folder` is the root or a module of. */
+/** Gives the projects that `folder` is the root or a module of. */
 export const projectsAt = (folder: string, tool?: Tool): Project[] =>
   (tool ? [tool] : (Object.keys(TOOLS) as Tool[])).flatMap((each) => READERS[each](folder) ?? [])
 
-/** The WAR modules in or below `folder`. */
+/** Gives the WAR modules in or below `folder`. */
 export const warModules = ({ modules, root }: Project, folder: string): Module[] =>
   modules.filter((module) => module.isWar && (folder === root || contains(folder, module.folder)))
 
 export const nameOf = (module: Module, basedir: string): string => relativePath(basedir, module.folder) || '.'
 
-/** The module whose WAR is wanted. There is none where the build files do not tell, and the build itself must. */
+/** Gives the module whose WAR is wanted. There is none where the build files do not tell, and the build itself must. */
 export function chosenModule(project: Project, settings: Settings): Module | undefined {
   const { basedir } = settings
   const candidates = warModules(project, basedir)

@@ -31,18 +31,18 @@ export const toolsAt = (folder: string): Tool[] =>
     TOOLS[tool].buildFiles.some((name) => isFile(path.join(folder, name))),
   )
 
-/** The tool that a program is, by its name. */
+/** Gives the tool that a program is, by its name. */
 export function toolOfProgram(program: string): Tool | undefined {
   const name = /([^/\\]+?)(\.(cmd|bat|exe))?$/i.exec(program)?.[1] ?? ''
   if (/^mvn[wd]?$/.test(name)) return 'maven'
   return /^gradlew?$/.test(name) ? 'gradle' : undefined
 }
 
-/** Whether a tool builds the application. A `webapp` that is named for one run beats a tool that a file names. */
+/** Tells whether a tool builds the application. A `webapp` that is named for one run beats a tool that a file names. */
 export function usesTool(settings: Settings): boolean {
   const keys = (['build.tool', 'build.command'] as const).filter((key) => settings.get(key) !== undefined)
   return keys.some((key) => !settings.isForThisRun('webapp') || settings.isForThisRun(key))
 }
 
-/** Where tcd keeps what it knows of the tool's builds. No context path has this name. */
+/** Tells where tcd keeps what it knows of the tool's builds. No context path has this name. */
 export const toolFolder = (settings: Settings): string => path.join(workRoot(settings), '#tool')

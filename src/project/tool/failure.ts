@@ -34,7 +34,7 @@ const HINTS: [RegExp, string][] = [
   ],
 ]
 
-/** The error for a tool that failed, with the part of its output that says why. */
+/** Gives the error for a tool that failed, with the part of its output that says why. */
 export function buildFailure(tool: string, log: string[], code: number | null): TcdError {
   const lines = (mavenErrorsIn(log) ?? log).filter((line) => line.trim() && !/^\s+at [\w.$/]+[.(]/.test(line))
   const half = MOST_LINES_SHOWN / 2

@@ -19,12 +19,12 @@ const MAIN_MAKERS = /^(default-war|war|bootWar)$/
 
 const isSameFile = (a: string, b: string): boolean => realPath(a) === realPath(b)
 
-/** Whether a WAR's name is another's with a classifier, as shop-dev.war is beside shop.war. */
+/** Tells whether a WAR's name is another's with a classifier, as shop-dev.war is beside shop.war. */
 const isVariantOf = (file: string, base: string): boolean => file.startsWith(base.replace(/\.war$/i, '-'))
 
 const preferring = <T>(all: T[], test: (each: T) => boolean): T[] => (all.some(test) ? all.filter(test) : all)
 
-/** The application that the tool has just built. The tool is asked; only a silent one is judged by its files. */
+/** Gives the application that the tool has just built. The tool is asked; only a silent one is judged by its files. */
 export function mainWar(command: BuildCommand, settings: Settings, output: ToolOutput): string {
   const named = settings.stated('webapp')
   const reported = [...reportedByMaven(output.log, command), ...reportedByGradle(output.log)].filter(({ file }) =>
@@ -58,7 +58,7 @@ export function mainWar(command: BuildCommand, settings: Settings, output: ToolO
   )
 }
 
-/** The id of the plugin execution that a line of Maven's log begins. */
+/** Gives the id of the plugin execution that a line of Maven's log begins. */
 export const executionIn = (line: string): string | undefined => /--- \S+ \((.+)\) @ \S+ ---/.exec(line)?.[1]
 
 function reportedByMaven(log: string[], { project }: BuildCommand): Reported[] {

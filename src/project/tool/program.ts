@@ -10,7 +10,7 @@ import type { BuildCommand } from './command.js'
 
 const onWindows = process.platform === 'win32'
 
-/** The program that the command runs: the user's own, the project's wrapper, or the installed tool. */
+/** Gives the program that the command runs: the user's own, the project's wrapper, or the installed tool. */
 export function programOf(command: BuildCommand, settings: Settings, events: Events): string {
   const { program, tool, folder } = command
   const found = program ? ownProgram(program, folder, settings) : usualProgram(tool as Tool, folder, settings, events)

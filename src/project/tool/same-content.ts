@@ -4,7 +4,7 @@ import { isFile } from '../../support/files.js'
 const LARGEST_COMPARED = 256 << 20
 const MAVEN_PROPERTIES = /^META-INF\/maven\/.*\/pom\.properties$/
 
-/** Whether two WARs hold the same files, whatever their times and order, also inside their jars. */
+/** Tells whether two WARs hold the same files, whatever their times and order, also inside their jars. */
 export const haveSameContent = (one: string, other: string): boolean =>
   [one, other].every(isFile) && unlessDamaged(() => withZip(one, (a) => withZip(other, (b) => areSame(a, b)))) === true
 
