@@ -6,7 +6,7 @@ import type { Events } from '../support/events.js'
 import { filesBelow, isFile, PACKAGE_ROOT, realPath, remove, withTemporaryFolder } from '../support/files.js'
 import { discardIfDamaged, fetchTomcat } from '../toolchain/fetch.js'
 import { discardJar, jarOf, type JavaProgram } from '../toolchain/java-program.js'
-import { assertRuns, type Jdk, reasonIn } from '../toolchain/jdk.js'
+import { assertRuns, classPathArgument, type Jdk, reasonIn, pathArgument } from '../toolchain/jdk.js'
 import { LINES } from '../toolchain/lines.js'
 import { cacheFolder, type Tomcat, tomcatJars } from '../toolchain/tomcat.js'
 import type { CompilerInput } from './job.js'
@@ -28,8 +28,9 @@ async function prepareWorker(jdk: Jdk, tomcat: Tomcat, run: Run): Promise<Worker
   const jars = tomcatJars(tomcat)
   const libraries = jars.filter((jar) => JASPER_JAR.test(path.basename(jar)))
   const workerOf = (jar: string): Worker => {
-    const archive = isFile(archiveBeside(jar)) ? [`-XX:SharedArchiveFile=${archiveBeside(jar)}`] : []
-    return { jdk, jar, launch: [...archive, '-cp', [jar, ...libraries].join(path.delimiter)] }
+    const cwd = process.platform === 'win32' ? path.dirname(jar) : process.cwd()
+    const archive = isFile(archiveBeside(jar)) ? [`-XX:SharedArchiveFile=${pathArgument(archiveBeside(jar), cwd)}`] : []
+    return { jdk, jar, cwd, launch: [...archive, '-cp', classPathArgument([jar, ...libraries], cwd)] }
   }
   const program: JavaProgram = {
     title: `the compiler for Tomcat ${tomcat.version}`,
@@ -71,7 +72,10 @@ function findEcj(tomcat: Tomcat, jars: string[]): string {
 async function archiveClasses(worker: Worker, events: Events): Promise<void> {
   if (worker.jdk.major < FIRST_JDK_THAT_ARCHIVES) return
   const archive = archiveBeside(worker.jar)
-  const trainee = { ...worker, launch: [`-XX:ArchiveClassesAtExit=${archive}`, ...worker.launch] }
+  const trainee = {
+    ...worker,
+    launch: [`-XX:ArchiveClassesAtExit=${pathArgument(archive, worker.cwd)}`, ...worker.launch],
+  }
   const train = (scratch: string): Promise<void> =>
     runWorker(trainee, {
       job: () => trainingJob(scratch),

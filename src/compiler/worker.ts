@@ -11,6 +11,8 @@ export interface Worker {
   jdk: Jdk
   /** These are the JVM's arguments before the main class. */
   launch: string[]
+  /** The paths in `launch` may be relative to this folder. */
+  cwd: string
   /** The jar holds the worker and ECJ. */
   jar: string
 }
@@ -79,12 +81,12 @@ const encode = (part: WorkerRecord[]): string =>
   `${part.map((record) => `${record.map(escape).join('\t')}\n`).join('')}\n`
 
 /** Runs one job in one JVM. The job goes through stdin, which no command-line limit or code page touches. */
-export async function runWorker({ jdk, launch }: Worker, options: WorkerOptions): Promise<void> {
+export async function runWorker({ jdk, launch, cwd }: Worker, options: WorkerOptions): Promise<void> {
   const { job, afterSources, onRecord, signal } = options
   const jit = [...QUICK_JIT, ...(options.pages > MANY_PAGES ? EAGER_JIT : LAZY_JIT)]
   const env = jvmEnvironment()
   const args = [...ALWAYS, ...jit, ...memoryOptions(env), ...NEUTRAL, ...opened(jdk), ...launch, 'tcd.worker.Main']
-  const child = start(jdkProgram(jdk.home, 'java'), args, { env })
+  const child = start(jdkProgram(jdk.home, 'java'), args, { cwd, env })
   const kill = (): void => void child.kill('SIGKILL')
   const closed = once(child, 'close')
   signal?.addEventListener('abort', kill)

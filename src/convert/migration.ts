@@ -4,7 +4,7 @@ import type { Run } from '../settings/run.js'
 import { TcdError } from '../support/errors.js'
 import { withTemporaryFolder } from '../support/files.js'
 import { utf16Of } from '../support/text.js'
-import { findJdk, reasonIn, runJdkProgram } from '../toolchain/jdk.js'
+import { classPathArgument, findJdk, reasonIn, runJdkProgram } from '../toolchain/jdk.js'
 import { hideMessages, hideTemplateText, showProse } from './prose.js'
 import type { Kind } from './selection.js'
 
@@ -53,7 +53,7 @@ async function ask(request: Buffer, run: Run): Promise<Buffer> {
   return withTemporaryFolder(async (cwd) => {
     fs.writeFileSync(path.join(cwd, 'request'), request)
     const jit = request.length < SMALL_JOB ? ['-Xint'] : ['-XX:TieredStopAtLevel=1']
-    const args = [...jit, '-XX:-UsePerfData', '-cp', classPath, 'tcd.convert.Main']
+    const args = [...jit, '-XX:-UsePerfData', '-cp', classPathArgument(classPath, cwd), 'tcd.convert.Main']
     const { ok, stdout, stderr } = await runJdkProgram(jdk, 'java', args, cwd, signal)
     if (ok) return fs.readFileSync(path.join(cwd, 'reply'))
     signal.throwIfAborted()

@@ -18,7 +18,7 @@ const TITLE = `Apache's migration tool for Jakarta EE ${VERSION}`
 const DRIVER = path.join(PACKAGE_ROOT, 'jvm/convert/Main.java')
 
 /** Gives the class path of the migration tool and of tcd's driver for it. Both are kept in the user's cache. */
-export async function prepareTool(jdk: Jdk, run: Run): Promise<string> {
+export async function prepareTool(jdk: Jdk, run: Run): Promise<string[]> {
   const folder = path.join(cacheFolder(run.settings), 'migration')
   const tool = path.join(folder, FILE_NAME)
   const waiting = (): void => run.events.step('Waiting for another tcd to fetch the migration tool')
@@ -35,7 +35,7 @@ export async function prepareTool(jdk: Jdk, run: Run): Promise<string> {
         'choose another JDK with java.home',
       ),
   }
-  return [await jarOf(driver, jdk, run), tool].join(path.delimiter)
+  return [await jarOf(driver, jdk, run), tool]
 }
 
 const isPinned = (jar: string): boolean => isFile(jar) && hashFile(jar, 'sha512') === SHA_512

@@ -7,7 +7,7 @@ import type { TcdError } from '../support/errors.js'
 import { contentsBelow, isFile, remove, withTemporaryFolder, writeFile } from '../support/files.js'
 import { hashFile, keyOf } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
-import { type Jdk, reasonIn, runJdkProgram } from './jdk.js'
+import { classPathArgument, type Jdk, reasonIn, runJdkProgram } from './jdk.js'
 
 /** tcd's programs in jvm/ are compiled on the user's machine, against the libraries that they will run with. */
 export interface JavaProgram {
@@ -62,7 +62,7 @@ async function compile(program: JavaProgram, jdk: Jdk, cwd: string, signal: Abor
     // Joining strings the newer way costs a cold JVM a tenth of a second.
     '-XDstringConcat=inline',
     ...(javaLevel && jdk.major > 8 ? ['--release', String(javaLevel)] : []),
-    ...['-cp', libraries.concat(embedded ?? []).join(path.delimiter)],
+    ...['-cp', classPathArgument(libraries.concat(embedded ?? []), cwd)],
     ...sources.map(([name]) => name),
   ]
   const { ok, stdout, stderr } = await runJdkProgram(jdk, 'javac', args, cwd, signal)

@@ -70,6 +70,21 @@ export function jvmEnvironment(): NodeJS.ProcessEnv {
   }
 }
 
+const isAscii = (text: string): boolean => /^\p{ASCII}*$/u.test(text)
+
+/**
+ * On Windows a JVM gets its arguments in the system's code page, which may lack letters of the user's name. It does get
+ * its working folder whole, so a path is given from there if that avoids such letters.
+ */
+export function pathArgument(file: string, cwd: string, paths: path.PlatformPath = path): string {
+  if (paths.sep === '/' || isAscii(file)) return file
+  const relative = paths.relative(cwd, file) || '.'
+  return isAscii(relative) ? relative : file
+}
+
+export const classPathArgument = (entries: string[], cwd: string): string =>
+  entries.map((entry) => pathArgument(entry, cwd)).join(path.delimiter)
+
 export const runJdkProgram = (
   jdk: Jdk,
   name: string,

@@ -6,7 +6,7 @@ import readline from 'node:readline'
 import { attempt, TcdError } from '../support/errors.js'
 import { contentsBelow, PACKAGE_ROOT, writeFile } from '../support/files.js'
 import { escapeXml } from '../support/text.js'
-import { type Jdk, jdkProgram, jvmEnvironment } from './jdk.js'
+import { classPathArgument, type Jdk, jdkProgram, jvmEnvironment, pathArgument } from './jdk.js'
 import { start } from './programs.js'
 import { catalinaFile, type Tomcat } from './tomcat.js'
 
@@ -67,14 +67,14 @@ export async function startTomcat({
     ...(jdk.major > 8 ? opened.map((name) => `--add-opens=${name}=ALL-UNNAMED`) : []),
     ...['-XX:TieredStopAtLevel=1', '-Duser.language=en', '-Djava.util.logging.SimpleFormatter.format=%4$s: %5$s%6$s%n'],
     ...[
-      `-Dcatalina.home=${tomcat.home}`,
-      `-Dcatalina.base=${base}`,
-      `-Djava.io.tmpdir=${path.join(base, 'temp')}`,
+      `-Dcatalina.home=${pathArgument(tomcat.home, base)}`,
+      `-Dcatalina.base=${pathArgument(base, base)}`,
+      `-Djava.io.tmpdir=${pathArgument(path.join(base, 'temp'), base)}`,
       `-Dtcd.port=${port}`,
       `-Dtcd.autoDeploy=${autoDeploy}`,
     ],
     ...jvmOptions,
-    ...['-cp', classPath.join(path.delimiter), 'org.apache.catalina.startup.Bootstrap', 'start'],
+    ...['-cp', classPathArgument(classPath, base), 'org.apache.catalina.startup.Bootstrap', 'start'],
   ]
   const child = start(jdkProgram(jdk.home, 'java'), args, { cwd: base, env: jvmEnvironment() })
   const ended = once(child, 'close')

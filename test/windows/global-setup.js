@@ -55,13 +55,14 @@ export default async function setup({ provide }) {
   }
   try {
     const tomcat = await getTomcat('10.1')
-    const cache = path.join(folder, 'Zoë Müller')
-    fs.cpSync(tomcat.home, path.join(cache, 'tcd/tomcat', tomcat.version), { recursive: true })
+    const profile = path.join(folder, 'Zoë Иванова')
+    fs.cpSync(tomcat.home, path.join(profile, 'tcd/tomcat', tomcat.version), { recursive: true })
+    fs.mkdirSync(path.join(profile, 'Temp'))
     const bin = installPackage(path.join(folder, 'Programme für Entwickler'))
     running.push(await startTomcat(tomcat, path.join(folder, 'Tomcat für Tests'), { unpackWARs: true }))
     running.push(await startTomcat(tomcat, path.join(folder, 'Tomcat gepackt'), { unpackWARs: false }))
     const [unpacking, packed] = running.map(({ server }) => server)
-    provide('windows', { bin, cache, tomcat, unpacking, packed })
+    provide('windows', { bin, profile, tomcat, unpacking, packed })
   } catch (error) {
     await tearDown()
     throw error

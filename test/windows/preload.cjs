@@ -11,3 +11,6 @@ prototype.spawn = function (options) {
   if (options.args.join(' ').length < LONGEST_COMMAND_LINE) return spawn.call(this, options)
   throw Object.assign(new Error('spawn ENAMETOOLONG'), { code: 'ENAMETOOLONG' })
 }
+
+// Wine takes TEMP from its registry, whatever a program is started with.
+if (process.env.TEST_TEMP) process.env.TEMP = process.env.TMP = process.env.TEST_TEMP

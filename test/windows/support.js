@@ -4,7 +4,7 @@ import { expect, inject, onTestFinished } from 'vitest'
 import { get, project, writeFiles } from '../support/project.js'
 import { onWindows, startNode } from './wine.js'
 
-export const { bin, cache, tomcat, unpacking, packed } = inject('windows')
+export const { bin, profile, tomcat, unpacking, packed } = inject('windows')
 
 /** Wine's code page is the Western one, which has the first of these letters and lacks the others. */
 export const FOLDER = 'Büro магазин 商店'
@@ -12,11 +12,9 @@ export const FOLDER = 'Büro магазин 商店'
 /** A project whose commands the installed package runs on the Windows build of Node. */
 export function windowsProject(files, options) {
   const app = project(files, { name: FOLDER, 'tomcat.version': tomcat.version, ...options })
+  const env = { TCD_CACHE: onWindows(`${profile}/tcd`), TEST_TEMP: onWindows(`${profile}/Temp`) }
   const start = (args) => {
-    const program = startNode([onWindows(bin), ...args], {
-      cwd: app.dir,
-      env: { TCD_CACHE: onWindows(`${cache}/tcd`) },
-    })
+    const program = startNode([onWindows(bin), ...args], { cwd: app.dir, env })
     onTestFinished(() => program.stop())
     return program
   }
