@@ -3,8 +3,8 @@ import fs from 'node:fs'
 import { Writable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { ZipArchive } from 'archiver'
-import { appenderTo } from './zip-engine.js'
 import { pack, type Packed } from './zip.js'
+import { appenderTo } from './zip-engine.js'
 
 type Header = { name: string; time?: Date }
 
@@ -25,14 +25,14 @@ const EARLIEST = new Date('1980-02-01T00:00:00Z')
 export async function writeArchive(
   file: string,
   entries: AsyncIterable<Entry | PackedEntry> | Iterable<Entry | PackedEntry>,
-  { compress = true } = {},
+  { compress = true, time = EARLIEST }: { compress?: boolean; time?: Date } = {},
 ): Promise<string> {
   const zlib = { level: 1, chunkSize: 1 << 20 }
   const archive = new ZipArchive({ zlib })
   const appendAs = appenderTo(archive)
   const append = (entry: Entry | PackedEntry): void => {
     const { name } = entry
-    const date = new Date(Math.max(Number(entry.time ?? EARLIEST), Number(EARLIEST)))
+    const date = new Date(Math.max(Number(entry.time ?? time), Number(EARLIEST)))
     const squeeze = compress && !('folder' in entry) && !PACKED_ALREADY.test(name)
     if ('path' in entry && entry.size > STREAM_ABOVE) {
       zlib.level = squeeze ? 1 : 0
