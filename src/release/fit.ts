@@ -1,6 +1,8 @@
 import { type Builder, HOW_TO } from '../checks/builder.js'
+import { withZip } from '../formats/zip.js'
 import type { ServerInfo } from '../manager/replies.js'
 import { TcdError } from '../support/errors.js'
+import { withParents } from '../support/file-names.js'
 import { apiOf, lineOf, minorOf } from '../toolchain/lines.js'
 import type { WarRecord } from '../webapp/record.js'
 
@@ -41,4 +43,17 @@ export function checkFit(
   if (!tomcat)
     return `${host} hides its Tomcat release; the pages are compiled for ${needs.tomcat}, so make sure that tomcat.version is right`
   return `the pages are compiled for Tomcat ${needs.tomcat}, but the server runs ${tomcat}, and even a patch release can break them; to be safe, ${rebuild}`
+}
+
+/** Gives a warning if the server may unpack two files of the WAR into one. It does not tell whether it unpacks WARs. */
+export function checkLetterCase(war: string, { os }: ServerInfo, host: string): string | undefined {
+  if (!/^(Windows|Mac OS)/.test(os)) return undefined
+  const seen = new Map<string, string>()
+  for (const name of withZip(war, (zip) => zip.entries.flatMap((entry) => withParents(entry.name)))) {
+    const other = seen.get(name.toLowerCase()) ?? name
+    if (other !== name)
+      return `"${other}" and "${name}" differ only in case, and ${host} runs ${os}: if Tomcat unpacks the WAR there, it does not serve both; rename one`
+    seen.set(name.toLowerCase(), name)
+  }
+  return undefined
 }

@@ -62,10 +62,14 @@ export class FileNames {
 /** Fails unless `folder` can hold all these files, and the folders that they lie in. */
 export function requireFileNames(folder: string, files: string[]): void {
   const names = new FileNames(folder)
-  const foldersOf = (file: string): string[] =>
-    Array.from(file.matchAll(/\//g), ({ index }) => file.slice(0, index + 1))
-  for (const name of new Set(files.flatMap((file) => [...foldersOf(file), file]))) names.require(name)
+  for (const name of new Set(files.flatMap(withParents))) names.require(name)
 }
+
+/** Gives the folders that a name lies in, outermost first, and then the name. */
+export const withParents = (name: string): string[] => [
+  ...Array.from(name.matchAll(/\/(?!$)/g), ({ index }) => name.slice(0, index + 1)),
+  name,
+]
 
 function differenceOf(one: string, other: string): string {
   if (one.endsWith('/') !== other.endsWith('/')) return 'a file and a folder of one name'

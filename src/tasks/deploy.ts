@@ -4,7 +4,7 @@ import path from 'node:path'
 import { builderOf } from '../checks/builder.js'
 import { prepareEach, settleEach } from '../manager/fleet.js'
 import { withNothingChanged } from '../release/change.js'
-import { checkFit } from '../release/fit.js'
+import { checkFit, checkLetterCase } from '../release/fit.js'
 import { type Found, inspect, reviewHealthSettings, type Server, withServers } from '../release/server.js'
 import { freshVersionFor } from '../release/versions.js'
 import type { Run } from '../settings/run.js'
@@ -77,6 +77,8 @@ function chooseEach(all: Found[], artifacts: Artifacts, { ifChanged }: DeployOpt
     const builder = builderOf(settings, artifact.built ? undefined : artifact.source)
     const warning = checkFit({ ...artifact.needs, id: artifact.identity.id }, info, new URL(url).host, builder)
     if (warning) events.warn(warning)
+    const caseWarning = checkLetterCase(artifact.file, info, new URL(url).host)
+    if (caseWarning) events.warn(caseWarning)
     const unchanged = ifChanged ? planUnchanged(found, artifact) : undefined
     return unchanged ?? choose(found, artifact, version, all.length === 1)
   })

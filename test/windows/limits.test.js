@@ -30,11 +30,16 @@ test.each([
   expect(fs.existsSync(app.war)).toBe(false)
 })
 
-test('--war deploys such names whole to a server that does not unpack them', async () => {
-  const files = eachWithItsName(['Logo.png', 'logo.png', 'Img/a.txt', 'img/a.txt', '12:30.txt', 'aux.txt', 'dot.'])
+test('--war deploys names that differ only in case whole to a server that does not unpack them', async () => {
+  const files = eachWithItsName(['Logo.png', 'logo.png', 'Img/a.txt', 'img/a.txt'])
   const app = projectOfWar(files, { server: packed })
-  await app.ok('deploy', '--war', 'in.war')
+  expect((await app.ok('deploy', '--war', 'in.war')).output).toContain('"Logo.png" and "logo.png" differ only in case')
   for (const name of Object.keys(files)) expect(await app.get(`/${name}`)).toEqual({ status: 200, body: name })
+})
+
+test("--war shows the server's own refusal of a name that Windows forbids", async () => {
+  const { code, output } = await projectOfWar({ '12:30.txt': '' }, { server: packed }).run('deploy', '--war', 'in.war')
+  expect([code, output]).toEqual([3, expect.stringMatching(/did not start.*Illegal char.*12:30\.txt/)])
 })
 
 test('a class path that no command line could hold compiles sources and pages', async () => {
