@@ -4,7 +4,7 @@ import { controlLines } from '../report/servers.js'
 import type { Run } from '../settings/run.js'
 
 export default class Undeploy extends TcdCommand<typeof Undeploy> {
-  static override summary = 'Remove the application (all its versions), and the releases that the server kept.'
+  static override summary = 'Remove the application, all its versions and its kept releases.'
   static override examples = [
     'tcd undeploy',
     'tcd undeploy --app-version 2.4.0',
