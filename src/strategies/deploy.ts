@@ -113,11 +113,8 @@ async function send(choice: Choice, signal: AbortSignal): Promise<Ready> {
     mayBeHot: hot !== undefined,
     ...(isNewVersion && besideLive(choice, version, inspection)),
   }
-  return readyWar(
-    artifact,
-    await stageWar(server, artifact, destination, inspection, { zips, signal }),
-    inspection.kept,
-  )
+  const staged = await stageWar(server, artifact, destination, inspection, { zips, signal })
+  return readyWar(artifact, staged, inspection.kept, server.settings.get('server.kept.releases') > 0)
 }
 
 /** What a new version needs of the helper: the gate, and a copy of the server's descriptor. */

@@ -17,12 +17,18 @@ export interface Ready {
   note(history: History, version: string): void
 }
 
-export const readyWar = ({ file, sha256, identity }: Artifact, staged: Staged, kept: KeptRelease[]): Ready => ({
+export const readyWar = (
+  { file, sha256, identity }: Artifact,
+  staged: Staged,
+  kept: KeptRelease[],
+  keepsReleases: boolean,
+): Ready => ({
   kind: 'deploy',
   identity,
   staged,
   kept,
-  note: (history, version) => history.add(file, sha256, { version, id: identity.id, isKnownToServer: true }),
+  note: (history, version) =>
+    history.add(file, sha256, { version, id: identity.id, isKnownToServer: keepsReleases || undefined }),
 })
 
 export const readyKept = (release: KeptRelease, staged: Staged, liveId?: string): Ready => ({

@@ -110,7 +110,7 @@ function sayIfNothingToRestore(plans: Outline[], { events }: Run): void {
   const exposed = plans.filter(({ canRestore }) => canRestore === false).length
   if (exposed === 0) return
   const where = plans.length > 1 ? ` on ${exposed} of ${plans.length} servers` : ''
-  const text = `there is nothing to restore${where} if this release fails; --strategy parallel keeps the old one serving, with no history`
-  if (plans.some(({ expected }) => expected.before.versions.length > 0)) events.warn(text)
-  else events.step(`First deploy: ${text}`)
+  const text = `there is nothing to restore${where} if this release fails`
+  if (plans.every(({ expected }) => expected.before.versions.length === 0)) events.step(`First deploy: ${text}`)
+  else events.warn(`${text}; --strategy parallel keeps the old one serving`)
 }

@@ -95,6 +95,16 @@ export function testKeeping(serverOf) {
     expect((await app.json('rollback')).error.code).toBe('nothing-to-restore')
   })
 
+  test('a server that is to keep nothing still takes a bad release back, and the history serves a rollback', async () => {
+    const server = serverOf()
+    const app = appOn(server, { 'server.kept.releases': 0 })
+    for (const name of ['one', 'two']) await app.release(name)
+    expect((await app.release('bad', 'listener')).error.message).toContain('was restored')
+    expect([await live(app), fs.existsSync(storeOf(server, app))]).toEqual(['two', false])
+    await app.ok('rollback')
+    expect(await live(app)).toBe('one')
+  })
+
   test('what is kept is bounded, cannot be requested, and goes with undeploy', async () => {
     const server = serverOf()
     const app = appOn(server, { 'server.kept.releases': 2 })
