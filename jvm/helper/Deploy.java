@@ -4,7 +4,6 @@ import jakarta.servlet.ServletRequestEvent;
 import jakarta.servlet.ServletRequestListener;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import org.apache.catalina.Container;
 import org.apache.catalina.Context;
@@ -35,6 +34,7 @@ final class Deploy implements Command, ServletRequestListener, LifecycleListener
     private Application target;
     private boolean isHot;
     private boolean isOver;
+    private volatile boolean didNotStart;
 
     @Override
     public void run(Job job) throws Exception {
@@ -55,7 +55,7 @@ final class Deploy implements Command, ServletRequestListener, LifecycleListener
     private void prepare() throws Exception {
         store = new Store(job);
         try {
-            work = Files.createDirectories(store.folder.resolve(job.context.getBaseName()));
+            work = store.createWorkFolder();
             Path staged = Staging.stage(job, store, work);
             replacement = new Replacement(job, store, deployer, work, staged);
             Staging.requireRoomToUnpack(job, staged);
@@ -111,13 +111,18 @@ final class Deploy implements Command, ServletRequestListener, LifecycleListener
     public void requestDestroyed(ServletRequestEvent event) {
         Start start = starts.get();
         starts.remove();
-        if (start != null) start.end();
+        if (start == null) return;
+        didNotStart = !target.isRunning();
+        start.end();
     }
 
     /** If tcd never comes back, an unproved version gets no visitors, and a release that did not start is taken back. */
     @Override
     public void lifecycleEvent(LifecycleEvent event) {
-        if (!Lifecycle.PERIODIC_EVENT.equals(event.getType()) || !job.isAbandoned()) return;
+        if (Lifecycle.PERIODIC_EVENT.equals(event.getType()) && job.isAbandoned()) tryToFinishAlone();
+    }
+
+    private void tryToFinishAlone() {
         Internals.asServer(() -> {
             try {
                 finishAlone();
@@ -132,7 +137,9 @@ final class Deploy implements Command, ServletRequestListener, LifecycleListener
         Context context = target.context();
         if (context != null && context.getState() == LifecycleState.STARTING_PREP) return;
         if (gate != null) gate.end();
-        if (replacement == null || !replacement.canUndo() || target.isRunning() || !job.has("keepsLive")) return;
+        // A release that has run, and that someone stops later, stays as it is.
+        if (target.isRunning()) didNotStart = false;
+        if (!didNotStart || replacement == null || !replacement.canUndo() || !job.has("keepsLive")) return;
         replacement.undo(null);
         deployer.check(target.name);
     }
@@ -140,6 +147,8 @@ final class Deploy implements Command, ServletRequestListener, LifecycleListener
     @Override
     public synchronized void close() throws Exception {
         isOver = true;
+        // A job that has lost its connection, or another job, may remove this helper before it has finished alone.
+        if (didNotStart && job.host.getState() == LifecycleState.STARTED) tryToFinishAlone();
         listeners.removeAll();
         job.context.removeLifecycleListener(this);
         if (gate != null) gate.end();

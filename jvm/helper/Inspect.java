@@ -16,6 +16,8 @@ final class Inspect implements Command {
         for (int index = 0; index < kept.size(); index++) job.report.set("kept." + index, kept.get(index).describe());
         Setup.describeHostDescriptor(job.host, live.path, true, job.report);
         job.report.set("source", Setup.docBaseElsewhere(job.application("").context()));
+        // Some file systems tell no size.
+        if (job.appBase.toFile().getTotalSpace() > 0) job.report.set("freeBytes", job.appBase.toFile().getUsableSpace());
         Path base = store.baseWar(live);
         if (base == null || !job.has("zips")) return;
         try (Archive archive = new Archive(base, job.get("zips"))) {

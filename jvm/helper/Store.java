@@ -22,6 +22,17 @@ final class Store {
         folder = job.appBase.resolve("META-INF/tcd").resolve(job.application("").folder.getFileName());
     }
 
+    /** Makes this helper's own folder. Another helper may be removing the empty folders above it at that moment. */
+    Path createWorkFolder() throws IOException {
+        for (int attempt = 1; ; attempt++) {
+            try {
+                return Files.createDirectories(folder.resolve(job.context.getBaseName()));
+            } catch (IOException failed) {
+                if (attempt == 3) throw failed;
+            }
+        }
+    }
+
     /** Oldest first. A newer tcd's releases are passed over, and so are left alone. */
     List<Release> all() {
         List<Release> releases = new ArrayList<>();

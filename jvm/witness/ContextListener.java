@@ -11,6 +11,7 @@ import java.lang.invoke.MethodHandles;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Properties;
+import java.util.Set;
 import javax.management.ListenerNotFoundException;
 import javax.management.Notification;
 import javax.management.NotificationListener;
@@ -95,7 +96,7 @@ public final class ContextListener implements NotificationListener {
         try {
             log.stopListening();
             Container[] dead = Arrays.stream(context.findChildren())
-                .filter(child -> isDead((Wrapper) child))
+                .filter(child -> isJasper((Wrapper) child) ? failsPages((Wrapper) child) : isDead((Wrapper) child))
                 .toArray(Container[]::new);
             if (dead.length == 0) report.clearList();
             for (Container servlet : dead) report.add("dead", servlet.getName());
@@ -135,6 +136,25 @@ public final class ContextListener implements NotificationListener {
         MethodHandle typeOf = lookup.findVirtual(LifecycleEvent.class, "getType", methodType(String.class));
         MethodHandle onEvent = MethodHandles.filterReturnValue(typeOf, onType);
         pipeline.addLifecycleListener(Internals.asServer(() -> MethodHandleProxies.asInterfaceInstance(LifecycleListener.class, onEvent)));
+    }
+
+    private static boolean isJasper(Wrapper servlet) {
+        boolean isOnlyForPages = Arrays.asList("*.jsp", "*.jspx").containsAll(Arrays.asList(servlet.findMappings()));
+        return (
+            "org.apache.jasper.servlet.JspServlet".equals(servlet.getServletClass()) && servlet.getName().equals("jsp") && isOnlyForPages
+        );
+    }
+
+    /** Every application gets Jasper's servlet, needed or not. With no work folder it serves nothing, though an early one starts. */
+    private boolean failsPages(Wrapper jasper) {
+        File work = (File) context.getServletContext().getAttribute(ServletContext.TEMPDIR);
+        boolean lacksFolder = work != null && !work.canWrite() && jasper.findInitParameter("scratchdir") == null;
+        return (lacksFolder || isDead(jasper)) && hasPageIn("/");
+    }
+
+    private boolean hasPageIn(String folder) {
+        Set<String> paths = context.getServletContext().getResourcePaths(folder);
+        return paths != null && paths.stream().anyMatch(path -> path.endsWith("/") ? hasPageIn(path) : path.matches(".*\\.jspx?"));
     }
 
     /** Tomcat logs that such a servlet threw in init(), and counts the application as started all the same. */

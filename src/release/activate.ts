@@ -27,7 +27,12 @@ export async function activate(
   const query = { path: server.path, version, update: 'true', war: null, ...helper.query(step) }
   const send = (): Promise<Reply | TcdError> => server.manager.deploy(query, undefined, signal).catch(asTcdError)
   let reply = await send()
-  if (reply instanceof TcdError && isAnswerLost(reply)) return afterLostAnswer(server, helper, step, version, reply)
+  if (reply instanceof TcdError && isAnswerLost(reply)) {
+    const outcome = await afterLostAnswer(server, helper, step, version, reply)
+    // An undo is what brings the site back, so one that did not arrive is sent once more.
+    if (step !== 'undo' || outcome.state !== 'untouched') return outcome
+    reply = await send()
+  }
   let report = await helper.report().catch(() => 'unread' as const)
   if (report !== 'unread' && report?.state === step && !(reply instanceof TcdError) && isBeingServiced(reply)) {
     // autoDeploy had the application at that moment. The helper takes each step once, so the request can be repeated.

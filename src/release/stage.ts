@@ -40,6 +40,10 @@ export async function stageWar(
   const send = ({ steps, sent }: Recipe, more: { zips?: string }): Promise<Staged> => {
     const onProgress = (done: number, total: number): void => server.events.progress('Uploading', done, total, 'bytes')
     const cargo = { file, ranges: sent, recipe: steps, onProgress }
+    // Tomcat hangs up on an upload that it has no room for, and so does not say why.
+    const free = Number(inspection.raw('freeBytes') ?? Infinity)
+    const needed = sizeOf(cargo) + size
+    if (free < needed) throw diskFull(`it has ${formatBytes(free)} free, and needs ${formatBytes(needed)}`)
     const what = sizeOf(cargo) < size ? `the changes to ${formatBytes(size)}` : formatBytes(size)
     const version = destination.mayBeHot ? '' : destination.version
     server.say(`Uploading ${what} as ${displayName({ path: server.path, version })}`)

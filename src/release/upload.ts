@@ -46,18 +46,20 @@ export async function upload(
   }
   // A new version has no WAR to lose. It alone gets a descriptor, since one that is copied onto itself is emptied.
   if (options.isNew) return send(attempt, { config: options.config && `file:${options.config}` })
-  return /\.war$/i.test(attempt.present?.docBase ?? '') ? uploadByRename(attempt) : uploadWithTag(attempt)
+  const { present } = attempt
+  const mayTakeTag = !present || (present.witness && !/\.war$/i.test(present.docBase))
+  return mayTakeTag ? uploadWithTag(attempt) : uploadByRename(attempt)
 }
 
 /**
  * With a tag, the second of two uploads is refused and harms nothing. But the Manager then keeps a copy in its work
- * folder and writes into the old WAR, so this is only for a WAR that was unpacked, and it fails on some servers.
+ * folder and writes into the old WAR. So this is only for a WAR that was unpacked, and whose witness shows whether it worked.
  */
 async function uploadWithTag(attempt: Attempt): Promise<Outcome> {
   const { server, version, present } = attempt
   const outcome = await send(attempt, { update: 'true', tag: 'tcd' })
   if (outcome.state === 'untouched') return outcome.error.is('manager-refused') ? uploadByRename(attempt) : outcome
-  if (outcome.state !== 'started' || !present?.witness) return outcome
+  if (!['started', 'failed'].includes(outcome.state) || !present?.witness) return outcome
   // Most Tomcats say OK even though they could not write into the old WAR.
   const now = await server.state().catch(() => undefined)
   const isAsBefore = findVersion(now?.versions ?? [], version)?.witness?.startedAt === present.witness.startedAt

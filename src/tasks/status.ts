@@ -4,6 +4,7 @@ import type { State } from '../release/state.js'
 import { liveVersion, type Version } from '../release/versions.js'
 import { agree, describeServing } from '../strategies/agreement.js'
 import type { Run } from '../settings/run.js'
+import { hasCode } from '../support/errors.js'
 
 export interface VersionStatus {
   version: string
@@ -67,10 +68,13 @@ async function keptOn(server: Server, state: State): Promise<KeptStatus[] | null
     return null
   }
   const live = state.versions.at(-1)?.version ?? ''
-  const report = await server.withHelper(
-    () => server.askHelper(state, { command: 'Inspect', live }),
-    (why) => server.say(`The kept releases are not listed, since ${why}`),
-  )
+  const sayWhyNot = (why: string): void => server.say(`The kept releases are not listed, since ${why}`)
+  const report = await server
+    .withHelper(() => server.askHelper(state, { command: 'Inspect', live }), sayWhyNot)
+    .catch((error: unknown) => {
+      if (!hasCode(error, 'disk-full')) throw error
+      sayWhyNot(error.message)
+    })
   const kept = report?.kept.map(({ version, id = null, commit = null, deployedAt, checksum }): KeptStatus => {
     return { version, id, commit, deployedAt, kind: checksum === undefined ? 'folder' : 'war' }
   })
