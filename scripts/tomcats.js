@@ -19,16 +19,24 @@ export async function getTomcat(version) {
   return tomcat
 }
 
-/** Starts a Tomcat with a Manager on a free loopback port. `configure(base, tomcat)` may change its files first. */
+/**
+ * Starts a Tomcat, given as such or as a version, with a Manager on a free loopback port. `configure(base, tomcat)` may
+ * change its files first. `restart` keeps the files and the port.
+ */
 export async function startServer(version, { configure, ...options } = {}) {
-  const tomcat = await getTomcat(version)
+  const tomcat = version.home ? version : await getTomcat(version)
   const base = fs.mkdtempSync(path.join(os.tmpdir(), 'tcd-server-'))
   const password = prepareBase(base, tomcat)
   await configure?.(base, tomcat)
-  const { origin, stop } = await startTomcat({ tomcat, jdk, base, port: 0, ...options })
+  let running = await startTomcat({ tomcat, jdk, base, port: 0, ...options })
+  const { origin } = running
+  const restart = async () => {
+    await running.stop()
+    running = await startTomcat({ tomcat, jdk, base, ...options, port: Number(new URL(origin).port) })
+  }
   const close = async () => {
-    await stop()
+    await running.stop()
     fs.rmSync(base, { recursive: true, force: true })
   }
-  return { tomcat, base, origin, url: `${origin}/manager/text`, username: MANAGER_USER, password, close }
+  return { tomcat, base, origin, url: `${origin}/manager/text`, username: MANAGER_USER, password, restart, close }
 }

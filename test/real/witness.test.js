@@ -3,12 +3,11 @@ import { randomBytes } from 'node:crypto'
 import fs from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
-import { jdk, startServer } from '../../scripts/tomcats.js'
+import { startServer } from '../../scripts/tomcats.js'
 import { LINES } from '../../src/toolchain/lines.js'
-import { startTomcat } from '../../src/toolchain/server.js'
 import { BOOT_2, BOOT_3, librariesOf } from '../support/frameworks.js'
 import { manager, webXml, zipOf } from '../support/java.js'
-import { get, project, temporaryFolder } from '../support/project.js'
+import { project } from '../support/project.js'
 import { live } from '../support/releases.js'
 import { appOn, testCauses, testGate, testLivedIn } from '../support/witness-scenarios.js'
 import { descriptorOf, recordsOf, startLivedIn } from '../support/witness.js'
@@ -44,17 +43,14 @@ describe.each(RELEASES)('on Tomcat %s', (release) => {
   })
 
   test('the gate does not act when the server starts', async () => {
-    const first = await startServer(release)
-    onTestFinished(first.close)
-    const app = appOn(first, { strategy: 'parallel', health: '/ping' })
+    const restarting = await startServer(release)
+    onTestFinished(restarting.close)
+    const app = appOn(restarting, { strategy: 'parallel', health: '/ping' })
     await app.release('one')
     const { id } = (await app.release('two')).servers[0]
-    const base = temporaryFolder('base')
-    fs.cpSync(first.base, base, { recursive: true, preserveTimestamps: true })
-    const { origin, stop } = await startTomcat({ tomcat: first.tomcat, jdk, base, port: 0 })
-    onTestFinished(stop)
-    expect((await get(`${origin}${app.path}/`)).body).toBe('two')
-    const { versions } = (await app.json('status', `--url=${origin}`)).servers[0]
+    await restarting.restart()
+    expect(await live(app)).toBe('two')
+    const versions = await app.versions()
     expect(versions.at(-1)).toMatchObject({ state: 'running', live: true, id })
   })
 

@@ -201,6 +201,27 @@ export function testSteppingAside(serverOf) {
     expect(watched.requests.filter(({ url }) => url.includes('tcd-helper'))).toEqual([])
   })
 
+  test.each([
+    ['takes back a release that did not start', 'listener', 'one'],
+    ['leaves a release that was stopped after its start', 'well', 'two'],
+  ])("as a killed job's helper is removed, it %s", async (_, how, expected) => {
+    const server = serverOf()
+    let isApplied = false
+    const watched = await relay(server, ({ url }) => {
+      if (isApplied && !url.includes('serverinfo')) return job.child.kill('SIGKILL')
+      isApplied ||= /deploy\?.*tcd=/.test(url)
+    })
+    const app = appOn(server)
+    await app.release('one')
+    await app.stage('two', how)
+    const job = app.start(['deploy', `--url=${watched.url}`])
+    await job.ended
+    await manager(server, `stop?path=${app.path}`)
+    for (const helper of await helpersOn(server)) await manager(server, `undeploy?path=${helper}`)
+    if (how === 'well') await manager(server, `start?path=${app.path}`)
+    expect(await live(app)).toBe(expected)
+  })
+
   test("the next deploy removes a killed job's helper, and leaves one that is in use", async () => {
     const server = serverOf()
     const checking = async () => {
