@@ -3,6 +3,7 @@ package tcd.helper;
 import jakarta.servlet.ServletContext;
 import jakarta.servlet.ServletContextEvent;
 import jakarta.servlet.ServletContextListener;
+import org.apache.catalina.LifecycleListener;
 import org.apache.catalina.LifecycleState;
 
 /**
@@ -40,10 +41,21 @@ public final class Helper implements ServletContextListener {
     public void contextDestroyed(ServletContextEvent event) {
         try {
             if (command != null) command.close();
+            if (job != null) removeRepeatedCacheCleaners();
         } catch (Exception | LinkageError surprise) {
             event.getServletContext().log("tcd's helper could not tidy up: " + surprise);
         } finally {
             if (job != null) job.report.remove();
+        }
+    }
+
+    /** Tomcat adds such a listener to the Host whenever a context's default web.xml is not the last one's, and the helper has none. */
+    private void removeRepeatedCacheCleaners() {
+        boolean hasOne = false;
+        for (LifecycleListener listener : job.host.findLifecycleListeners()) {
+            if (!listener.getClass().getName().endsWith("$HostWebXmlCacheCleaner")) continue;
+            if (hasOne) job.host.removeLifecycleListener(listener);
+            hasOne = true;
         }
     }
 }
