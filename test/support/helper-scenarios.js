@@ -1,4 +1,5 @@
 // What the helper promises on any Tomcat. npm test runs these on one, and test:real on the earliest and latest of each line.
+import { execFileSync } from 'node:child_process'
 import { createHash, randomBytes } from 'node:crypto'
 import fs from 'node:fs'
 import { expect, test } from 'vitest'
@@ -62,7 +63,10 @@ export function testKeeping(serverOf) {
     const descriptor = `${server.base}/conf/Catalina/localhost${app.path}.xml`
     const folder = `${server.base}/webapps${app.path}`
     const files = await filesOf(server.tomcat.line, 'folder')
-    fs.renameSync(writeFiles(`${server.base}/temp${app.path}`, files), folder)
+    const draft = writeFiles(`${server.base}/temp${app.path}`, files)
+    // Tomcat replaces a folder only if it may delete it, and it may run as another user.
+    execFileSync('chown', ['-R', String(fs.statSync(`${server.base}/webapps`).uid), draft])
+    fs.renameSync(draft, folder)
     writeFiles(`${server.base}/conf/Catalina/localhost`, { [`${app.path}.xml`]: descriptorOf('live') })
     await manager(server, `deploy?path=${app.path}&update=true&war=`)
     await expect.poll(async () => (await app.get('/front')).body).toBe('live')
