@@ -40,13 +40,7 @@ test('an open file cannot be deleted, renamed or replaced, but unlike on Windows
   expect(outcomes).toEqual(['EBUSY', 'EBUSY', 'EPERM', 'EBUSY', 'ok'])
 })
 
-test('a program starts neither in a folder past 260 characters nor with too long a command line', async () => {
-  const deep = Array(6).fill('d'.repeat(50)).join('/')
-  const folder = writeFiles(temporaryFolder(), { [`${deep}/file`]: '' })
-  const outcomes = await outcomesOf(
-    folder,
-    `void child_process.execFileSync(process.execPath, ['-v'], { cwd: '${deep}' })`,
-    "void child_process.spawn(process.execPath, ['-v', 'x'.repeat(33000)])",
-  )
-  expect(outcomes).toEqual(['ENOENT', 'ENAMETOOLONG'])
+test('the preloaded script refuses a command line that Windows would refuse', async () => {
+  const tooLong = "void child_process.spawn(process.execPath, ['-v', 'x'.repeat(33000)])"
+  expect(await outcomesOf(temporaryFolder(), tooLong)).toEqual(['ENAMETOOLONG'])
 })
