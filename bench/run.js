@@ -23,7 +23,8 @@ function* rounds() {
   }
 }
 
-const server = await startServer('10.1')
+// The private Tomcat turns the optimising compiler off to start sooner, which no server in production does.
+const server = await startServer('10.1', { jvmOptions: ['-XX:TieredStopAtLevel=4'] })
 try {
   const machine = `${os.availableParallelism()} cores of ${os.cpus()[0].model}`
   console.log(

@@ -24,11 +24,13 @@ final class Differences {
     /** What only the old WAR has, with a folder after its files. What neither WAR has is the application's own. */
     final List<String> deleted = new ArrayList<>();
     private final Path root;
+    private final String compared;
     private final Set<Path> checkedFolders = new HashSet<>();
     private final byte[] buffer = new byte[1 << 16];
 
     Differences(Path war, Application live) throws IOException {
         root = live.folder.toRealPath();
+        compared = stampOf(war, live);
         Set<String> names = new HashSet<>();
         try (ZipFile next = new ZipFile(war.toFile()); ZipFile old = new ZipFile(live.war.toFile())) {
             for (ZipEntry entry : Collections.list(next.entries())) {
@@ -49,6 +51,16 @@ final class Differences {
         for (String watched : live.context().findWatchedResources()) {
             if (names().contains(watched.replace('\\', '/'))) throw new Refusal("restart", watched + " differs, and the Host watches it");
         }
+    }
+
+    /** Whether these are still the two WARs that were compared, so that the folder need not be read again. */
+    boolean stillHoldFor(Path war, Application live) throws IOException {
+        return compared.equals(stampOf(war, live));
+    }
+
+    /** A hot change leaves the time of the live WAR as it was, and may leave its size. */
+    private static String stampOf(Path war, Application live) throws IOException {
+        return war + " " + Files.getLastModifiedTime(live.war) + " " + Release.checksumOf(live.war);
     }
 
     /** The files that are changed, new or deleted. */

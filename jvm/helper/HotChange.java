@@ -73,7 +73,7 @@ final class HotChange {
     boolean tryWith(Path war) throws Refusal {
         try {
             requireUnpacked(live, war);
-            Differences differences = new Differences(war, live);
+            Differences differences = agreed.stillHoldFor(war, live) ? agreed : new Differences(war, live);
             if (!agreed.names().containsAll(differences.names())) throw new Refusal("restart", "the application changed meanwhile");
             change(war, differences, unpack(war, differences));
             return true;

@@ -36,6 +36,10 @@ const LONGEST_IN_STEPS = 4096
 const LARGEST_INNER_ZIP = 64 << 20
 const LISTED_BYTES = 12
 
+/** Where the sums and the name stand in each kind of header. */
+const LOCAL_HEADER = { sums: 14, name: 30 }
+const DESCRIPTOR = { sums: 4 }
+
 const isInnerZip = ({ name, deflated, size }: ZipEntry): boolean =>
   !deflated && /\.(jar|zip)$/.test(name) && size <= LARGEST_INNER_ZIP
 
@@ -63,7 +67,8 @@ interface Match {
 }
 
 class Writer {
-  readonly #steps: Buffer[] = []
+  #steps = Buffer.allocUnsafe(1 << 18)
+  #length = 0
   readonly #sent: Range[] = []
   /** The old entries, by content and name, and by content alone. */
   readonly #old = new Map<string, number>()
@@ -78,7 +83,7 @@ class Writer {
   }
 
   recipe(): Recipe {
-    return { steps: Buffer.concat(this.#steps), sent: this.#sent }
+    return { steps: this.#steps.subarray(0, this.#length), sent: this.#sent }
   }
 
   send(start: number, length: number): void {
@@ -95,7 +100,7 @@ class Writer {
     const catchUp = (to: number): void => {
       if (to - done > LONGEST_IN_STEPS) this.send(start + done, to - done)
       // What follows an entry's content is usually its sums once more.
-      else if (to > done) this.#header(zip.bytesAt(done, to - done), last?.[0], last?.[1])
+      else if (to > done) this.#header(zip.bytesAt(done, to - done), last?.[0], last?.[1], DESCRIPTOR)
       done = Math.max(done, to)
     }
     for (const entry of entries) {
@@ -105,16 +110,18 @@ class Writer {
       const match = this.#select(entry)
       marks.set(entry, this.#marks++)
       this.#step(STEP.mark)
-      this.#header(zip.bytesAt(entry.offset, data - entry.offset), entry, match, 30)
+      this.#header(zip.bytesAt(entry.offset, data - entry.offset), entry, match, LOCAL_HEADER)
       if (match) this.#step(STEP.data)
       else this.#newContent(zip, entry, start + data, start === 0)
       done = data + entry.packedSize
       last = [entry, match]
     }
+    const directory = zip.bytesAt(zip.directoryStart, zip.length - zip.directoryStart)
     for (const entry of zip.entries) {
       const { position: record, length } = zip.recordOf(entry)
       catchUp(record)
-      this.#directoryRecord(zip.bytesAt(record, length), entry, start, marks.get(entry))
+      const at = record - zip.directoryStart
+      this.#directoryRecord(directory.subarray(at, at + length), entry, start, marks.get(entry))
       done = record + length
       last = undefined
     }
@@ -138,58 +145,74 @@ class Writer {
   #directoryRecord(record: Buffer, entry: ZipEntry, start: number, mark?: number): void {
     const match = this.#select(entry)
     const stated = record.readUInt32LE(42)
-    this.#header(record.subarray(0, 42), entry, match)
-    if (mark === undefined || stated === 0xffffffff) this.#bytes(record.subarray(42, 46))
+    this.#header(record.subarray(0, 42), entry, match, { sums: 16 })
+    if (mark === undefined || stated === 0xffffffff) this.#bytes(record, 42, 46)
     else {
       const origin = start + entry.offset - stated
       if (origin !== this.#position.origin) this.#stepWithLong(STEP.origin, (this.#position.origin = origin))
       this.#moveTo('offset', mark)
     }
-    this.#header(record.subarray(46), entry, match, 0)
+    this.#header(record.subarray(46), entry, match, { name: 0 })
   }
 
-  /** Writes bytes of a header, taking the sums, and the name that stands at `nameAt`, from the old entry. */
-  #header(bytes: Buffer, entry?: ZipEntry, match?: Match, nameAt?: number): void {
-    if (!entry || !match) return this.#bytes(bytes)
-    const name = Buffer.from(entry.name)
-    const hasName =
-      nameAt !== undefined && match.hasSameName && name.equals(bytes.subarray(nameAt, nameAt + name.length))
-    const head = hasName ? bytes.subarray(0, nameAt) : bytes
-    const sumsAt = head.indexOf(Buffer.from(Uint32Array.of(entry.crc, entry.packedSize, entry.size).buffer))
-    if (sumsAt >= 0) {
-      this.#bytes(head.subarray(0, sumsAt))
+  /** Writes the bytes of a header, taking the sums and the name from the old entry if they stand where `places` says. */
+  #header(
+    bytes: Buffer,
+    entry: ZipEntry | undefined,
+    match: Match | undefined,
+    places: { sums?: number; name?: number },
+  ): void {
+    const { sums, name } = places
+    let done = 0
+    if (entry && match && sums !== undefined && holdsSums(bytes, sums, entry)) {
+      this.#bytes(bytes, done, sums)
       this.#step(STEP.sums)
+      done = sums + 12
     }
-    this.#bytes(head.subarray(sumsAt < 0 ? 0 : sumsAt + 12))
-    if (!hasName) return
-    this.#step(STEP.name)
-    this.#bytes(bytes.subarray(nameAt + name.length))
+    const nameLength = entry && match?.hasSameName ? Buffer.byteLength(entry.name) : 0
+    if (nameLength > 0 && name !== undefined && bytes.toString('utf8', name, name + nameLength) === entry?.name) {
+      this.#bytes(bytes, done, name)
+      this.#step(STEP.name)
+      done = name + nameLength
+    }
+    this.#bytes(bytes, done, bytes.length)
   }
 
-  #bytes(bytes: Buffer): void {
-    for (let at = 0; at < bytes.length; at += LONGEST_IN_STEPS) {
-      const piece = bytes.subarray(at, at + LONGEST_IN_STEPS)
-      this.#step(STEP.bytes, 2).writeUInt16BE(piece.length)
-      this.#steps.push(piece)
+  #bytes(bytes: Buffer, start: number, end: number): void {
+    for (let at = start; at < end; at += LONGEST_IN_STEPS) {
+      const length = Math.min(LONGEST_IN_STEPS, end - at)
+      const room = this.#step(STEP.bytes, 2 + length)
+      this.#steps.writeUInt16BE(length, room)
+      for (let index = 0; index < length; index++) this.#steps[room + 2 + index] = bytes[at + index] as number
     }
   }
 
   #moveTo(kind: 'entry' | 'offset', index: number): void {
-    this.#step(STEP[kind], 4).writeInt32BE(index - this.#position[kind])
+    const room = this.#step(STEP[kind], 4)
+    this.#steps.writeInt32BE(index - this.#position[kind], room)
     this.#position[kind] = index
   }
 
   #stepWithLong(step: number, value: number): void {
-    this.#step(step, 8).writeBigInt64BE(BigInt(value))
+    const room = this.#step(step, 8)
+    this.#steps.writeBigInt64BE(BigInt(value), room)
   }
 
-  /** Adds a step, and gives the room for its number. */
-  #step(step: number, room = 0): Buffer {
-    const bytes = Buffer.allocUnsafe(1 + room).fill(step)
-    this.#steps.push(bytes)
-    return bytes.subarray(1)
+  /** Adds a step with room for so many bytes, and gives the place of that room. */
+  #step(step: number, room = 0): number {
+    const start = this.#length
+    this.#length += 1 + room
+    if (this.#length > this.#steps.length) this.#steps = Buffer.concat([this.#steps], 2 * this.#length)
+    this.#steps[start] = step
+    return start + 1
   }
 }
+
+const holdsSums = (bytes: Buffer, at: number, { crc, packedSize, size }: ZipEntry): boolean =>
+  bytes.length >= at + 12 &&
+  bytes.readUInt32LE(at) === crc &&
+  bytes.readUInt32LE(at + 4) === packedSize &&
+  bytes.readUInt32LE(at + 8) === size
 
 function readableZip(war: Zip, entry: ZipEntry): Zip | undefined {
   try {
