@@ -1,16 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { healthAddresses, healthHeaders, isOnServer, shownAddress } from '../health/addresses.js'
+import { healthAddresses, isOnServer, shownAddress } from '../health/addresses.js'
 import { checkHealth, type Health } from '../health/check.js'
 import { removeAbandoned, type Sighting } from '../helper/abandoned.js'
 import type { Job } from '../helper/archive.js'
 import type { Helper } from '../helper/helper.js'
 import { Helpers, HelperUnavailable } from '../helper/helpers.js'
 import type { HelperReport } from '../helper/report.js'
-import { prepareEach, settleEach, withFleet } from '../manager/fleet.js'
 import { type Manager, POLL_MS } from '../manager/manager.js'
 import type { Network } from '../manager/network.js'
 import type { Deployment, ServerInfo } from '../manager/replies.js'
-import type { Run } from '../settings/run.js'
 import type { Settings } from '../settings/settings.js'
 import { asTcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
@@ -185,43 +183,9 @@ function whyHelperIsOff(settings: Settings): string | undefined {
   return settings.get('witness') ? undefined : 'witness=false turns the helper off'
 }
 
-/** Proves the credentials on every server and learns its Tomcat and Java. After `work`, the job's helpers are removed. */
-export function withServers<T>({ settings, events, signal }: Run, work: (servers: Server[]) => Promise<T>): Promise<T> {
-  return withFleet(settings, events, async ({ managers, network }) => {
-    const servers = await prepareEach(
-      managers,
-      async (manager) => new Server(manager, await manager.serverInfo(signal), network, settings, events),
-    )
-    try {
-      return await work(servers)
-    } finally {
-      await settleEach(servers, ({ helpers }) => helpers.removeAll())
-    }
-  })
-}
-
-/** Fails early on health settings that cannot be used, and warns of those that prove little. */
-export function reviewHealthSettings({ settings, events }: Run): void {
-  healthHeaders(settings)
-  const address = settings.get('health')?.find((target) => !target.startsWith('/'))
-  if (address && settings.get('url').length > 1)
-    events.warn(
-      `${shownAddress(address)} may go through a load balancer, so it proves nothing about any one server: give health as a path`,
-    )
-}
-
 /** A server, and what it showed before any change. */
 export interface Found {
   url: string
   server: Server
   before: State
 }
-
-export const inspect = (servers: Server[]): Promise<Found[]> =>
-  prepareEach(servers, async (server) => {
-    const before = await server.state()
-    const wanted = server.settings.get('virtual.host')?.replace(/:\d+$/, '').toLowerCase()
-    if (wanted && wanted !== before.host?.toLowerCase())
-      server.warn(`the Host ${before.host} answers for virtual.host ${wanted}: check the name, unless it is an alias`)
-    return { url: server.url, server, before }
-  })

@@ -1,6 +1,7 @@
 import { failed, fleetError, settleEach } from '../manager/fleet.js'
 import { shortId } from '../release/report.js'
-import { type Found, inspect, reviewHealthSettings, withServers } from '../release/server.js'
+import { inspect, reviewHealthSettings, withServers } from '../release/connect.js'
+import type { Found } from '../release/server.js'
 import { freshVersionFor } from '../release/versions.js'
 import { agree, describeServing } from '../strategies/agreement.js'
 import { outlineRollback, prepareRollback } from '../strategies/rollback.js'

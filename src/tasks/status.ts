@@ -1,5 +1,6 @@
 import { onEach } from '../manager/fleet.js'
-import { type Server, withServers } from '../release/server.js'
+import { withServers } from '../release/connect.js'
+import type { Server } from '../release/server.js'
 import type { State } from '../release/state.js'
 import { liveVersion, type Version } from '../release/versions.js'
 import { agree, describeServing } from '../strategies/agreement.js'

@@ -1,5 +1,6 @@
 import { onEach } from '../manager/fleet.js'
-import { type Server, withServers } from '../release/server.js'
+import { withServers } from '../release/connect.js'
+import type { Server } from '../release/server.js'
 import type { Run } from '../settings/run.js'
 import { type Controlled, controlOn } from './manager/control.js'
 
