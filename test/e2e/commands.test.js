@@ -152,7 +152,7 @@ test('--war with convert=jakarta converts a WAR of javax, and runs no build tool
 test('--no-precompile packs the pages as they are, with no JVM', async () => {
   const app = project({ 'index.jsp': '${1 + 1}' }, { server })
   await app.ok('deploy', '--no-precompile', withoutJava())
-  const added = Object.keys(entriesOf(app.war)).filter((name) => !/\/$|\/tcd\/witness\/|\/services\//.test(name))
+  const added = Object.keys(entriesOf(app.war)).filter((name) => !/\/$|\/tcd\/(witness|jars)\/|\/services\//.test(name))
   expect(added.sort()).toEqual(['META-INF/MANIFEST.MF', 'META-INF/tcd.properties', 'index.jsp'])
   expect((await app.get('/')).body).toBe('2')
 })

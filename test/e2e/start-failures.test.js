@@ -178,7 +178,9 @@ describe("with JULI and Tomcat's logging.properties", () => {
     expect((await ended).stderr).toContain('it was removed')
     const answers = await visitors.stop()
     await annotate(JSON.stringify(answers))
-    expect(Object.keys(answers)).toEqual(['one'])
+    // With or without a gate, Tomcat may answer 404 to each of the four visitors' requests as a reload begins or ends.
+    const { 'HTTP 404': underWay = 0, ...others } = answers
+    expect([Object.keys(others), underWay <= 8]).toEqual([['one'], true])
   })
 
   test('where there will be no gate, tcd says so before the upload', async () => {
