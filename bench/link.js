@@ -8,7 +8,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { remove } from '../lib/support/files.js'
 import { formatBytes } from '../lib/support/text.js'
 import { pageName } from './make-app.js'
-import { expecting, Runs, timed } from './measure.js'
+import { expecting, Runs, SETTLE_MS, timed } from './measure.js'
 import { ant, committed, projectIn, tcd } from './tools.js'
 
 const BYTES_PER_MS = 20_000_000 / 8 / 1000
@@ -22,6 +22,7 @@ export async function link({ scratch, server, rounds }) {
   const saveAndDeploy = async (name, contextPath, deploy) => {
     const mark = `${name} ${performance.now()}`
     fs.appendFileSync(path.join(dir, 'app', pageName(7)), mark)
+    await sleep(SETTLE_MS)
     const before = relay.uploaded()
     const deployed = await deploy()
     const answered = await timed(async () => {

@@ -3,6 +3,8 @@ import { once } from 'node:events'
 import fs from 'node:fs'
 
 const SAMPLE_MS = 50
+/** After a start, the server's JVM goes on compiling for a while, on the cores that the next run needs. */
+export const SETTLE_MS = 2_000
 
 function read(file) {
   try {

@@ -2,9 +2,10 @@
 import { execFileSync } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { remove, writeFile } from '../lib/support/files.js'
 import { pageName } from './make-app.js'
-import { expecting, Runs } from './measure.js'
+import { expecting, Runs, SETTLE_MS } from './measure.js'
 import { committed, here, projectIn, settingsFor, tcd, tcdAt } from './tools.js'
 
 const LAST_RELEASE = 'fe688aa'
@@ -27,13 +28,16 @@ export async function released({ scratch, server, rounds }) {
   for (const round of rounds()) {
     for (const tool of round % 2 ? tools : tools.toReversed()) {
       const { name, run, deploy, large } = tool
+      // Each context path has its own build cache.
+      const compile = () => run(large, 'compile', `--path=/${path.basename(large)}`)
       remove(path.join(large, 'build'))
-      runs.add(`clean ${name}`, await run(large, 'compile'))
+      runs.add(`clean ${name}`, await compile())
       edit(large)
-      runs.add(`page ${name}`, expecting('Compiling 1 page', await run(large, 'compile')))
-      for (let time = 0; time < 3; time++) runs.add(`nothing ${name}`, await run(large, 'compile'))
+      runs.add(`page ${name}`, expecting('Compiling 1 page', await compile()))
+      for (let time = 0; time < 3; time++) runs.add(`nothing ${name}`, await compile())
       edit(large)
-      runs.add(`deploy ${name}`, await deploy(large))
+      runs.add(`deploy ${name}`, expecting('Compiling 1 page', await deploy(large)))
+      await sleep(SETTLE_MS)
       for (let time = 0; time < 3; time++) runs.add(`tiny ${name}`, await deployTiny(tool))
     }
   }

@@ -3,6 +3,7 @@ package tcd.pages;
 import jakarta.servlet.ServletContext;
 import java.io.BufferedInputStream;
 import java.io.File;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -11,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.zip.ZipEntry;
+import java.util.zip.ZipFile;
 import java.util.zip.ZipInputStream;
 import org.apache.catalina.Globals;
 import org.apache.catalina.WebResourceRoot;
@@ -77,7 +79,8 @@ final class Installer {
             jasper = new JspCompilationContext("/", servlets.any(), context, null, null);
             Map<Unit, String> left = choose(index);
             if (left.size() < index.pages.size()) {
-                copy(index);
+                if (files == null) copy(index);
+                else copySome(index);
             }
             Set<String> reasons = new LinkedHashSet<>(left.values());
             return left.isEmpty()
@@ -179,6 +182,16 @@ final class Installer {
     /** As Jasper sees it, which for a packed WAR differs between releases. */
     private long timeOf(String path) {
         return times.computeIfAbsent(path, jasper::getLastModified);
+    }
+
+    /** Files change only in an application that is unpacked, so the few classes can be read without inflating the rest. */
+    private void copySome(Index index) throws Exception {
+        try (ZipFile archive = new ZipFile(context.getRealPath("/META-INF/tcd/pages.zip"))) {
+            for (ZipEntry entry : Collections.list(archive.entries())) {
+                Long time = index.ownerOf(entry.getName()).time;
+                if (time != null) folder.write(entry.getName(), archive.getInputStream(entry), time);
+            }
+        }
     }
 
     private void copy(Index index) throws Exception {
