@@ -1,8 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { withClassFile } from '../formats/class-file.js'
-import { smallZipOf } from '../formats/small-zip.js'
 import { type Element, select } from '../formats/xml.js'
+import { zipOf } from '../formats/zip-writer.js'
 import { withZip } from '../formats/zip.js'
 import type { Settings } from '../settings/settings.js'
 import { escapeXml } from '../support/text.js'
@@ -98,9 +98,9 @@ function copyForJavac(jar: Library, copy: string): string {
   const entries = withZip(jar.path, (zip) =>
     zip.entries
       .filter(({ name }) => !/(^|\/)\.\.?(\/|$)/.test(name))
-      .map((entry) => ({ name: entry.name, packed: zip.readPacked(entry) })),
+      .map((entry) => [entry.name, zip.readPacked(entry)] as const),
   )
-  writeFile(copy, smallZipOf(entries))
+  writeFile(copy, zipOf(entries))
   return copy
 }
 

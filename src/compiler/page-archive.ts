@@ -1,6 +1,5 @@
 import { compareText } from '../support/text.js'
-import { smallZipOf } from '../formats/small-zip.js'
-import type { Entry } from '../formats/zip-writer.js'
+import { type Entry, zipOf } from '../formats/zip-writer.js'
 import type { PageCache } from './page-cache.js'
 import { type Unit, type Units, withTags } from './units.js'
 
@@ -22,7 +21,7 @@ export function pageEntriesOf(pages: string[], { units, common }: PageCache): En
   const classes = names.flatMap((name) => [...(units.get(name) as Unit).classes])
   return [
     { name: 'META-INF/tcd/pages.index', content: Buffer.from(indexOf(names, units, common)) },
-    { name: 'META-INF/tcd/pages.zip', content: smallZipOf(classes.map(([name, packed]) => ({ name, packed }))) },
+    { name: 'META-INF/tcd/pages.zip', content: zipOf(classes) },
   ]
 }
 

@@ -1,61 +1,80 @@
-import { Readable } from 'node:stream'
-import type { ZipArchive } from 'archiver'
+import { ZipArchive } from 'archiver'
 import type { Packed } from './zip.js'
 
 /** These are the members of archiver's zip engine (compress-commons) that its own subclasses use. */
 interface Engine {
   offset: number
-  _appendBuffer(entry: EngineEntry, source: Buffer, done: (error: null, entry: EngineEntry) => void): void
+  entry(source: Buffer, data: { name: string; date: Date; mode: number }): void
+  _appendBuffer(entry: EngineEntry): void
   _writeLocalFileHeader(entry: EngineEntry): void
   _afterAppend(entry: EngineEntry): void
-  write(chunk: Buffer | string): boolean
+  write(chunk: Buffer | string): void
+  finish(): void
   end(): void
 }
 
 interface EngineEntry {
   name: string
-  setMethod(method: number): void
-  setSize(size: number): void
-  setCompressedSize(size: number): void
-  setCrc(crc: number): void
-  setExtra(fields: Buffer): void
-  getGeneralPurposeBit(): { useDataDescriptor(use: boolean): void }
+  method: number
+  size: number
+  csize: number
+  crc: number
+  extra?: Buffer
+  gpb: { useDataDescriptor(use: boolean): void }
 }
 
 const [STORED, DEFLATED] = [0, 8]
-const WRITE_SIZE = 64 << 10
+const NO_TIME = new Date(0)
+const NOTHING = Buffer.alloc(0)
 
 /**
- * archiver sets up a zlib stream for each entry, works out checksums in JavaScript and sends headers down its streams
- * field by field. For thousands of small files that costs more than compiling them. This leaves the format to
- * archiver, and gives a function that appends one entry at a time, from a stream or packed already.
+ * archiver queues each entry, sets up a zlib stream for it and works out its checksum in JavaScript. For thousands of
+ * small files that costs more than compiling them. This leaves it the format, and takes its bytes at once.
  */
-export function appenderTo(archive: ZipArchive): (name: string, date: Date, content: Packed | Readable) => void {
-  const { engine } = (archive as unknown as { _module: { engine: Engine } })._module
-  const writeHeader = engine._writeLocalFileHeader.bind(engine)
-  let current: { name: string; date: Date; content: Packed | Readable }
-  joinSmallWrites(engine)
-  engine._writeLocalFileHeader = (entry) => {
-    entry.name = current.name
-    entry.setExtra(extendedTimestamp(current.date))
-    writeHeader(entry)
+export class ZipEngine {
+  readonly #engine = (new ZipArchive() as unknown as { _module: { engine: Engine } })._module.engine
+  #current!: EngineEntry
+
+  constructor(output: (bytes: Buffer) => void) {
+    const engine = this.#engine
+    engine._appendBuffer = (entry) => (this.#current = entry)
+    engine.end = () => {}
+    engine.write = (chunk) => {
+      const bytes = typeof chunk === 'string' ? Buffer.from(chunk) : chunk
+      engine.offset += bytes.length
+      output(bytes)
+    }
   }
-  engine._appendBuffer = (entry, bytes, done) => {
-    const { deflated, size, crc } = current.content as Packed
-    entry.setMethod(deflated ? DEFLATED : STORED)
-    entry.getGeneralPurposeBit().useDataDescriptor(false)
-    entry.setSize(size)
-    entry.setCompressedSize(bytes.length)
-    entry.setCrc(crc)
-    engine._writeLocalFileHeader(entry)
-    engine.write(bytes)
-    engine._afterAppend(entry)
-    done(null, entry)
+
+  add(name: string, { bytes, deflated, size, crc }: Packed, time?: Date): void {
+    const entry = this.#begin(name, time)
+    Object.assign(entry, { method: deflated ? DEFLATED : STORED, size, csize: bytes.length, crc })
+    entry.gpb.useDataDescriptor(false)
+    this.#engine._writeLocalFileHeader(entry)
+    this.#engine.write(bytes)
+    this.#engine._afterAppend(entry)
   }
-  return (name, date, content) => {
-    current = { name, date, content }
+
+  /** The pieces are the parts of one deflated stream, each with the size and checksum of the content so far. */
+  async addInPieces(name: string, pieces: AsyncIterable<Packed>, time: Date): Promise<void> {
+    const entry = this.#begin(name, time)
+    this.#engine._writeLocalFileHeader(entry)
+    for await (const { bytes, size, crc } of pieces) {
+      this.#engine.write(bytes)
+      Object.assign(entry, { size, csize: entry.csize + bytes.length, crc })
+    }
+    this.#engine._afterAppend(entry)
+  }
+
+  finish(): void {
+    this.#engine.finish()
+  }
+
+  #begin(name: string, time?: Date): EngineEntry {
+    const mode = name.endsWith('/') ? 0o755 : 0o644
     // archiver would take the start of 12:30.txt for a drive, and drop it. The header gets the real name.
-    archive.append(content instanceof Readable ? content : content.bytes, { name: name.replaceAll(':', '_'), date })
+    this.#engine.entry(NOTHING, { name: name.replaceAll(':', '_'), date: time ?? NO_TIME, mode })
+    return Object.assign(this.#current, { name }, time && { extra: extendedTimestamp(time) })
   }
 }
 
@@ -64,29 +83,4 @@ function extendedTimestamp(date: Date): Buffer {
   const field = Buffer.from([0x55, 0x54, 5, 0, 1, 0, 0, 0, 0])
   field.writeInt32LE(Math.min(Math.floor(date.getTime() / 1000), 2 ** 31 - 1), 5)
   return field
-}
-
-function joinSmallWrites(engine: Engine): void {
-  const [write, end] = [engine.write.bind(engine), engine.end.bind(engine)]
-  const held = Buffer.allocUnsafe(WRITE_SIZE)
-  let length = 0
-  const flush = (): void => {
-    // The engine counts them again as it writes them.
-    engine.offset -= length
-    if (length > 0) write(Buffer.from(held.subarray(0, length)))
-    length = 0
-  }
-  engine.write = (chunk) => {
-    const bytes = typeof chunk === 'string' ? Buffer.from(chunk) : chunk
-    if (length + bytes.length > WRITE_SIZE) flush()
-    if (bytes.length > WRITE_SIZE) return write(bytes)
-    held.set(bytes, length)
-    length += bytes.length
-    engine.offset += bytes.length
-    return true
-  }
-  engine.end = () => {
-    flush()
-    end()
-  }
 }

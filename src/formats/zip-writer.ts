@@ -1,10 +1,9 @@
-import { createHash, type Hash } from 'node:crypto'
+import { createHash } from 'node:crypto'
 import fs from 'node:fs'
-import { Writable } from 'node:stream'
-import { pipeline } from 'node:stream/promises'
-import { ZipArchive } from 'archiver'
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import zlib from 'node:zlib'
 import { pack, type Packed } from './zip.js'
-import { appenderTo } from './zip-engine.js'
+import { ZipEngine } from './zip-engine.js'
 
 type Header = { name: string; time?: Date }
 
@@ -15,48 +14,63 @@ export type PackedEntry = Header & { packed: Packed }
 const PACKED_ALREADY =
   /\.(jar|war|zip|gz|tgz|br|xz|bz2|7z|png|jpe?g|gif|webp|avif|woff2?|mp[34]|webm|ogg|pdf|docx|xlsx)$/i
 export const STREAM_ABOVE = 16 << 20
+const WRITE_SIZE = 64 << 10
 const EARLIEST = new Date('1980-02-01T00:00:00Z')
+
+/** Makes a zip in memory, with no times. */
+export function zipOf(entries: Iterable<readonly [name: string, packed: Packed]>): Buffer {
+  const pieces: Buffer[] = []
+  const zip = new ZipEngine((bytes) => pieces.push(bytes))
+  for (const [name, packed] of entries) zip.add(name, packed)
+  zip.finish()
+  return Buffer.concat(pieces)
+}
+
+/** The files are stored, or deflated as far as they go. */
+export const zipOfFiles = (files: Record<string, Buffer>, compress = true): Buffer =>
+  zipOf(Object.entries(files).map(([name, content]) => [name, pack(content, compress, 9)]))
 
 /**
  * Writes the entries in the order given, one at a time, so that memory stays flat and equal entries give equal bytes.
- * Java's ZipInputStream refuses a stored entry that archiver took from a stream, so what is too large to hold is
- * streamed as deflated, at level 0 if there is nothing to gain. Gives the archive's SHA-256.
+ * Gives the archive's SHA-256.
  */
 export async function writeArchive(
   file: string,
   entries: AsyncIterable<Entry | PackedEntry> | Iterable<Entry | PackedEntry>,
   { compress = true, time = EARLIEST }: { compress?: boolean; time?: Date } = {},
 ): Promise<string> {
-  const zlib = { level: 1, chunkSize: 1 << 20 }
-  const archive = new ZipArchive({ zlib })
-  const appendAs = appenderTo(archive)
-  const append = (entry: Entry | PackedEntry): void => {
-    const { name } = entry
-    const date = new Date(Math.max(Number(entry.time ?? time), Number(EARLIEST)))
-    const squeeze = compress && !('folder' in entry) && !PACKED_ALREADY.test(name)
-    if ('path' in entry && entry.size > STREAM_ABOVE) {
-      zlib.level = squeeze ? 1 : 0
-      appendAs(name, date, fs.createReadStream(entry.path, { highWaterMark: 1 << 20 }))
-    } else appendAs(name, date, 'packed' in entry ? entry.packed : pack(contentOf(entry), squeeze))
-  }
   const hash = createHash('sha256')
   const output = fs.openSync(file, 'w')
-  let appended: { resolve: () => void; reject: (error: unknown) => void } | undefined
-  const written = pipeline(archive, sinkInto(output, hash))
-  written.catch((error: unknown) => appended?.reject(error))
-  archive.on('entry', () => appended?.resolve())
+  const held = Buffer.allocUnsafe(WRITE_SIZE)
+  let heldLength = 0
+  const write = (bytes: Buffer): void => {
+    fs.writeFileSync(output, bytes)
+    hash.update(bytes)
+  }
+  // A header comes field by field, so small pieces are joined.
+  const zip = new ZipEngine((bytes) => {
+    if (heldLength + bytes.length > WRITE_SIZE) {
+      write(held.subarray(0, heldLength))
+      heldLength = 0
+    }
+    if (bytes.length > WRITE_SIZE) return write(bytes)
+    held.set(bytes, heldLength)
+    heldLength += bytes.length
+  })
   try {
     for await (const entry of entries) {
-      if (archive.destroyed) await written
-      await new Promise<void>((resolve, reject) => {
-        appended = { resolve, reject }
-        append(entry)
-      })
+      const { name } = entry
+      const date = new Date(Math.max(Number(entry.time ?? time), Number(EARLIEST)))
+      const squeeze = compress && !('folder' in entry) && !PACKED_ALREADY.test(name)
+      if ('path' in entry && entry.size > STREAM_ABOVE) await zip.addInPieces(name, piecesOf(entry.path, squeeze), date)
+      else zip.add(name, 'packed' in entry ? entry.packed : pack(contentOf(entry), squeeze), date)
+      // A JVM's output, or Ctrl-C, may be waiting.
+      await nextTurn()
     }
-    await Promise.all([archive.finalize(), written])
+    zip.finish()
+    write(held.subarray(0, heldLength))
     return hash.digest('hex')
   } finally {
-    archive.destroy()
     fs.closeSync(output)
   }
 }
@@ -66,17 +80,14 @@ function contentOf(entry: Entry): Buffer {
   return 'content' in entry ? entry.content : fs.readFileSync(entry.path)
 }
 
-/** Writing at once keeps no more than one entry in memory, and spares thousands of trips to the thread pool. */
-function sinkInto(output: number, hash: Hash): Writable {
-  return new Writable({
-    write(chunk: Buffer, _, done): void {
-      try {
-        fs.writeFileSync(output, chunk)
-      } catch (error) {
-        return done(error as Error)
-      }
-      hash.update(chunk)
-      done()
-    },
-  })
+/** Java's ZipInputStream refuses a stored entry whose size follows it, so a large file is deflated, if only at level 0. */
+async function* piecesOf(file: string, squeeze: boolean): AsyncGenerator<Packed> {
+  const options = { level: squeeze ? 1 : 0, chunkSize: 2 << 20, finishFlush: zlib.constants.Z_SYNC_FLUSH }
+  let [size, crc] = [0, 0]
+  for await (const piece of fs.createReadStream(file, { highWaterMark: 1 << 20 }) as AsyncIterable<Buffer>) {
+    size += piece.length
+    crc = zlib.crc32(piece, crc)
+    yield { bytes: zlib.deflateRawSync(piece, options), deflated: true, size, crc }
+  }
+  yield { bytes: zlib.deflateRawSync(''), deflated: true, size, crc }
 }

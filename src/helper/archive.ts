@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { zipOf } from '../formats/small-zip.js'
+import { zipOfFiles } from '../formats/zip-writer.js'
 import { withZip } from '../formats/zip.js'
 import { PACKAGE_ROOT } from '../support/files.js'
 import type { Api } from '../toolchain/lines.js'
@@ -31,13 +31,13 @@ export function helperWarOf(job: Job, { api, hasContextXml }: Variant, recipe?: 
   const properties = Object.entries(job)
     .filter(([, value]) => value !== undefined && value !== false)
     .map(([name, value]) => `${name}=${String(value).replace(/[^\w/,.+~-]/g, escaped)}\n`)
-  return zipOf({
+  return zipOfFiles({
     'WEB-INF/web.xml': Buffer.from(WEB_XML),
     'META-INF/job.properties': Buffer.from(properties.join('')),
     ...(hasContextXml && { 'META-INF/context.xml': Buffer.from(CONTEXT_XML) }),
     ...(recipe && { 'META-INF/recipe': recipe }),
     // Classes that are deflated together take half the room.
-    'WEB-INF/lib/helper.jar': zipOf(classesFor(job.command, api), false),
+    'WEB-INF/lib/helper.jar': zipOfFiles(classesFor(job.command, api), false),
   })
 }
 

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { zipOf } from '../formats/small-zip.js'
+import { zipOfFiles } from '../formats/zip-writer.js'
 import { withZip } from '../formats/zip.js'
 import type { Run } from '../settings/run.js'
 import type { TcdError } from '../support/errors.js'
@@ -76,5 +76,5 @@ function writeJar(jar: string, files: Map<string, Buffer>, embedded?: string): v
     withZip(embedded, (zip) => {
       for (const entry of zip.entries) if (/^org\/.*[^/]$/.test(entry.name)) files.set(entry.name, zip.read(entry))
     })
-  fs.writeFileSync(jar, zipOf(Object.fromEntries(files), false))
+  fs.writeFileSync(jar, zipOfFiles(Object.fromEntries(files), false))
 }

@@ -141,7 +141,7 @@ function osgiHeadersOf(jar: Zip): OsgiHeaders {
   const imports = clauses('Import-Package')
   // Only a tool that read the classes lists all that they import.
   const isComputed = header('Tool').startsWith('Bnd') || header('Export-Package').includes('uses:=')
-  const hasOtherWays = /^(Require-OsgiHeaders|DynamicImport-Package|Fragment-Host):/m.test(manifest)
+  const hasOtherWays = /^(Require-Bundle|DynamicImport-Package|Fragment-Host):/m.test(manifest)
   const isPortable =
     isComputed && !hasOtherWays && !imports.flatMap(packagesOf).some((name) => API_OR_REMOVED.test(`${name}/`))
   return {

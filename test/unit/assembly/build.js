@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { buildPathsOf } from '../../../src/assembly/build-paths.js'
 import { bringUpToDate } from '../../../src/assembly/update.js'
-import { zipOf } from '../../../src/formats/small-zip.js'
+import { zipOfFiles } from '../../../src/formats/zip-writer.js'
 import { entriesOf, NOWHERE, settingsIn, temporaryFolder, writeFiles } from '../../support/project.js'
 
 const events = { step() {}, detail() {}, warn() {}, progress() {}, findings() {} }
@@ -14,7 +14,7 @@ export const runIn = (folder, given = {}) => ({
 })
 
 export const warOf = (files) =>
-  zipOf(Object.fromEntries(Object.entries(files).map(([name, content]) => [name, Buffer.from(content)])))
+  zipOfFiles(Object.fromEntries(Object.entries(files).map(([name, content]) => [name, Buffer.from(content)])))
 
 /** A project that is built in this process. It compiles nothing, and so needs no Java. */
 export function projectOf(files, given) {

@@ -3,8 +3,7 @@ import path from 'node:path'
 import zlib from 'node:zlib'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { zipOf } from '../../../src/formats/small-zip.js'
-import { writeArchive } from '../../../src/formats/zip-writer.js'
+import { writeArchive, zipOfFiles } from '../../../src/formats/zip-writer.js'
 import { withZip } from '../../../src/formats/zip.js'
 import { firstNeedingRestart } from '../../../src/helper/hot-files.js'
 import { recipeFor } from '../../../src/helper/recipe.js'
@@ -54,7 +53,7 @@ test('a recipe gives the new WAR byte for byte, and sends no content that the ol
   })
   const write = async (name, { files, inner, script, day }) => {
     const file = path.join(folder, name)
-    const entries = Object.entries({ ...files, 'lib/inner.jar': zipOf(inner) }).map(([name, content]) => ({
+    const entries = Object.entries({ ...files, 'lib/inner.jar': zipOfFiles(inner) }).map(([name, content]) => ({
       name,
       content,
     }))
