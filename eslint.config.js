@@ -35,7 +35,11 @@ export default defineConfig(
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },
-    rules: { 'no-nested-ternary': 'error', 'no-sequences': ['error', { allowInParentheses: false }] },
+    rules: {
+      'no-duplicate-imports': 'error',
+      'no-nested-ternary': 'error',
+      'no-sequences': ['error', { allowInParentheses: false }],
+    },
   },
   {
     files: ['src/**/*.ts'],

@@ -1,5 +1,6 @@
 package tcd.helper;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -31,10 +32,7 @@ final class Application {
         folder = host.getAppBaseFile().toPath().resolve(baseName);
         if (!host.getAppBaseFile().toPath().equals(folder.getParent())) throw new IOException(baseName + " lies outside the appBase");
         war = folder.resolveSibling(baseName + ".war");
-        descriptor = host
-            .getConfigBaseFile()
-            .toPath()
-            .resolve(baseName + ".xml");
+        descriptor = new File(host.getConfigBaseFile(), baseName + ".xml").toPath();
     }
 
     /** Gives null if the version is not deployed. */

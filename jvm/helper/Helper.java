@@ -25,9 +25,8 @@ public final class Helper implements ServletContextListener {
             // A helper that a killed job left behind is started again with the server, and must then do nothing.
             boolean isFresh = Math.abs(System.currentTimeMillis() - job.war.toFile().lastModified()) < OLDEST_JOB_MS;
             if (job.host.getState() != LifecycleState.STARTED || !isFresh) return;
-            command = (Command) Class.forName("tcd.helper." + job.get("command"))
-                .getDeclaredConstructor()
-                .newInstance();
+            Class<?> type = Class.forName("tcd.helper." + job.get("command"));
+            command = (Command) type.getDeclaredConstructor().newInstance();
             command.run(job);
             job.noteContact();
             job.report.set("state", "ready");

@@ -94,12 +94,8 @@ final class Recipe {
                     break;
                 case OFFSET:
                     mark += steps.readInt();
-                    write(
-                        ByteBuffer.allocate(4)
-                            .putInt(Integer.reverseBytes((int) (marks.get(mark) - origin)))
-                            .array(),
-                        4
-                    );
+                    int offset = Integer.reverseBytes((int) (marks.get(mark) - origin));
+                    write(ByteBuffer.allocate(4).putInt(offset).array(), 4);
                     break;
                 case ORIGIN:
                     origin = steps.readLong();

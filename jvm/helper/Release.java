@@ -71,15 +71,15 @@ final class Release {
         return about.getProperty(name, "");
     }
 
+    String number() {
+        return folder.getFileName().toString();
+    }
+
     /** For a report. */
     String describe() {
-        StringBuilder text = new StringBuilder("number=" + folder.getFileName());
-        for (String name : about.stringPropertyNames())
-            text.append('&')
-                .append(name)
-                .append('=')
-                .append(Report.encode(get(name)));
-        return text.toString();
+        String text = "number=" + number();
+        for (String name : about.stringPropertyNames()) text += "&" + name + "=" + Report.encode(get(name));
+        return text;
     }
 
     Path content() {

@@ -96,7 +96,7 @@ final class Replacement {
         long lastChange = 0;
         for (Release release : store.before(live)) {
             // A rollback leaves behind the release that it returns to, and those after that.
-            if (release.folder.getFileName().toString().equals(job.get("kept"))) break;
+            if (release.number().equals(job.get("kept"))) break;
             staying.add(release.folder);
             lastChange = Long.parseLong(release.about.getProperty("replaced", "0"));
         }

@@ -4,6 +4,7 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.stream.LongStream;
 import java.util.zip.ZipFile;
 import org.apache.catalina.core.StandardHost;
 
@@ -30,7 +31,7 @@ final class Staging {
     /** It is a copy, so that the kept release is still there if it no longer works. */
     private static void copyKept(Job job, Iterable<Release> kept, Path staged) throws IOException {
         for (Release release : kept) {
-            if (!release.folder.getFileName().toString().equals(job.get("kept"))) continue;
+            if (!release.number().equals(job.get("kept"))) continue;
             Folders.copy(release.content(), staged, false);
             if (release.get("checksum").equals(Release.checksumOf(staged))) return;
             throw new Refusal("damaged", release.content() + " is not the WAR that was kept");
@@ -56,10 +57,8 @@ final class Staging {
 
     private static long unpackedSizeOf(Path war) {
         try (ZipFile zip = new ZipFile(war.toFile())) {
-            return zip
-                .stream()
-                .mapToLong(entry -> ((entry.getSize() + BLOCK_BYTES - 1) / BLOCK_BYTES) * BLOCK_BYTES)
-                .sum();
+            LongStream blocks = zip.stream().mapToLong(entry -> (entry.getSize() + BLOCK_BYTES - 1) / BLOCK_BYTES);
+            return blocks.sum() * BLOCK_BYTES;
         } catch (IOException | IllegalArgumentException noWar) {
             return 0;
         }

@@ -56,15 +56,8 @@ final class Store {
     }
 
     void add(Release release) throws IOException {
-        List<Path> taken = numbered();
-        long last = taken.isEmpty()
-            ? 0
-            : Long.parseLong(
-                  taken
-                      .get(taken.size() - 1)
-                      .getFileName()
-                      .toString()
-              );
+        long last = 0;
+        for (Path taken : numbered()) last = Long.parseLong(taken.getFileName().toString());
         release.save();
         release.moveTo(folder.resolve(String.format(Locale.ROOT, "%09d", last + 1)));
     }

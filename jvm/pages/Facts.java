@@ -91,14 +91,10 @@ public final class Facts {
                 return values.toString().replace("null ", "-").replace("[] ", "-");
             case "taglib":
                 TldResourcePath tld = options.getTldCache().getTldResourcePath(subject);
+                if (tld == null) return "";
                 // One that the application holds is among the page's files.
-                return tld == null
-                    ? ""
-                    : tld.getWebappPath() +
-                          " " +
-                          tld.getEntryName() +
-                          " " +
-                          (tld.getWebappPath() == null ? digestOf(tld.openStream()) : "");
+                String digest = tld.getWebappPath() == null ? digestOf(tld.openStream()) : "";
+                return tld.getWebappPath() + " " + tld.getEntryName() + " " + digest;
             default:
                 return digestOf(context.getResourceAsStream(subject));
         }

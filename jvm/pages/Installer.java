@@ -3,6 +3,7 @@ package tcd.pages;
 import jakarta.servlet.ServletContext;
 import java.io.BufferedInputStream;
 import java.io.File;
+import java.io.InputStream;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -22,6 +23,8 @@ import tcd.pages.Index.Unit;
 
 /** Copies into Jasper's work folder each class that Jasper would have made the same. */
 final class Installer {
+
+    private static final String ARCHIVE = "/META-INF/tcd/pages.zip";
 
     final WorkFolder folder;
     private final ServletContext context;
@@ -82,16 +85,10 @@ final class Installer {
                 if (files == null) copy(index);
                 else copySome(index);
             }
+            if (left.isEmpty()) return null;
             Set<String> reasons = new LinkedHashSet<>(left.values());
-            return left.isEmpty()
-                ? null
-                : "the server compiles " +
-                      left.size() +
-                      " of " +
-                      index.pages.size() +
-                      " pages itself: " +
-                      reasons.iterator().next() +
-                      (reasons.size() > 1 ? ", among other reasons" : "");
+            String reason = reasons.iterator().next() + (reasons.size() > 1 ? ", among other reasons" : "");
+            return "the server compiles " + left.size() + " of " + index.pages.size() + " pages itself: " + reason;
         } finally {
             resources.setCacheTtl(lifetime);
         }
@@ -150,9 +147,8 @@ final class Installer {
             case "release":
                 return "it is Tomcat " + here + ", and they were compiled for " + built;
             case "option":
-                return (
-                    "Jasper's option " + fact[1].replaceFirst("^(get|is)", "") + " is " + here + " here, and was " + built + " in the build"
-                );
+                String option = fact[1].replaceFirst("^(get|is)", "");
+                return "Jasper's option " + option + " is " + here + " here, and was " + built + " in the build";
             case "properties":
                 return "system properties set Jasper's options: " + here;
             case "config":
@@ -186,7 +182,7 @@ final class Installer {
 
     /** Files change only in an application that is unpacked, so the few classes can be read without inflating the rest. */
     private void copySome(Index index) throws Exception {
-        try (ZipFile archive = new ZipFile(context.getRealPath("/META-INF/tcd/pages.zip"))) {
+        try (ZipFile archive = new ZipFile(context.getRealPath(ARCHIVE))) {
             for (ZipEntry entry : Collections.list(archive.entries())) {
                 Long time = index.ownerOf(entry.getName()).time;
                 if (time != null) folder.write(entry.getName(), archive.getInputStream(entry), time);
@@ -195,11 +191,8 @@ final class Installer {
     }
 
     private void copy(Index index) throws Exception {
-        try (
-            ZipInputStream archive = new ZipInputStream(
-                new BufferedInputStream(context.getResourceAsStream("/META-INF/tcd/pages.zip"), 1 << 16)
-            )
-        ) {
+        InputStream packed = new BufferedInputStream(context.getResourceAsStream(ARCHIVE), 1 << 16);
+        try (ZipInputStream archive = new ZipInputStream(packed)) {
             for (ZipEntry entry; (entry = archive.getNextEntry()) != null; ) {
                 Long time = index.ownerOf(entry.getName()).time;
                 if (time != null) {

@@ -4,6 +4,7 @@ import jakarta.servlet.ServletConfig;
 import jakarta.servlet.ServletContext;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -84,7 +85,8 @@ final class JspServlets {
         options.forEach((servlet, itsOptions) -> {
             String file = servlet.findInitParameter("jspFile");
             if (file == null) {
-                (isMapped(servlet, page) ? mapped : general).add(itsOptions);
+                boolean isMapped = Arrays.stream(patterns.get(servlet)).anyMatch(pattern -> matches(pattern, page));
+                (isMapped ? mapped : general).add(itsOptions);
             } else if (file.equals(page)) {
                 own.add(itsOptions);
             }
@@ -94,19 +96,9 @@ final class JspServlets {
         return own;
     }
 
-    private boolean isMapped(Wrapper servlet, String page) {
-        for (String pattern : patterns.get(servlet)) {
-            if (
-                pattern.startsWith("*.")
-                    ? page.endsWith(pattern.substring(1))
-                    : pattern.endsWith("/*")
-                      ? page.startsWith(pattern.substring(0, pattern.length() - 1))
-                      : pattern.equals(page)
-            ) {
-                return true;
-            }
-        }
-        return false;
+    private static boolean matches(String pattern, String page) {
+        if (pattern.startsWith("*.")) return page.endsWith(pattern.substring(1));
+        return pattern.endsWith("/*") ? page.startsWith(pattern.substring(0, pattern.length() - 1)) : pattern.equals(page);
     }
 
     private static Class<?> classOf(Wrapper servlet, ServletContext context) {

@@ -1,10 +1,11 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { unlessDamaged } from '../formats/zip.js'
 import { Network } from '../manager/network.js'
 import { healthAddresses, shownAddress } from '../health/addresses.js'
 import { checkHealth, type Health } from '../health/check.js'
-import { type Identity, identityOf, isSameRelease } from '../release/identity.js'
+import { identityOf, isSameRelease } from '../release/identity.js'
 import { parseReport, type Report } from '../release/report.js'
 import type { State } from '../release/state.js'
 import type { Target } from '../release/target.js'
@@ -12,7 +13,7 @@ import type { Expected, Outcome } from '../release/verdict.js'
 import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
 import type { Events } from '../support/events.js'
-import { isFile, isFolder, remove, statOf } from '../support/files.js'
+import { isFile, isFolder, remove, statOf, textIn } from '../support/files.js'
 import { type AppBase, mayBeWatched, placeWar, trackerOf } from './folder.js'
 
 // Tomcat looks for changes every ten seconds, and leaves a file alone for its first second.
@@ -31,21 +32,14 @@ export class AutoDeploy implements Target {
     private readonly appBase: AppBase,
     private readonly patience: number,
     readonly settings: Settings,
-    private readonly events: Events,
+    readonly events: Events,
   ) {
     const version = settings.get('app.version') ?? ''
-    const identity = identityIfReadable(source)
+    // The WAR that was in the folder before can be anything.
+    const identity = unlessDamaged(() => identityOf(source)) ?? {}
     this.expected = { path: settings.get('path').path, version, identity, before: { versions: [] } }
     this.#hadFolder = isFolder(appBase.war.slice(0, -4))
     this.#reportFile = path.join(appBase.folder, `.${path.basename(appBase.war, '.war')}.tcd`)
-  }
-
-  say(text: string): void {
-    this.events.step(text)
-  }
-
-  warn(text: string): void {
-    this.events.warn(text)
   }
 
   readonly apply = (): Promise<Outcome> => {
@@ -77,20 +71,14 @@ export class AutoDeploy implements Target {
   }
 
   async checkHealth(signal?: AbortSignal): Promise<Health> {
-    const { settings } = this
+    const { settings, events } = this
     const network = new Network(settings)
     const isNewAnswering = await this.#isNewAnswering()
-    const checker = {
-      settings,
-      network,
-      signal,
-      say: (text: string) => this.say(text),
-      warn: (text: string) => this.warn(text),
-    }
+    const checker = { settings, network, events, signal }
     const health = await checkHealth(healthAddresses(settings), checker).finally(() => network.close())
     if (health.problem || isNewAnswering) return health
     const notMade = 'the old release may have answered'
-    this.warn(`the health check was not made: ${notMade}, since Tomcat was not seen to start the new one`)
+    this.events.warn(`the health check was not made: ${notMade}, since Tomcat was not seen to start the new one`)
     return { pages: health.pages.map((page) => ({ ...page, notMade })) }
   }
 
@@ -113,7 +101,7 @@ export class AutoDeploy implements Target {
   }
 
   #report(): Report | undefined {
-    const text = isFile(this.#reportFile) ? fs.readFileSync(this.#reportFile, 'latin1') : ''
+    const text = textIn(this.#reportFile)
     const report = text.endsWith('\n') ? parseReport(text) : undefined
     // The old release writes here too, as it stops.
     return report && report.state !== 'stopped' && isSameRelease(this.expected.identity, report) ? report : undefined
@@ -122,7 +110,9 @@ export class AutoDeploy implements Target {
   async #awaitDeploy(signal?: AbortSignal): Promise<boolean> {
     const health = this.settings.get('health')
     const highest = this.appBase.present.at(-1)
-    this.say(`Waiting for Tomcat to deploy it${health ? `, then checking ${health.map(shownAddress).join(', ')}` : ''}`)
+    this.events.step(
+      `Waiting for Tomcat to deploy it${health ? `, then checking ${health.map(shownAddress).join(', ')}` : ''}`,
+    )
     // Where WARs are not unpacked, a health check has nothing to wait for but time.
     const mustShow = health !== undefined && highest !== undefined && isFile(trackerOf(highest.file))
     const limit = mustShow ? 2 * AUTO_DEPLOY_MS + this.patience * 1000 : AUTO_DEPLOY_MS
@@ -165,15 +155,5 @@ export class AutoDeploy implements Target {
       if (state === 'running' || state === 'failed' || Date.now() - start > seconds * 1000) return
       await sleep(100, undefined, { signal })
     }
-  }
-}
-
-/** The WAR that was in the folder before can be anything. */
-function identityIfReadable(war: string): Identity {
-  try {
-    return identityOf(war)
-  } catch (error) {
-    if (error instanceof TcdError) return {}
-    throw error
   }
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Settings } from '../settings/settings.js'
-import { TcdError } from '../support/errors.js'
+import { badSetting } from '../support/errors.js'
 import { isFolder, namesIn, remove, replaceAtomically, statOf } from '../support/files.js'
 import { compareText } from '../support/text.js'
 
@@ -15,8 +15,7 @@ export interface AppBase {
 
 export function appBaseOf(settings: Settings, folder: string): AppBase {
   if (!isFolder(folder))
-    throw new TcdError(
-      'bad-setting',
+    throw badSetting(
       `the appBase ${folder} is not a folder`,
       "point --app-base at the Host's folder, such as Tomcat's webapps",
     )

@@ -1,16 +1,15 @@
-import fs from 'node:fs'
 import { carryOut, restore } from '../release/change.js'
 import { ReleaseFailure } from '../release/failures.js'
 import type { Proof } from '../release/verdict.js'
 import type { Run } from '../settings/run.js'
-import { isFile } from '../support/files.js'
+import { copyFile, isFile } from '../support/files.js'
 import { AutoDeploy } from './auto-deploy.js'
 import type { AppBase } from './folder.js'
 
 /** Puts a WAR where autoDeploy finds it. If it is then seen to fail, the one before comes back from `backup`. */
 export async function replaceInAppBase(run: Run, appBase: AppBase, war: string, backup: string): Promise<Proof> {
   const { settings, events, signal } = run
-  if (isFile(appBase.war)) fs.copyFileSync(appBase.war, backup, fs.constants.COPYFILE_FICLONE)
+  if (isFile(appBase.war)) copyFile(appBase.war, backup)
 
   const undo = (after: ReleaseFailure): Promise<string> => {
     if (!isFile(backup)) return Promise.resolve('there is no earlier WAR to restore')

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { FileNames } from '../support/file-names.js'
-import { isFolder, remove } from '../support/files.js'
+import { copyFile, isFolder, remove } from '../support/files.js'
 import { hashOf, keyOf } from '../support/hash.js'
 import type { Entry } from '../formats/zip-writer.js'
 import type { Fingerprints } from './fingerprints.js'
@@ -50,7 +50,7 @@ export class Exploded {
     // Removing first never writes through a link, and gets the letter case right where case is ignored.
     if (this.#present.size > 0) remove(target)
     if ('content' in entry) fs.writeFileSync(target, entry.content)
-    else fs.copyFileSync(entry.path, target, fs.constants.COPYFILE_FICLONE)
+    else copyFile(entry.path, target)
     this.fingerprints.note(target, hash)
     this.changed.push(entry.name)
     return true

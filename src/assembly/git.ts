@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { contains, isFile, statOf } from '../support/files.js'
-import { memoized } from '../support/memo.js'
+import { contains, statOf, textIn } from '../support/files.js'
+import { memoized } from '../support/maps.js'
 import { findOnPath, runProgram } from '../toolchain/programs.js'
 import { stampOf } from './fingerprints.js'
 
@@ -26,7 +26,7 @@ export function rootFinder(): (folder: string) => string | undefined {
 
 /** Changes whenever another commit is checked out, and takes no process to read. */
 export function headStampOf(root: string): string[] {
-  const textOf = (file: string): string => (isFile(file) ? fs.readFileSync(file, 'utf8').trim() : '')
+  const textOf = (file: string): string => textIn(file).trim()
   // A linked working tree or a submodule has a file that names its folder.
   const own = path.resolve(root, textOf(path.join(root, '.git')).replace(/^gitdir: /, '') || '.git')
   const shared = path.resolve(own, textOf(path.join(own, 'commondir')))

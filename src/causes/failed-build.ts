@@ -1,7 +1,7 @@
 import type { CompilerInput } from '../compiler/job.js'
 import { readText } from '../support/files.js'
 import type { Finding } from '../support/finding.js'
-import { memoized } from '../support/memo.js'
+import { memoized } from '../support/maps.js'
 import { count } from '../support/text.js'
 import { textOfResource } from '../webapp/application.js'
 import { codeOf, importsIn } from '../webapp/java-source.js'

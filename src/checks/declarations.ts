@@ -17,7 +17,7 @@ import type { JavaClass } from '../webapp/java-class.js'
 import { codeOf } from '../webapp/java-source.js'
 import { FRAGMENT } from '../webapp/library.js'
 import { initializerList, isAddedByTcd } from '../webapp/servlet-api.js'
-import { sourceLine } from '../webapp/source-line.js'
+import { placeInText } from '../webapp/source-line.js'
 import { CLASSES } from '../webapp/tree.js'
 
 interface Origin {
@@ -109,8 +109,7 @@ export function declarationsOf(
 export function placeOfClass({ file }: OwnClass, code: RegExp): Place {
   if (!file.name.endsWith('.java')) return { file: file.name }
   const text = textOfResource(file)
-  const line = lineAt(text, Math.max(0, codeOf(text).search(code)))
-  return { file: file.name, line, source: sourceLine(text, line, false) }
+  return placeInText(file.name, text, lineAt(text, Math.max(0, codeOf(text).search(code))))
 }
 
 export const describePlace = ({ file, line }: Place, from: Place): string =>

@@ -1,6 +1,6 @@
 import type { Element, XmlFile } from '../formats/xml.js'
 import { type Finding, finding, type Findings } from '../support/finding.js'
-import { memoized } from '../support/memo.js'
+import { memoized } from '../support/maps.js'
 import { didYouMean, nearest } from '../support/text.js'
 import { type Line, LINES } from '../toolchain/lines.js'
 import { hasPlaceholder, placeAt, placeOf } from '../webapp/descriptor.js'

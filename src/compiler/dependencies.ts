@@ -3,7 +3,7 @@ import { ACCESS, type Attribute, ClassFile, type Member, withClassFile } from '.
 import { classesInDescriptor, dotted, packageOf } from '../formats/java-names.js'
 import { withZip } from '../formats/zip.js'
 import { hashOf, keyOf } from '../support/hash.js'
-import { memoized } from '../support/memo.js'
+import { memoized } from '../support/maps.js'
 import type { Application } from '../webapp/application.js'
 import { byPackage, type Library } from '../webapp/library.js'
 import { CLASSES } from '../webapp/tree.js'

@@ -4,11 +4,11 @@ import { replacementIn } from '../checks/replacements.js'
 import type { Settings } from '../settings/settings.js'
 import { badSetting } from '../support/errors.js'
 import { readText } from '../support/files.js'
-import { type Finding, finding, type Place } from '../support/finding.js'
+import { type Finding, finding } from '../support/finding.js'
 import { lineAt, splitLines } from '../support/text.js'
 import { type Line, LINES, otherApiOf } from '../toolchain/lines.js'
 import { textOfResource } from '../webapp/application.js'
-import { sourceLine } from '../webapp/source-line.js'
+import { placeInText } from '../webapp/source-line.js'
 import type { CompilerInput } from './job.js'
 import type { Problem } from './units.js'
 
@@ -23,24 +23,16 @@ export function sourceFinding(
   { application, settings, tomcat }: CompilerInput,
 ): Finding[] {
   const source = application.tree.sources.find(({ path }) => path === file)
-  const place: Place = { file: source?.name ?? 'WEB-INF/classes' }
-  if (source && Number(line) > 0) {
-    place.line = Number(line)
-    place.source = sourceLine(readText(source.path), place.line, false)
-  }
+  const place =
+    source && Number(line) > 0
+      ? placeInText(source.name, readText(source.path), Number(line))
+      : { file: source?.name ?? 'WEB-INF/classes' }
   const message = splitLines(text)
     .map((part) => part.trim().replace(/\s+/g, ' '))
     .filter((part) => !part.startsWith('location:'))
     .join(', ')
-  if (kind === 'ERROR')
-    return [
-      finding(
-        'java-error',
-        place,
-        message,
-        replacementIn(text) ?? apiHint(message, tomcat) ?? sourceHint(code, settings),
-      ),
-    ]
+  const hint = replacementIn(text) ?? apiHint(message, tomcat) ?? sourceHint(code, settings)
+  if (kind === 'ERROR') return [finding('java-error', place, message, hint)]
   const isAskedFor = settings.get('compile.deprecation') && code.includes('warn.has.been.deprecated')
   return isAskedFor
     ? [finding('java-deprecation', place, message, 'use its replacement, or turn compile.deprecation off')]
@@ -76,7 +68,7 @@ export function pageFinding(problem: Problem, input: Omit<CompilerInput, 'jdk'>)
   const text = textOfResource(includer)
   const offset = text.indexOf(path.posix.basename(found.file))
   const line = offset < 0 ? undefined : lineAt(text, offset)
-  const place = { file: includer.file, line, source: line ? sourceLine(text, line, false) : undefined }
+  const place = placeInText(includer.file, text, line)
   const where = found.line ? `${found.file}:${found.line}` : found.file
   const hint = found.hint === PAGE_HINT ? `mend this page: ${found.file} compiles elsewhere` : found.hint
   return finding(
@@ -94,11 +86,7 @@ function findingWhereItLies(problem: Problem, { application, settings, tomcat }:
   const isTooLarge = /exceeding the 65535 bytes limit|[Tt]oo many constants|too large/.test(reason)
   const stated = statedLine ? Number(statedLine.replaceAll(',', '')) : problem.line
   const line = isTooLarge ? undefined : Math.max(stated, 0) || guessLine(text, reason)
-  const place = {
-    file: resource?.file ?? file.replace(/^\//, ''),
-    line,
-    source: line && text ? sourceLine(text, line, false) : undefined,
-  }
+  const place = placeInText(resource?.file ?? file.replace(/^\//, ''), text, line)
   if (isTooLarge) {
     const hint =
       'move parts into <jsp:include> pages or tag files; or give the servlet jsp the init-params mappedfile=false and trimSpaces=true in web.xml, which make less code'

@@ -21,8 +21,8 @@ const DRIVER = path.join(PACKAGE_ROOT, 'jvm/convert/Main.java')
 export async function prepareTool(jdk: Jdk, run: Run): Promise<string[]> {
   const folder = path.join(cacheFolder(run.settings), 'migration')
   const tool = path.join(folder, FILE_NAME)
-  const waiting = (): void => run.events.step('Waiting for another tcd to fetch the migration tool')
-  if (!isPinned(tool)) await withLock(`${folder}.lock`, waiting, () => fetchTool(tool, run), run.signal)
+  if (!isPinned(tool))
+    await withLock(`${folder}.lock`, 'another tcd to fetch the migration tool', run, () => fetchTool(tool, run))
   const driver: JavaProgram = {
     title: `the converter for migration tool ${VERSION}`,
     location: path.join(folder, 'driver'),

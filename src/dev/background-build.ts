@@ -4,10 +4,18 @@ import type { Fingerprints } from '../assembly/fingerprints.js'
 import { buildWithTool } from '../project/build.js'
 import { type ApplicationSource, builtApplication } from '../project/built-application.js'
 import { type BuildCommand, buildCommandOf } from '../project/tool/command.js'
-import { textIn } from '../project/model/paths.js'
 import { differences, ProjectFiles, type Snapshot } from '../project/model/files.js'
 import { asTcdError, type TcdError } from '../support/errors.js'
-import { contains, isFile, relativePath, remove, replaceAtomically, writeFile } from '../support/files.js'
+import {
+  contains,
+  copyFile,
+  isFile,
+  relativePath,
+  remove,
+  replaceAtomically,
+  textIn,
+  writeFile,
+} from '../support/files.js'
 import type { Finding } from '../support/finding.js'
 import { hashOf, keyOf } from '../support/hash.js'
 import { withZip } from '../formats/zip.js'
@@ -98,7 +106,7 @@ export class BackgroundBuild {
   /** A deploy or "clean" in another terminal is not to change what is served. */
   #ownCopyOf(war: string): string {
     const copy = path.join(this.work, 'built.war')
-    replaceAtomically(copy, (draft) => fs.copyFileSync(war, draft, fs.constants.COPYFILE_FICLONE))
+    replaceAtomically(copy, (draft) => copyFile(war, draft))
     return copy
   }
 

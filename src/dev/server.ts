@@ -2,8 +2,10 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { Exploded } from '../assembly/exploded.js'
 import type { Fingerprints } from '../assembly/fingerprints.js'
-import { withFleet } from '../manager/fleet.js'
+import { Manager } from '../manager/manager.js'
+import { EnvHttpProxyAgent } from '../manager/undici.js'
 import { addressPrefixOf, encodePath } from '../settings/context-path.js'
+import { Secret } from '../settings/secret.js'
 import { isFile, writeFile } from '../support/files.js'
 import { hashOf, keyOf } from '../support/hash.js'
 import { count, escapeXml } from '../support/text.js'
@@ -132,26 +134,18 @@ export class DevServer {
     }
   }
 
+  /** None of the settings for the user's servers, and no proxy, applies to this Manager. */
   #control(action: 'start' | 'stop'): Promise<void> {
+    const { settings, events } = this.run
     const { origin, password } = this.#running as RunningTomcat & { password: string }
-    const own = {
-      url: origin,
-      username: MANAGER_USER,
-      password,
-      insecure: 'false',
-      'tls.ca': '',
-      'tls.cert': '',
-      'tls.key': '',
-      'tls.passphrase': '',
-      'app.version': '',
-    }
-    const { path: contextPath } = this.run.settings.get('path')
-    return withFleet(
-      this.run.settings.with(own),
-      this.run.events,
-      async ({ managers: [manager] }) => manager?.control(action, { path: contextPath, version: '' }),
-      { direct: true },
-    )
+    const manager = new Manager({
+      url: `${origin}/manager/text`,
+      credentials: { username: MANAGER_USER, password: new Secret(password) },
+      dispatcher: new EnvHttpProxyAgent({ httpProxy: '', httpsProxy: '', pipelining: 0 }),
+      settings,
+      events,
+    })
+    return manager.control(action, { path: settings.get('path').path, version: '' })
   }
 
   /** Has Tomcat compile a saved page without running it, so that its errors show in the log at once. */

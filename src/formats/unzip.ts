@@ -5,14 +5,11 @@ import type { ErrorCode } from '../support/error-codes.js'
 import { TcdError } from '../support/errors.js'
 import { FileNames } from '../support/file-names.js'
 import { hashOf } from '../support/hash.js'
-import { Zip, type ZipEntry, ZipError } from './zip.js'
+import { Zip, type ZipEntry } from './zip.js'
 
 const MAX_ENTRIES = 200_000
 const MAX_UNPACKED_GIB = 4
 const STREAM_ABOVE = 8 << 20
-
-export const damagedArchive = (file: string, error: ZipError): TcdError =>
-  new TcdError('archive-damaged', `cannot read ${file}: ${error.message}`, 'build or download it again')
 
 /** Takes an archive's folders and files under their names on disk. A folder comes before what it holds. */
 export interface Destination {
@@ -50,9 +47,8 @@ export async function unzip(
     return onDisk
   }
 
-  let zip: Zip | undefined
+  const zip = new Zip(file)
   try {
-    zip = new Zip(file)
     assertHarmless(zip)
     fs.mkdirSync(folder, { recursive: true })
     // Of two entries with one name the last counts, as it does for Tomcat.
@@ -61,10 +57,8 @@ export async function unzip(
       else await destination.putFile(place(name), entry, zip)
     }
     return realNames
-  } catch (error) {
-    throw error instanceof ZipError ? damagedArchive(file, error) : error
   } finally {
-    zip?.close()
+    zip.close()
   }
 }
 

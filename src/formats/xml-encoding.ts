@@ -1,4 +1,5 @@
 import iconv from 'iconv-lite'
+import { attempt } from '../support/errors.js'
 import { lineAt, utf16Of } from '../support/text.js'
 
 export class EncodingError extends Error {
@@ -64,9 +65,7 @@ export function decodeXml(bytes: Buffer): string {
 
 /** Decodes what only TextDecoder reads, such as ISO-2022-JP. */
 function decodeRare(body: Buffer, name: string): string {
-  try {
-    return new TextDecoder(name).decode(body)
-  } catch {
-    throw new EncodingError(`the encoding "${name}" is unknown`)
-  }
+  const text = attempt(() => new TextDecoder(name).decode(body))
+  if (text === undefined) throw new EncodingError(`the encoding "${name}" is unknown`)
+  return text
 }

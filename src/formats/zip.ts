@@ -1,6 +1,7 @@
 import fs from 'node:fs'
 import { Readable } from 'node:stream'
 import zlib from 'node:zlib'
+import { attempt, TcdError } from '../support/errors.js'
 
 /** This is an entry's content as it stands in an archive, deflated or not. */
 export interface Packed {
@@ -23,7 +24,14 @@ export function pack(content: Buffer, compress: boolean, level = 1): Packed {
   return { bytes: deflated ? squeezed : content, deflated, size: content.length, crc: zlib.crc32(content) }
 }
 
-export class ZipError extends Error {}
+export class ZipError extends TcdError {
+  constructor(
+    file: string,
+    readonly reason = 'its list of entries is damaged',
+  ) {
+    super('archive-damaged', `cannot read ${file}: ${reason}`, 'build or download it again')
+  }
+}
 
 const LARGEST_IN_MEMORY = 256 << 20
 const ZIP64 = 0xffffffff
@@ -59,7 +67,7 @@ export class Zip {
       this.#readDirectory()
     } catch (error) {
       this.close()
-      throw error instanceof RangeError ? new ZipError('its list of entries is damaged') : error
+      throw error instanceof RangeError ? new ZipError(this.file) : error
     }
   }
 
@@ -78,7 +86,7 @@ export class Zip {
       deflated: directory.getUint16(at + 10, true) === 8,
       crc: directory.getUint32(at + 16, true),
     }
-    if (entry.size === ZIP64 || entry.packedSize === ZIP64 || entry.offset === ZIP64) widen(entry, directory, at)
+    if (entry.size === ZIP64 || entry.packedSize === ZIP64 || entry.offset === ZIP64) this.#widen(entry, at)
     entry.offset += this.#preamble
     return entry
   }
@@ -99,16 +107,12 @@ export class Zip {
   }
 
   read(entry: ZipEntry): Buffer {
-    if (entry.size > LARGEST_IN_MEMORY) throw new ZipError(`${entry.name} is too large to read`)
+    if (entry.size > LARGEST_IN_MEMORY) throw new ZipError(this.file, `${entry.name} is too large to read`)
     const packed = this.readPacked(entry).bytes
-    try {
-      const options = { maxOutputLength: entry.size + 1, chunkSize: entry.size + 64 }
-      const content = entry.deflated ? zlib.inflateRawSync(packed, options) : packed
-      if (content.length === entry.size && zlib.crc32(content) === entry.crc) return content
-    } catch {
-      // This is reported below, like a wrong checksum.
-    }
-    throw new ZipError(`${entry.name} is damaged`)
+    const options = { maxOutputLength: entry.size + 1, chunkSize: entry.size + 64 }
+    const content = entry.deflated ? attempt(() => zlib.inflateRawSync(packed, options)) : packed
+    if (content?.length === entry.size && zlib.crc32(content) === entry.crc) return content
+    throw new ZipError(this.file, `${entry.name} is damaged`)
   }
 
   readPacked(entry: ZipEntry): Packed {
@@ -140,7 +144,7 @@ export class Zip {
     } finally {
       packed.destroy()
     }
-    if (size !== entry.size || crc !== entry.crc) throw new ZipError(`${entry.name} is damaged`)
+    if (size !== entry.size || crc !== entry.crc) throw new ZipError(this.file, `${entry.name} is damaged`)
   }
 
   /** A later read opens the file again, and keeps the directory. */
@@ -151,7 +155,7 @@ export class Zip {
 
   bytesAt(position: number, length: number): Buffer {
     if (position < 0 || position + length > this.length || length > LARGEST_IN_MEMORY) {
-      throw new ZipError('it is cut short or damaged')
+      throw new ZipError(this.file, 'it is cut short or damaged')
     }
     if (this.content) return this.content.subarray(position, position + length)
     const bytes = Buffer.allocUnsafe(length)
@@ -172,11 +176,19 @@ export class Zip {
     return { position: this.directoryStart + start, length: end - start }
   }
 
+  /** Takes the numbers that do not fit in 32 bits from the record's extra field. */
+  #widen(entry: ZipEntry, record: number): void {
+    const field = extraField(this.#directory, record, WIDE_FIELD)
+    const wide = (['size', 'packedSize', 'offset'] as const).filter((number) => entry[number] === ZIP64)
+    if (!field || field.byteLength < wide.length * 8) throw new ZipError(this.file)
+    wide.forEach((number, place) => (entry[number] = Number(field.getBigUint64(place * 8, true))))
+  }
+
   #readDirectory(): void {
     const tailStart = Math.max(0, this.length - 66_000)
     const tail = this.bytesAt(tailStart, this.length - tailStart)
     const end = tail.lastIndexOf('PK\x05\x06')
-    if (end < 0) throw new ZipError('it is not a zip archive, or is cut short')
+    if (end < 0) throw new ZipError(this.file, 'it is not a zip archive, or is cut short')
     const end64 = end >= 76 && tail.readUInt32LE(end - 76) === 0x06064b50 ? end - 76 : undefined
     const size = end64 === undefined ? tail.readUInt32LE(end + 12) : Number(tail.readBigUInt64LE(end64 + 40))
     const stated = end64 === undefined ? tail.readUInt32LE(end + 16) : Number(tail.readBigUInt64LE(end64 + 48))
@@ -187,9 +199,9 @@ export class Zip {
     this.directoryStart = start
     this.#preamble = start - stated
     for (let at = 0; at < size;) {
-      if (directory.getUint32(at, true) !== 0x02014b50) throw new ZipError('its list of entries is damaged')
+      if (directory.getUint32(at, true) !== 0x02014b50) throw new ZipError(this.file)
       const nameEnd = at + 46 + directory.getUint16(at + 28, true)
-      if (nameEnd > size) throw new ZipError('its list of entries is damaged')
+      if (nameEnd > size) throw new ZipError(this.file)
       const name = text.slice(at + 46, nameEnd)
       this.names.push(NOT_ASCII.test(name) ? bytes.toString('utf8', at + 46, nameEnd) : name)
       this.#records.push(at)
@@ -208,14 +220,6 @@ function extraField(directory: DataView, record: number, id: number): DataView |
     at += 4 + length
   }
   return undefined
-}
-
-/** Takes the numbers that do not fit in 32 bits from the record's extra field. */
-function widen(entry: ZipEntry, directory: DataView, record: number): void {
-  const field = extraField(directory, record, WIDE_FIELD)
-  const wide = (['size', 'packedSize', 'offset'] as const).filter((number) => entry[number] === ZIP64)
-  if (!field || field.byteLength < wide.length * 8) throw new ZipError('its list of entries is damaged')
-  wide.forEach((number, place) => (entry[number] = Number(field.getBigUint64(place * 8, true))))
 }
 
 export function withZip<T>(file: string, use: (zip: Zip) => T): T {

@@ -1,7 +1,7 @@
 import { addressPrefixOf } from '../settings/context-path.js'
 import { HIDDEN, hideUserInfo } from '../settings/secret.js'
 import type { Settings } from '../settings/settings.js'
-import { TcdError } from '../support/errors.js'
+import { badSetting } from '../support/errors.js'
 
 const SHORTEST_SECRET = 3
 const SHORTEST_PART = 8
@@ -29,8 +29,7 @@ export function healthHeaders(settings: Settings): Record<string, string> {
   const headers = lines.filter(Boolean).map((line, index): [string, string] => {
     const [, name, value = ''] = /^\s*([\w-]+)\s*:\s*([ -~\xa0-\xff]*)$/.exec(line) ?? []
     if (name) return [name.toLowerCase(), value.trim()]
-    throw new TcdError(
-      'bad-setting',
+    throw badSetting(
       `header ${index + 1} of health.request.headers is not valid`,
       'write them like X-Forwarded-Proto: https, Authorization: Bearer TOKEN',
     )

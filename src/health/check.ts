@@ -5,6 +5,7 @@ import { POLL_MS } from '../manager/manager.js'
 import type { Network } from '../manager/network.js'
 import { addressPrefixOf } from '../settings/context-path.js'
 import type { Settings } from '../settings/settings.js'
+import type { Events } from '../support/events.js'
 import { healthHeaders, hideHeaders, isOnServer, shownAddress } from './addresses.js'
 import { isLoginForm, NAME_A_PUBLIC_PAGE, noAnswer, type Problem, problemWith, type Seen } from './problems.js'
 import { type Answer, visit, type Visitor } from './visit.js'
@@ -26,8 +27,7 @@ export interface Health {
 export interface Checker {
   settings: Settings
   network: Network
-  say(text: string): void
-  warn(text: string): void
+  events: Events
   managerUrl?: string
   /** The token marks tcd's requests for the helper, and lets them through its gate. */
   helper?: { token: string; seen(): Promise<Seen | undefined> }
@@ -47,7 +47,7 @@ export async function checkHealth(addresses: string[], checker: Checker): Promis
 }
 
 async function checkPage(address: string, checker: Checker, deadline: AbortSignal): Promise<CheckedPage | Problem> {
-  const { settings, signal } = checker
+  const { settings, events, signal } = checker
   const helper = isOnServer(address, checker.managerUrl) ? checker.helper : undefined
   const visitor = visitorFor(address, { ...checker, helper })
   const hide = (text: string): string => hideHeaders(text, healthHeaders(settings))
@@ -68,12 +68,14 @@ async function checkPage(address: string, checker: Checker, deadline: AbortSigna
         const seen = await helper?.seen()
         const page = pageOf(address, answer, seen)
         const found = problemWith(answer, seen)
-        if (!found) return warnedOf(page, seen, checker, hide)
+        const doubt = found ? undefined : doubtAbout(page, seen)
+        if (doubt) events.warn(hide(doubt))
+        if (!found) return { ...page, endedAt: page.endedAt && hide(page.endedAt) }
         problem = { ...found, message: found.message + (page.endedAt ? ` at ${page.endedAt}` : '') }
         firstWithCause ??= problem.cause && problem
       }
     } else if (!deadline.aborted) [problem, lastStatus] = [answer, undefined]
-    if (tries === 8) checker.say(hide(`Still waiting for ${shownAddress(address)} (${problem.message})`))
+    if (tries === 8) events.step(hide(`Still waiting for ${shownAddress(address)} (${problem.message})`))
     await sleep(POLL_MS, undefined, { signal })
   }
   // A servlet that cannot be loaded throws once, and is "not found" from then on.
@@ -112,22 +114,13 @@ function pageOf(address: string, answer: Answer, seen?: Seen): CheckedPage {
   return { address: shownAddress(address), endedAt, notMade }
 }
 
-function warnedOf(
-  page: CheckedPage,
-  seen: Seen | undefined,
-  checker: Checker,
-  hide: (text: string) => string,
-): CheckedPage {
+/** Says what casts doubt on a page that did not fail. */
+function doubtAbout({ address, notMade }: CheckedPage, seen?: Seen): string | undefined {
   const thrown = rootCauseOf(seen?.failures)
-  if (page.notMade)
-    checker.warn(
-      `the health check of ${page.address} was not made: the container answered with its login form, as it does for any guarded path; ${NAME_A_PUBLIC_PAGE}`,
-    )
-  else if (thrown)
-    checker.warn(
-      hide(
-        `${page.address} passed, but its request threw ${thrown}; health.response.contains would tell an error page from the real one`,
-      ),
-    )
-  return { ...page, endedAt: page.endedAt && hide(page.endedAt) }
+  if (notMade)
+    return `the health check of ${address} was not made: the container answered with its login form, as it does for any guarded path; ${NAME_A_PUBLIC_PAGE}`
+  return (
+    thrown &&
+    `${address} passed, but its request threw ${thrown}; health.response.contains would tell an error page from the real one`
+  )
 }

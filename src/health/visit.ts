@@ -1,6 +1,7 @@
 import type { Dispatcher } from 'undici'
 import { request } from '../manager/undici.js'
 import { authorizationIn } from '../settings/secret.js'
+import { attempt } from '../support/errors.js'
 
 /** How one address is requested. */
 export interface Visitor {
@@ -87,7 +88,7 @@ async function search({ headers, body }: Dispatcher.ResponseData, visitor: Visit
   const mayBeForm = visitor.cookies.size > 0
   if (wanted === undefined && !mayBeForm) return {}
   const impatience = wanted === undefined ? setTimeout(() => body.destroy(), FORM_WAIT_MS) : undefined
-  const decoder = decoderFor(/charset="?([\w-]+)/i.exec(type)?.[1])
+  const decoder = attempt(() => new TextDecoder(/charset="?([\w-]+)/i.exec(type)?.[1])) ?? new TextDecoder()
   let text = ''
   try {
     for await (const piece of body as AsyncIterable<Buffer>) {
@@ -108,11 +109,3 @@ async function search({ headers, body }: Dispatcher.ResponseData, visitor: Visit
 export const readsAsLoginForm = (html: string, cacheControl: string): boolean =>
   /<form\b[^>]{0,500}j_security_check/i.test(html) ||
   (cacheControl === 'private' && /j_(security_check|username|password)|type=["']?password/i.test(html))
-
-function decoderFor(charset?: string): InstanceType<typeof TextDecoder> {
-  try {
-    return new TextDecoder(charset)
-  } catch {
-    return new TextDecoder()
-  }
-}

@@ -1,5 +1,5 @@
 import zlib from 'node:zlib'
-import { withZip, Zip, type ZipEntry, ZipError } from '../formats/zip.js'
+import { unlessDamaged, withZip, Zip, type ZipEntry } from '../formats/zip.js'
 import type { Range } from '../manager/upload.js'
 
 /** How a server makes the new WAR: steps for jvm/helper/Recipe.java, and the ranges of the WAR that are sent with them. */
@@ -214,13 +214,9 @@ const holdsSums = (bytes: Buffer, at: number, { crc, packedSize, size }: ZipEntr
   bytes.readUInt32LE(at + 4) === packedSize &&
   bytes.readUInt32LE(at + 8) === size
 
-function readableZip(war: Zip, entry: ZipEntry): Zip | undefined {
-  try {
+const readableZip = (war: Zip, entry: ZipEntry): Zip | undefined =>
+  unlessDamaged(() => {
     const zip = new Zip(entry.name, war.readPacked(entry).bytes)
     for (const inner of zip.entries) zip.dataOffset(inner)
     return zip
-  } catch (error) {
-    if (error instanceof ZipError) return undefined
-    throw error
-  }
-}
+  })

@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Dispatcher } from 'undici'
 import { hideSecrets } from '../settings/secret.js'
+import type { Settings } from '../settings/settings.js'
 import { TcdError } from '../support/errors.js'
+import type { Events } from '../support/events.js'
 import { printable } from '../support/text.js'
 import { type Authorizer, authorizerFor, type Credentials, isStale } from './authentication.js'
 import { isTemporary, networkFailure, noPassword, notAManager, statusFailure } from './failures.js'
@@ -31,10 +33,11 @@ export interface ConnectionOptions {
   virtualHost?: string
   credentials: Credentials
   dispatcher: Dispatcher
-  seconds: Record<Call['kind'], number>
-  log(text: string): void
+  settings: Settings
+  events: Events
 }
 
+const TIMEOUTS = { read: 'timeout', write: 'timeout.start' } as const
 const RETRY_DELAYS_MS = [300, 900]
 const LARGEST_REPLY = 16 << 20
 const ENTITIES: Record<string, string> = { lt: '<', gt: '>', quot: '"', amp: '&', '#39': "'", '#47': '/' }
@@ -50,7 +53,7 @@ export class Connection {
       try {
         return await this.#exchange(call)
       } catch (error) {
-        const failure = networkFailure(error, this.options.url, call.kind === 'write' ? 'timeout.start' : 'timeout')
+        const failure = networkFailure(error, this.options.url, TIMEOUTS[call.kind])
         if (call.kind === 'write' || !isTemporary(failure) || attempt === RETRY_DELAYS_MS.length) throw failure
         await sleep(RETRY_DELAYS_MS[attempt])
       }
@@ -62,7 +65,7 @@ export class Connection {
     const { url, credentials } = this.options
     const hadCredentials = this.#authorize !== undefined
     const { statusCode, headers, body } = await this.#send(call)
-    this.options.log(`${call.upload ? 'PUT' : 'GET'} ${url}/${call.command}: HTTP ${statusCode}`)
+    this.options.events.detail(`${call.upload ? 'PUT' : 'GET'} ${url}/${call.command}: HTTP ${statusCode}`)
     if (statusCode === 200) return this.#parse(await this.#read(body, call), String(headers['content-type']))
     body.on('error', () => {}).destroy()
     if (statusCode === 401 && !credentials.password) throw noPassword()
@@ -89,7 +92,7 @@ export class Connection {
       ...(upload && { 'content-length': String(size), 'content-type': 'application/octet-stream' }),
     }
     // undici starts this clock anew whenever an upload moves.
-    const timeout = this.options.seconds[kind] * 1000
+    const timeout = this.options.settings.get(TIMEOUTS[kind]) * 1000
     const body = upload && (piecesOf(upload) as unknown as Dispatcher.DispatchOptions['body'])
     return request(this.options.dispatcher, address, {
       method,
@@ -103,7 +106,7 @@ export class Connection {
 
   async #read(body: Dispatcher.ResponseData['body'], { kind }: Call): Promise<string> {
     const pieces: Buffer[] = []
-    const deadline = Date.now() + this.options.seconds[kind] * 1000
+    const deadline = Date.now() + this.options.settings.get(TIMEOUTS[kind]) * 1000
     let size = 0
     for await (const piece of body as AsyncIterable<Buffer>) {
       if ((size += piece.length) > LARGEST_REPLY)

@@ -10,11 +10,6 @@ export interface Fleet {
   network: Network
 }
 
-/** One server's entry in a command's result. */
-export type ServerEntry<T> = { url: string } & (
-  ({ ok: true } & T) | { ok: false; error: Pick<TcdError, 'code' | 'message' | 'hint'> }
-)
-
 const AT_ONCE = 16
 
 const isLoopback = (hostname: string): boolean => /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname)
@@ -24,7 +19,7 @@ export async function withFleet<T>(
   settings: Settings,
   events: Events,
   work: (fleet: Fleet) => Promise<T>,
-  { direct = false, needsPassword = true } = {},
+  { needsPassword = true } = {},
 ): Promise<T> {
   settings.require('server')
   const addresses = settings
@@ -44,17 +39,12 @@ export async function withFleet<T>(
       `credentials go unencrypted over plain HTTP to ${exposed[0].host}${exposed.length > 1 ? ' and others' : ''}: use https, or an SSH tunnel`,
     )
   if (settings.get('insecure')) events.warn('insecure is on: certificates are not checked')
-  const network = new Network(settings, { direct })
-  const seconds = { read: settings.get('timeout'), write: settings.get('timeout.start') }
-  const virtualHost = direct ? undefined : settings.get('virtual.host')
+  const network = new Network(settings)
+  const virtualHost = settings.get('virtual.host')
   const dispatcher = network.dispatcher({ isManager: true })
   try {
-    return await work({
-      network,
-      managers: addresses.map(
-        (address) => new Manager({ ...address, virtualHost, dispatcher, seconds, log: (text) => events.detail(text) }),
-      ),
-    })
+    const managers = addresses.map((address) => new Manager({ ...address, virtualHost, dispatcher, settings, events }))
+    return await work({ network, managers })
   } finally {
     await network.close()
   }
@@ -74,7 +64,8 @@ export async function settleEach<Item, T>(
   return results
 }
 
-export const failed = (url: string, { code, message, hint, details }: TcdError): ServerEntry<never> => ({
+/** One server's entry in a command's result. */
+export const failed = (url: string, { code, message, hint, details }: TcdError): object => ({
   url,
   ok: false,
   error: { code, message, hint },

@@ -2,7 +2,7 @@ import tls from 'node:tls'
 import type { Dispatcher } from 'undici'
 import { identityOf, proxiesOf, trustOf } from '../settings/network.js'
 import type { Settings } from '../settings/settings.js'
-import { TcdError } from '../support/errors.js'
+import { badSetting } from '../support/errors.js'
 import { EnvHttpProxyAgent } from './undici.js'
 
 /** Connections as the settings and the proxy variables describe them. */
@@ -10,7 +10,7 @@ export class Network {
   readonly #withIdentity: Dispatcher
   readonly #anonymous: Dispatcher
 
-  constructor(settings: Settings, { direct = false } = {}) {
+  constructor(settings: Settings) {
     const trust = trustOf(settings)
     const agent = (options: tls.SecureContextOptions): Dispatcher => {
       const connect = {
@@ -26,11 +26,10 @@ export class Network {
           proxyTls: { ...trust, timeout: connect.timeout },
           proxyTunnel: false,
           pipelining: 0,
-          ...(direct ? { noProxy: '*' } : proxiesOf(settings.env)),
+          ...proxiesOf(settings.env),
         })
       } catch {
-        throw new TcdError(
-          'bad-setting',
+        throw badSetting(
           'HTTP_PROXY or HTTPS_PROXY is not a valid address',
           'write it like http://user:password@proxy:3128, with special characters percent-encoded',
         )
@@ -56,10 +55,6 @@ function contextOf(options: tls.SecureContextOptions): tls.SecureContext {
     return tls.createSecureContext(options)
   } catch (error) {
     const hint = 'check tls.passphrase and tls.key; a PKCS#12 file with legacy ciphers has to be exported again'
-    throw new TcdError(
-      'bad-setting',
-      `the client certificate in tls.cert cannot be used: ${(error as Error).message}`,
-      hint,
-    )
+    throw badSetting(`the client certificate in tls.cert cannot be used: ${(error as Error).message}`, hint)
   }
 }

@@ -1,10 +1,9 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Fingerprints } from '../assembly/fingerprints.js'
 import { load, save } from '../assembly/store.js'
 import type { Settings } from '../settings/settings.js'
-import { isFile, isFolder, relativePath, replaceAtomically, statOf } from '../support/files.js'
+import { copyFile, isFile, isFolder, relativePath, replaceAtomically, statOf } from '../support/files.js'
 import type { Finding } from '../support/finding.js'
 import { keyOf } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
@@ -60,11 +59,10 @@ export function readLastBuild(run: Run): ApplicationSource {
 }
 
 /** Runs the project's tool, which alone knows what is out of date. */
-export function buildWithTool(run: Run, command: BuildCommand): Promise<Built> {
-  const { settings, events, signal } = run
-  const waiting = (): void => events.step(`Waiting for another tcd to finish with ${command.name}`)
-  return withLock(path.join(toolFolder(settings), 'lock'), waiting, () => build(run, command), signal)
-}
+export const buildWithTool = (run: Run, command: BuildCommand): Promise<Built> =>
+  withLock(path.join(toolFolder(run.settings), 'lock'), `another tcd to finish with ${command.name}`, run, () =>
+    build(run, command),
+  )
 
 async function build(run: Run, command: BuildCommand): Promise<Built> {
   const { settings, events } = run
@@ -105,8 +103,7 @@ async function build(run: Run, command: BuildCommand): Promise<Built> {
   const name = relativePath(settings.basedir, webapp)
   events.detail(`${command.name} built ${name}`)
   // The old copy keeps its entries' times, so that the rest of the build finds nothing to do.
-  if (!haveSameContent(webapp, copy))
-    replaceAtomically(copy, (draft) => fs.copyFileSync(webapp, draft, fs.constants.COPYFILE_FICLONE))
+  if (!haveSameContent(webapp, copy)) replaceAtomically(copy, (draft) => copyFile(webapp, draft))
   save(record, { name, files: keyOfFiles(files, command) } satisfies LastBuild, 'build')
   return { webapp: copy, warnings }
 }

@@ -54,7 +54,7 @@ async function afterLostAnswer(
   version: string,
   error: TcdError,
 ): Promise<Outcome> {
-  server.say(`No result (${error.message}); asking the server what happened`)
+  server.events.step(`No result (${error.message}); asking the server what happened`)
   try {
     const wasRunning = findVersion(await server.versions(), version)?.running ?? false
     const outcome = await awaitStart(server, version, wasRunning, error)
@@ -76,9 +76,11 @@ function noteSurprises(server: Server, report: HelperReport | undefined, step: S
   const noGate = report?.text('noGate')
   server.hasRestarted ||= report?.raw('restarted') !== 'false'
   if (noGate)
-    server.warn(`there is no gate on this Tomcat, so visitors get the new version before it is proved: ${noGate}`)
+    server.events.warn(
+      `there is no gate on this Tomcat, so visitors get the new version before it is proved: ${noGate}`,
+    )
   if (step === 'hot' && server.hasRestarted)
-    server.warn(`the application was restarted after all: ${report?.text('needsRestart')}`)
+    server.events.warn(`the application was restarted after all: ${report?.text('needsRestart')}`)
 }
 
 function refusalOf(server: Server, report: HelperReport | undefined, version: string): TcdError {

@@ -37,7 +37,7 @@ export async function restore(
   apply: () => Promise<Outcome>,
   after?: TcdError,
 ): Promise<string> {
-  goal.target.say(`Restoring ${label}`)
+  goal.target.events.step(`Restoring ${label}`)
   try {
     const outcome = await apply()
     if (outcome.state === 'untouched') throw outcome.error

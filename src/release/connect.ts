@@ -33,6 +33,8 @@ export const inspect = (servers: Server[]): Promise<Found[]> =>
     const before = await server.state()
     const wanted = server.settings.get('virtual.host')?.replace(/:\d+$/, '').toLowerCase()
     if (wanted && wanted !== before.host?.toLowerCase())
-      server.warn(`the Host ${before.host} answers for virtual.host ${wanted}: check the name, unless it is an alias`)
+      server.events.warn(
+        `the Host ${before.host} answers for virtual.host ${wanted}: check the name, unless it is an alias`,
+      )
     return { url: server.url, server, before }
   })

@@ -62,7 +62,7 @@ async function sendAndAskWitness(server: Server, version: string, send: Send): P
   const now = await server.state().catch(() => undefined)
   const witness = findVersion(now?.versions ?? [], version)?.witness
   if (!witness?.hostDescriptor) return { outcome, mayHaveDescriptor: !witness }
-  server.say(`Starting again with the server's ${witness.hostDescriptor}`)
+  server.events.step(`Starting again with the server's ${witness.hostDescriptor}`)
   await server.manager.control('undeploy', { path: server.path, version })
   return { outcome: await send(witness.hostDescriptor), mayHaveDescriptor: true }
 }
@@ -111,7 +111,7 @@ export function namesDocBase({ server, before }: Found, source?: string): boolea
 }
 
 const warnOfNoCopy = (server: Server, why?: string): void =>
-  server.warn(`if the server has a descriptor for ${server.path}, the new version runs without it: ${why}`)
+  server.events.warn(`if the server has a descriptor for ${server.path}, the new version runs without it: ${why}`)
 
 /** Undeploying the application that has no version deletes the server's descriptor, so it is only stopped. */
 export async function retire(

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { TcdError } from '../support/errors.js'
-import { isFile, namesIn, remove, replaceAtomically, statOf, writeFile } from '../support/files.js'
+import { attempt, succeeds, TcdError } from '../support/errors.js'
+import { copyFile, isFile, namesIn, remove, replaceAtomically, statOf, writeFile } from '../support/files.js'
 import { hashFile, keyOf } from '../support/hash.js'
 
 export interface HistoryEntry {
@@ -159,12 +159,7 @@ function ignoreInGit(root: string): void {
 
 function read(file: string): Stored | undefined {
   if (!isFile(file)) return undefined
-  let stored: Partial<Omit<Stored, 'format'> & { format: number }> | undefined
-  try {
-    stored = JSON.parse(fs.readFileSync(file, 'utf8')) as typeof stored
-  } catch {
-    // Reported below.
-  }
+  const stored = attempt(() => JSON.parse(fs.readFileSync(file, 'utf8')) as Partial<Stored> | null)
   if (Number(stored?.format) > 1)
     throw new TcdError(
       'history-format',
@@ -185,9 +180,5 @@ function read(file: string): Stored | undefined {
 }
 
 function linkOrCopy(from: string, to: string): void {
-  try {
-    fs.linkSync(from, to)
-  } catch {
-    fs.copyFileSync(from, to, fs.constants.COPYFILE_FICLONE)
-  }
+  if (!succeeds(() => fs.linkSync(from, to))) copyFile(from, to)
 }

@@ -1,5 +1,5 @@
 import zlib from 'node:zlib'
-import { withZip, Zip, ZipError } from '../formats/zip.js'
+import { unlessDamaged, withZip, Zip, type ZipEntry } from '../formats/zip.js'
 import type { Api } from '../toolchain/lines.js'
 import { type Needs, readRecord } from '../webapp/record.js'
 import type { KeptRelease } from '../helper/report.js'
@@ -48,17 +48,9 @@ export function identityOf(war: string): Identity {
 function ordersJars(war: Zip): boolean {
   const orders = (descriptor?: Buffer): boolean => /<(\w+:)?(absolute-)?ordering\b/.test(String(descriptor))
   const jars = war.entries.filter(({ name }) => /^WEB-INF\/lib\/[^/]+\.jar$/.test(name))
-  return (
-    orders(war.readNamed('WEB-INF/web.xml')) ||
-    jars.some((jar) => {
-      try {
-        return orders(new Zip(jar.name, war.read(jar)).readNamed('META-INF/web-fragment.xml'))
-      } catch (error) {
-        if (error instanceof ZipError) return false
-        throw error
-      }
-    })
-  )
+  const fragmentOf = (jar: ZipEntry): Buffer | undefined =>
+    unlessDamaged(() => new Zip(jar.name, war.read(jar)).readNamed('META-INF/web-fragment.xml'))
+  return orders(war.readNamed('WEB-INF/web.xml')) || jars.map(fragmentOf).some(orders)
 }
 
 export const isSameRelease = ({ id, checksum, isOnServer }: Identity, witness: Report): boolean =>

@@ -30,7 +30,7 @@ export async function prove(goal: Goal, applied: Applied, signal?: AbortSignal):
   if (isGated) await passGate(attempt)
   const { now, pages } =
     isGated || target.settings.get('health') ? await checkAsVisitor(attempt) : { now: started, pages: [] }
-  for (const warning of warningsOf(started, expected)) target.warn(warning)
+  for (const warning of warningsOf(started, expected)) target.events.warn(warning)
   return proofOf(now, expected, applied, pages)
 }
 

@@ -11,7 +11,7 @@ import type { Network } from '../manager/network.js'
 import type { Deployment, ServerInfo } from '../manager/replies.js'
 import type { Settings } from '../settings/settings.js'
 import { asTcdError } from '../support/errors.js'
-import type { Events } from '../support/events.js'
+import { type Events, withPrefix } from '../support/events.js'
 import { History } from './history.js'
 import { type Identity, isSameRelease } from './identity.js'
 import { readState, type State } from './state.js'
@@ -23,6 +23,7 @@ import { describeLive, findVersion } from './versions.js'
 export class Server implements Target {
   readonly url: string
   readonly path: string
+  readonly events: Events
   readonly helpers: Helpers
   /** The helper that has the release in hand. */
   helper?: Helper
@@ -32,7 +33,6 @@ export class Server implements Target {
   uploadedBytes = 0
   /** Whether a helper's step needed a restart. */
   hasRestarted = false
-  readonly #prefix: string
   #otherHelpers?: Sighting
 
   constructor(
@@ -40,21 +40,13 @@ export class Server implements Target {
     readonly info: ServerInfo,
     private readonly network: Network,
     readonly settings: Settings,
-    readonly events: Events,
+    events: Events,
   ) {
     this.url = manager.url
     this.path = settings.get('path').path
     this.helpers = new Helpers(manager, info, { settings, events })
     this.whyNoHelper = whyHelperIsOff(settings)
-    this.#prefix = settings.get('url').length > 1 ? `${new URL(this.url).host}: ` : ''
-  }
-
-  say(text: string): void {
-    this.events.step(this.#prefix + text)
-  }
-
-  warn(text: string): void {
-    this.events.warn(this.#prefix + text)
+    this.events = settings.get('url').length > 1 ? withPrefix(events, `${new URL(this.url).host}: `) : events
   }
 
   versions(): Promise<Deployment[]> {
@@ -109,28 +101,21 @@ export class Server implements Target {
     try {
       write(this.history())
     } catch (error) {
-      this.warn(`the history was not updated: ${asTcdError(error).message}`)
+      this.events.warn(`the history was not updated: ${asTcdError(error).message}`)
     }
   }
 
   async checkHealth(signal?: AbortSignal, isBehindGate = false): Promise<Health> {
-    const { settings, network, url, helper } = this
+    const { settings, network, events, url, helper } = this
     const addresses = healthAddresses(settings, url).filter((address) => !isBehindGate || isOnServer(address, url))
     if (addresses.length === 0) return { pages: [] }
-    this.say(`Checking ${addresses.map(shownAddress).join(', ')}${isBehindGate ? ' before visitors get it' : ''}`)
+    events.step(`Checking ${addresses.map(shownAddress).join(', ')}${isBehindGate ? ' before visitors get it' : ''}`)
     await helper?.tell('check')
     const seen = async (): Promise<HelperReport['health']> => (await helper?.report())?.health
-    const health = await checkHealth(addresses, {
-      settings,
-      network,
-      signal,
-      managerUrl: url,
-      say: (text) => this.say(text),
-      warn: (text) => this.warn(text),
-      helper: helper && { token: helper.tokens.health, seen },
-    })
+    const checker = { settings, network, events, signal, managerUrl: url }
+    const health = await checkHealth(addresses, { ...checker, helper: helper && { token: helper.tokens.health, seen } })
     if (!isBehindGate || (await seen())) return health
-    this.warn(
+    this.events.warn(
       'the check did not get through the gate, as when a proxy drops its header, so visitors get the new version before it is checked',
     )
     return { pages: [] }
@@ -159,7 +144,7 @@ export class Server implements Target {
         const activity = await this.manager.activity()
         if (activity !== 'starting' && !(activity === 'receiving' && awaited === 'upload')) return this.state()
       }
-      if (attempt === 4) this.say('Waiting for another deploy')
+      if (attempt === 4) this.events.step('Waiting for another deploy')
       await sleep(POLL_MS, undefined, { signal })
     }
   }

@@ -25,9 +25,6 @@ export interface Destination {
   mayBeHot?: boolean
 }
 
-/** A release that lies ready on the server, or nothing but a helper that watches. The live one is not touched yet. */
-export type Staged = Started
-
 /** Sends what the server lacks of a WAR. `inspection` lists the entries that it has. */
 export async function stageWar(
   server: Server,
@@ -35,9 +32,9 @@ export async function stageWar(
   destination: Destination,
   inspection: HelperReport,
   { zips, signal }: { zips?: string; signal?: AbortSignal },
-): Promise<Staged> {
+): Promise<Started> {
   const { size } = fs.statSync(file)
-  const send = ({ steps, sent }: Recipe, more: { zips?: string }): Promise<Staged> => {
+  const send = ({ steps, sent }: Recipe, more: { zips?: string }): Promise<Started> => {
     const onProgress = (done: number, total: number): void => server.events.progress('Uploading', done, total, 'bytes')
     const cargo = { file, ranges: sent, recipe: steps, onProgress }
     // Tomcat hangs up on an upload that it has no room for, and so does not say why.
@@ -46,7 +43,7 @@ export async function stageWar(
     if (free < needed) throw diskFull(`it has ${formatBytes(free)} free, and needs ${formatBytes(needed)}`)
     const what = sizeOf(cargo) < size ? `the changes to ${formatBytes(size)}` : formatBytes(size)
     const version = destination.mayBeHot ? '' : destination.version
-    server.say(`Uploading ${what} as ${displayName({ path: server.path, version })}`)
+    server.events.step(`Uploading ${what} as ${displayName({ path: server.path, version })}`)
     return start(server, { ...destination, ...more, sha256, size }, cargo, signal)
   }
   const listing = inspection.raw('entries')
@@ -54,19 +51,19 @@ export async function stageWar(
     listing === undefined ? undefined : await send(recipeFor(file, Buffer.from(listing, 'base64url')), { zips })
   if (partial && partial.report.raw('code') !== 'mismatch') return ready(server, partial)
   if (partial) {
-    server.say(`Sending the whole WAR, since ${partial.report.text('error')}`)
+    server.events.step(`Sending the whole WAR, since ${partial.report.text('error')}`)
     await server.helpers.remove(partial.helper)
   }
   return ready(server, await send(wholeRecipe(size), {}))
 }
 
-export async function stageKept(server: Server, kept: KeptRelease, destination: Destination): Promise<Staged> {
+export async function stageKept(server: Server, kept: KeptRelease, destination: Destination): Promise<Started> {
   return ready(server, await start(server, { ...destination, kept: kept.number }))
 }
 
 /** For a start that tcd asks of the Manager: the helper then only listens to the log and watches the health check. */
 export async function stageNothing(server: Server, before: State, version: string): Promise<Helper | undefined> {
-  const stage = async (): Promise<Staged> => ready(server, await start(server, { version, live: version }))
+  const stage = async (): Promise<Started> => ready(server, await start(server, { version, live: version }))
   const staged = before.whyNoReports ? undefined : await server.withHelper(stage, (why) => server.events.detail(why))
   return staged?.helper
 }
@@ -82,7 +79,7 @@ function start(
 }
 
 /** Makes a helper that has done its work the server's current one, and throws for one that has not. */
-async function ready(server: Server, staged: Started): Promise<Staged> {
+async function ready(server: Server, staged: Started): Promise<Started> {
   const { helper, report } = staged
   if (report.state === 'ready' && report.raw('seesQuery')) {
     helper.keepInContact()

@@ -91,13 +91,13 @@ async function send(
   }
   try {
     const body = { file: war, ranges: wholeFile(war), onProgress }
-    server.say(`Uploading ${formatBytes(sizeOf(body))} as ${displayName({ path, version })}`)
+    events.step(`Uploading ${formatBytes(sizeOf(body))} as ${displayName({ path, version })}`)
     server.uploadedBytes += sizeOf(body)
     return await outcomeOf(await manager.deploy({ path, version, ...how }, body, signal), server, version, wasRunning)
   } catch (thrown) {
     const error = asTcdError(thrown)
     if (!isAnswerLost(error)) return { state: 'untouched', error }
-    server.say(`No result (${error.message}); asking the server what happened`)
+    events.step(`No result (${error.message}); asking the server what happened`)
     const outcome = isAllSent ? awaitStart(server, version, wasRunning, error) : awaitCut(server, error)
     return outcome.catch((): Outcome => ({ state: isAllSent ? 'unknown' : 'untouched', error }))
   }

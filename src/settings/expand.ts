@@ -1,6 +1,7 @@
 import { badSetting, TcdError } from '../support/errors.js'
 import { didYouMean } from '../support/text.js'
 import type { Entry } from './sources.js'
+import { isSecretSetting } from './table.js'
 
 export interface Scope {
   entryOf(key: string): Entry | undefined
@@ -10,7 +11,7 @@ export interface Scope {
   check?: (key: string, entry: Entry) => void
 }
 
-const isSecret = (key: string): boolean => /pass|pwd|secret|token/i.test(key)
+const isSecret = (key: string): boolean => isSecretSetting(key) || /pass|pwd|secret|token/i.test(key)
 
 /** Gives the text that `expand` turns back into `value`. */
 export const escapeDollars = (value: string): string => value.replaceAll('$', '$$$$')

@@ -4,7 +4,7 @@ import { escapeDollars, expand, type Scope } from './expand.js'
 import { assertBackslashesSurvive, misspeltKeys, quotedValues } from './mistakes.js'
 import { HIDDEN, hideUserInfo } from './secret.js'
 import { type Entry, readSources, type Request, type Sources } from './sources.js'
-import { type Definition, type Group, type Key, KEYS, SETTINGS } from './table.js'
+import { type Definition, type Group, isSecretSetting, type Key, KEYS, SETTINGS } from './table.js'
 import * as is from './values.js'
 
 export type Value<K extends Key> = ReturnType<(typeof SETTINGS)[K]['parse']>
@@ -99,7 +99,7 @@ export class Settings {
   }
 
   #show(key: string, entry: Entry): string {
-    if (SETTINGS[key as Key]?.parse === is.secret) return HIDDEN
+    if (isSecretSetting(key)) return HIDDEN
     // What is filled into a command may be a secret under any name.
     if (key === 'build.command') return hideUserInfo(entry.text).replace(SECRET_ARGUMENT, '$1***')
     const text = attempt(() => expand(key, entry, this.#scope).trim())

@@ -1,5 +1,4 @@
 import { parseContextPath } from './context-path.js'
-import { parseManagerAddresses } from './values.js'
 import * as is from './values.js'
 
 export type Group = 'application' | 'build' | 'toolchain' | 'server' | 'release'
@@ -59,7 +58,7 @@ export const SETTINGS = {
   'precompile': withDefault('build', is.flag, 'true', 'Whether pages are compiled into the WAR.'),
   'convert': optional('build', is.oneOf('jakarta'), 'jakarta', 'jakarta converts a javax application for Tomcat 10.1 and 11. For Tomcat 9 it does nothing.'),
   'witness': withDefault('build', is.flag, 'true', 'Whether the WAR gets the witness, which tells tcd what runs. false turns the helper off too.'),
-  'compile.release': optional('build', is.javaRelease, '17', "The Java release that sources are compiled for, and that no class may exceed. Default: the JDK's."),
+  'compile.release': optional('build', is.javaLevel, '17', "The Java release that sources are compiled for, and that no class may exceed. Default: the JDK's."),
   'compile.encoding': withDefault('build', is.text, 'UTF-8', 'The encoding of Java sources.'),
   'compile.debug': withDefault('build', is.flag, 'true', 'Whether classes from Java sources keep line numbers and variable names.'),
   'compile.deprecation': withDefault('build', is.flag, 'false', 'Whether uses of deprecated Java APIs are warnings.'),
@@ -75,7 +74,7 @@ export const SETTINGS = {
   'cache': optional('toolchain', is.file, '.cache/tcd', "Where fetched Tomcats are kept. Default: the user's cache folder, or .tcd/cache where there is no home to write to."),
   'offline': withDefault('toolchain', is.flag, 'false', 'Whether fetching a Tomcat is forbidden, and Maven or Gradle runs offline.'),
 
-  'url': withDefault('server', parseManagerAddresses, 'http://localhost:8080/manager/text', "The Manager's address, or several with commas between."),
+  'url': withDefault('server', is.managerAddresses, 'http://localhost:8080/manager/text', "The Manager's address, or several with commas between."),
   'virtual.host': optional('server', hostName, 'shop.example.com', 'The Host to address, for the Manager and the health check, when url names only the machine.'),
   'username': withDefault('server', is.text, 'tomcat', 'A user with the role manager-script.'),
   'password': optional('server', is.secret, '${env.TOMCAT_PASSWORD}', "That user's password. Best given as TCD_PASSWORD."),
@@ -107,6 +106,8 @@ export const SETTINGS = {
 export type Key = keyof typeof SETTINGS
 
 export const KEYS = Object.keys(SETTINGS) as Key[]
+
+export const isSecretSetting = (key: string): boolean => SETTINGS[key as Key]?.parse === is.secret
 
 export const JAVAC_SETTINGS = ['compile.release', 'compile.encoding', 'compile.debug', 'compile.deprecation'] as const
 

@@ -84,7 +84,7 @@ export const matching =
     return value
   }
 
-export const javaRelease: Parser<number> = (value) => {
+export const javaLevel: Parser<number> = (value) => {
   if (!/^(1\.)?[1-9]\d?$/.test(value)) throw new Error('write a Java release such as 8, 11 or 17')
   return Number(value.replace(/^1\./, ''))
 }
@@ -130,7 +130,7 @@ interface ManagerAddress {
   password?: Secret
 }
 
-export function parseManagerAddresses(list: string): ManagerAddress[] {
+export function managerAddresses(list: string): ManagerAddress[] {
   const addresses = list
     .split(',')
     .map((text) => text.trim())

@@ -55,13 +55,13 @@ export async function prepare(choice: Choice, signal: AbortSignal): Promise<Plan
   const { server, version, isAlone, hot } = choice
   const ready = await server.withHelper(
     () => send(choice, signal),
-    (why) => server.warn(`${why}, so the whole WAR is uploaded and the server keeps no earlier release`),
+    (why) => server.events.warn(`${why}, so the whole WAR is uploaded and the server keeps no earlier release`),
   )
   const obstacle = server.settings.get('strategy.hot') ? whyRestart(choice, ready) : undefined
   if (ready && hot && !obstacle) return planReplace(choice, ready, hot.version, { isAlone, isHot: true })
   if (choice.refusal)
     throw obstacle ? choice.refusal.reworded({ message: `${obstacle}, and ${choice.refusal.message}` }) : choice.refusal
-  if (obstacle && choice.before.versions.length > 0) server.say(`Deploying with a restart, since ${obstacle}`)
+  if (obstacle && choice.before.versions.length > 0) server.events.step(`Deploying with a restart, since ${obstacle}`)
   if (!ready) return planByUpload(choice)
   return choice.isNewVersion ? planParallel(choice, ready, version) : planReplace(choice, ready, version, { isAlone })
 }
@@ -95,7 +95,7 @@ function planByUpload(choice: Choice): Plan {
   if (!choice.isNewVersion) return planReplaceByUpload(choice, artifact, version, isAlone)
   const why = server.whyNoHelper ?? before.whyNoReports
   if (why && liveVersion(before.versions))
-    server.warn(`there will be no gate, so visitors get the new version before it is proved: ${why}`)
+    server.events.warn(`there will be no gate, so visitors get the new version before it is proved: ${why}`)
   return planParallelByUpload(choice, artifact, version)
 }
 
@@ -125,7 +125,7 @@ export function besideLive(found: Found, version: string, inspection: HelperRepo
     throw descriptorAtRisk({ path: server.path, version }, descriptor)
   const elsewhere = healthAddresses(server.settings, url).find((address) => !isOnServer(address, url))
   if (elsewhere && liveVersion(before.versions))
-    server.warn(
+    server.events.warn(
       `there will be no gate for ${shownAddress(elsewhere)}: it is not on the Manager's host and port, so it is checked only once visitors get the new version`,
     )
   return { gate: true, copiesDescriptor: descriptor !== undefined && !namesDocBase(found, inspection.raw('source')) }

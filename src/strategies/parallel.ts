@@ -1,4 +1,5 @@
 import { displayName } from '../manager/manager.js'
+import { activate } from '../release/activate.js'
 import { descriptorFault, retire, uploadWithDescriptor } from '../release/descriptor.js'
 import { isAboutSomethingHeld, SlowStart } from '../release/failures.js'
 import { type Artifact, type Identity, isSameRelease } from '../release/identity.js'
@@ -8,7 +9,7 @@ import { asTcdError, TcdError } from '../support/errors.js'
 import { count } from '../support/text.js'
 import { restoreFromHistory } from './history.js'
 import type { Plan } from './plan.js'
-import { applying, type Ready } from './ready.js'
+import type { Ready } from './ready.js'
 
 /** The release starts beside the live one, under a higher version, and the helper's gate holds visitors back until it is proved. */
 export function planParallel(found: Found, ready: Ready, version: string): Plan {
@@ -19,7 +20,7 @@ export function planParallel(found: Found, ready: Ready, version: string): Plan 
   return {
     ...plan,
     kind: ready.kind,
-    apply: applying(server, ready, 'apply', version),
+    apply: (signal) => activate(server, ready.staged.helper, 'apply', version, signal),
     confirm: () => server.noteInHistory((history) => ready.note(history, version)),
     finish: async () => {
       // The helper keeps a Host with undeployOldVersions from the old version, and so it keeps the Manager from it too.
@@ -63,7 +64,7 @@ function newVersion(
     const others = (await server.versions()).filter((each) => each.version !== version)
     const isOldGone = live && !others.some((each) => each.running || each.version === live.version)
     if (isOldGone) return bringBack(server, live, version)
-    server.say(`Removing ${displayName(expected)}`)
+    server.events.step(`Removing ${displayName(expected)}`)
     await retire(server, version, mayHaveDescriptor())
     server.noteInHistory((history) => history.forget(version))
     return 'it was removed'
@@ -110,12 +111,12 @@ async function removeSurplus(
   for (const old of surplus.filter(({ sessions }) => sessions === 0)) {
     if ((await retire(server, old.version, mayHaveDescriptor)) === 'removed') {
       removed.push(old.version)
-      server.say(`Removed the idle ${displayName(old)}`)
+      server.events.step(`Removed the idle ${displayName(old)}`)
     } else if (old.running)
-      server.say(`Stopped the idle ${server.path}; removing it would delete the server's descriptor`)
+      server.events.step(`Stopped the idle ${server.path}; removing it would delete the server's descriptor`)
   }
   for (const old of draining)
-    server.say(`${displayName(old)} still has ${count(old.sessions, 'session')}; a later deploy removes it`)
+    server.events.step(`${displayName(old)} still has ${count(old.sessions, 'session')}; a later deploy removes it`)
   return { removed, draining: draining.map((old) => old.version) }
 }
 

@@ -1,16 +1,13 @@
+import type { Started } from '../helper/helpers.js'
 import type { KeptRelease } from '../helper/report.js'
-import { activate } from '../release/activate.js'
 import type { History } from '../release/history.js'
 import { type Artifact, type Identity, identityOfKept } from '../release/identity.js'
-import type { Server } from '../release/server.js'
-import type { Staged } from '../release/stage.js'
-import type { Outcome } from '../release/verdict.js'
 
 /** A release that lies ready on the server: a WAR that was sent, or one that the server kept. */
 export interface Ready {
   kind: 'deploy' | 'rollback'
   identity: Identity
-  staged: Staged
+  staged: Started
   /** What the server kept before this job. */
   kept: KeptRelease[]
   /** Runs once the release is proved. */
@@ -19,7 +16,7 @@ export interface Ready {
 
 export const readyWar = (
   { file, sha256, identity }: Artifact,
-  staged: Staged,
+  staged: Started,
   kept: KeptRelease[],
   keepsReleases: boolean,
 ): Ready => ({
@@ -31,7 +28,7 @@ export const readyWar = (
     history.add(file, sha256, { version, id: identity.id, isKnownToServer: keepsReleases || undefined }),
 })
 
-export const readyKept = (release: KeptRelease, staged: Staged, liveId?: string): Ready => ({
+export const readyKept = (release: KeptRelease, staged: Started, liveId?: string): Ready => ({
   kind: 'rollback',
   identity: identityOfKept(release),
   staged,
@@ -40,8 +37,3 @@ export const readyKept = (release: KeptRelease, staged: Staged, liveId?: string)
 })
 
 export const labelOf = ({ deployedAt }: { deployedAt: string }): string => `the release of ${deployedAt}`
-
-export const applying =
-  (server: Server, { staged }: Ready, step: 'apply' | 'hot', version: string) =>
-  (signal?: AbortSignal): Promise<Outcome> =>
-    activate(server, staged.helper, step, version, signal)

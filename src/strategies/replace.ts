@@ -11,7 +11,7 @@ import { findVersion, type Version } from '../release/versions.js'
 import { TcdError } from '../support/errors.js'
 import { restoreFromHistory, uploadOver } from './history.js'
 import type { Plan } from './plan.js'
-import { applying, labelOf, type Ready } from './ready.js'
+import { labelOf, type Ready } from './ready.js'
 
 const NO_EARLIER_WAR = 'there is no earlier WAR to restore'
 
@@ -34,7 +34,7 @@ export function planReplace(found: Found, ready: Ready, version: string, { isAlo
     ...replacement(found, ready.identity, version, isAlone, fallback),
     kind: ready.kind,
     isHot,
-    apply: applying(server, ready, isHot ? 'hot' : 'apply', version),
+    apply: (signal) => activate(server, ready.staged.helper, isHot ? 'hot' : 'apply', version, signal),
     confirm: () => server.noteInHistory((history) => ready.note(history, version)),
     ...(ready.kind === 'rollback' && { undo: () => Promise.resolve('it stays rolled back') }),
   }
@@ -129,7 +129,7 @@ function lastInHistory({ server, before }: Found, version: string): Fallback | u
   const entry = server.history().lastGood(version, liveId)
   if (!entry) return undefined
   if (liveId && entry.id !== liveId)
-    server.warn(
+    server.events.warn(
       `the live release ${shortId(liveId)} is not in the history: a failure would restore the one of ${entry.deployedAt}`,
     )
   return { label: labelOf(entry), restore: (after) => restoreFromHistory(server, entry, version, after) }

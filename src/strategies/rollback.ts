@@ -118,7 +118,7 @@ function mayReplace({ server, before }: Found): boolean {
 }
 
 const warningOn = (server: Server) => (why: string) =>
-  server.warn(`${why}, so the releases that the server keeps cannot be used`)
+  server.events.warn(`${why}, so the releases that the server keeps cannot be used`)
 
 function nothingToRestore(found: Found): TcdError {
   const { url, server, before } = found

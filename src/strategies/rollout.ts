@@ -54,7 +54,7 @@ export async function rollOut(plans: Plan[], batch: string, signal: AbortSignal)
 async function finish(plan: Plan, proof: Proof): Promise<Released> {
   const more = await plan.finish?.().catch((error: unknown) => {
     const { message } = asTcdError(error)
-    plan.target.events.warn(`the release is live on ${plan.url}, but old versions could not be removed: ${message}`)
+    plan.target.events.warn(`the release is live, but old versions could not be removed: ${message}`)
   })
   return { ...entryOf(plan, proof), ...more }
 }

@@ -19,7 +19,7 @@ export function planSwitchBack({ url, server, before }: Found, newest: Version, 
       if (hasCode(thrown, 'manager-refused')) return { state: 'failed', reason: thrown.message }
       return { state: 'untouched', error: asTcdError(thrown) }
     }
-    server.say(`Switching to ${displayName(previous)}`)
+    server.events.step(`Switching to ${displayName(previous)}`)
     // Stopping first leaves a way back, should the previous version no longer work.
     return manager.control('stop', newest).then(
       () => ({ state: 'started' }),

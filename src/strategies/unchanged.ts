@@ -7,7 +7,7 @@ import type { Plan } from './plan.js'
 /** For --if-changed: a plan that only proves, if the server runs this content already and a restart would too. */
 export function planUnchanged({ url, server, before }: Found, { file, sha256, identity }: Artifact): Plan | undefined {
   const obstacle = identity.witness ? before.whyNoReports : whyNoWitness(identity)
-  if (obstacle) return void server.warn(`--if-changed cannot compare, so it deploys: ${obstacle}`)
+  if (obstacle) return void server.events.warn(`--if-changed cannot compare, so it deploys: ${obstacle}`)
   const live = liveVersion(before.versions)
   if (!live?.witness || live !== before.versions.at(-1) || !isSameRelease(identity, live.witness)) return undefined
   if (live.witness.deadServlets.length > 0 && !server.settings.get('witness.allow.dead.servlets')) return undefined

@@ -79,3 +79,5 @@ export function attempt<T>(work: () => T): T | undefined {
     return undefined
   }
 }
+
+export const succeeds = (work: () => unknown): boolean => attempt(() => [work()]) !== undefined

@@ -9,3 +9,12 @@ export interface Events {
   progress(label: string, done: number, total: number, unit: 'pages' | 'bytes' | 'servers'): void
   findings(findings: readonly Finding[]): void
 }
+
+/** Gives the same events, with `prefix` before each step and warning. */
+export const withPrefix = (events: Events, prefix: string): Events => ({
+  step: (text) => events.step(prefix + text),
+  warn: (text) => events.warn(prefix + text),
+  detail: events.detail.bind(events),
+  progress: events.progress.bind(events),
+  findings: events.findings.bind(events),
+})

@@ -3,8 +3,7 @@ import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { errorCode } from './errors.js'
-import { attempt } from './errors.js'
+import { attempt, errorCode, succeeds } from './errors.js'
 import { decodeText } from './text.js'
 
 export const PACKAGE_ROOT = fileURLToPath(new URL('../..', import.meta.url))
@@ -16,16 +15,12 @@ export const isFile = (file: string): boolean => statOf(file)?.isFile() ?? false
 
 export const isFolder = (file: string): boolean => statOf(file)?.isDirectory() ?? false
 
-export function isPermitted(file: string, access: 'W_OK' | 'X_OK'): boolean {
-  try {
-    fs.accessSync(file, fs.constants[access])
-    return true
-  } catch {
-    return false
-  }
-}
+export const isPermitted = (file: string, access: 'W_OK' | 'X_OK'): boolean =>
+  succeeds(() => fs.accessSync(file, fs.constants[access]))
 
 export const namesIn = (folder: string): string[] => (isFolder(folder) ? fs.readdirSync(folder).sort() : [])
+
+export const pathsIn = (folder: string): string[] => namesIn(folder).map((name) => path.join(folder, name))
 
 /** Lists the files below `folder` as sorted relative paths with forward slashes. */
 export const filesBelow = (folder: string): string[] =>
@@ -36,6 +31,9 @@ export const filesBelow = (folder: string): string[] =>
     .sort()
 
 export const readText = (file: string): string => decodeText(fs.readFileSync(file))
+
+/** The text is empty for a file that is not there. */
+export const textIn = (file: string): string => (isFile(file) ? readText(file) : '')
 
 export const contentsBelow = (folder: string): Map<string, Buffer> =>
   new Map(filesBelow(folder).map((name) => [name, fs.readFileSync(path.join(folder, name))]))
@@ -77,6 +75,9 @@ export function writeFile(file: string, content: string | Buffer): void {
   fs.mkdirSync(path.dirname(file), { recursive: true })
   fs.writeFileSync(file, content)
 }
+
+/** A file system that can do so lets the copy share the file's blocks. */
+export const copyFile = (from: string, to: string): void => fs.copyFileSync(from, to, fs.constants.COPYFILE_FICLONE)
 
 /** Lets `write` fill a file beside `file`, then renames it, so that no reader sees half of it. */
 export function replaceAtomically(file: string, write: (draft: string) => void): void {

@@ -1,3 +1,5 @@
+import { groupBy } from './maps.js'
+
 export type Severity = 'error' | 'warning'
 
 /** Every finding's id and its usual severity. Ids are stable; docs/findings.md explains each. */
@@ -107,12 +109,7 @@ export function mergeBy<F extends Finding>(
   keyOf: (found: F) => string | undefined,
   merge: (group: [F, ...F[]], key: string) => F,
 ): F[] {
-  const groups = new Map<string, [F, ...F[]]>()
-  const others: F[] = []
-  for (const found of findings) {
-    const key = keyOf(found)
-    if (key === undefined) others.push(found)
-    else if (!groups.get(key)?.push(found)) groups.set(key, [found])
-  }
-  return [...Array.from(groups, ([key, group]) => merge(group, key)), ...others]
+  const groups = groupBy(findings, (found) => [keyOf(found)])
+  const merged = [...groups].flatMap(([key, group]) => (key === undefined ? [] : merge(group, key)))
+  return [...merged, ...(groups.get(undefined) ?? [])]
 }

@@ -4,7 +4,8 @@ import os from 'node:os'
 import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { errorCode } from './errors.js'
-import { namesIn, remove, statOf, writeFile } from './files.js'
+import type { Events } from './events.js'
+import { pathsIn, remove, statOf, writeFile } from './files.js'
 import { hashOf } from './hash.js'
 
 const HEARTBEAT_MS = 2_000
@@ -18,22 +19,20 @@ const machine = hashOf(os.hostname()).slice(0, 12)
  */
 export async function withLock<T>(
   folder: string,
-  onWait: () => void,
+  holder: string,
+  { events, signal }: { events?: Events; signal?: AbortSignal },
   work: () => T | Promise<T>,
-  signal?: AbortSignal,
 ): Promise<T> {
   const ticket = path.join(folder, `${machine}.${process.pid}.${randomUUID()}`)
   for (let attempt = 0; ; attempt++) {
     writeFile(ticket, '')
-    const others = namesIn(folder)
-      .map((name) => path.join(folder, name))
-      .filter((other) => other !== ticket)
+    const others = pathsIn(folder).filter((other) => other !== ticket)
     if (!others.some(isHeld)) {
       others.forEach(remove)
       break
     }
     remove(ticket)
-    if (attempt === 3) onWait()
+    if (attempt === 3) events?.step(`Waiting for ${holder}`)
     await sleep(30 + Math.random() * 120, undefined, { signal })
   }
   const heartbeat = setInterval(() => fs.utimes(ticket, new Date(), new Date(), () => {}), HEARTBEAT_MS)

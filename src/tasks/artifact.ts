@@ -1,11 +1,10 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import { buildPathsOf } from '../assembly/build-paths.js'
 import { hasSources } from '../project/application.js'
 import { type Artifact, identityOf } from '../release/identity.js'
 import type { Run } from '../settings/run.js'
 import { hasCode, TcdError } from '../support/errors.js'
-import { isFile, relativePath } from '../support/files.js'
+import { copyFile, isFile, relativePath } from '../support/files.js'
 import { hashFile } from '../support/hash.js'
 import { lineOf, LINES } from '../toolchain/lines.js'
 import { namedTomcat } from '../toolchain/tomcat.js'
@@ -59,7 +58,7 @@ export async function prepareArtifact(
   }
   // What tcd built was checked then, against a `classpath` that a later stage may not have.
   const needs = record ?? (await checkForeignWar(run, ready, serverVersion))
-  fs.copyFileSync(ready, file, fs.constants.COPYFILE_FICLONE)
+  copyFile(ready, file)
   return { file, sha256: hashFile(file), needs, identity: identityOf(file), source: ready, built: false }
 }
 

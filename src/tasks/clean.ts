@@ -10,16 +10,16 @@ import { withLock } from '../support/lock.js'
 import { RECORD } from '../webapp/record.js'
 
 /** Removes every application that tcd built into the build folder, and the folder too if nothing else is in it. */
-export async function clean({ settings, events }: Run): Promise<{ removed: string[] }> {
+export async function clean(run: Run): Promise<{ removed: string[] }> {
+  const { settings } = run
   settings.require('application')
   const builds = buildsOf(settings)
   for (const paths of builds) assertSafe(paths, settings)
   const isOfBuild = (folder: string): boolean =>
     contains(settings.get('build'), folder) && !contains(folder, settings.basedir)
-  const waiting = (): void => events.step('Waiting for a build in this folder')
   const removed: string[] = []
   for (const { war, exploded, work } of builds) {
-    await withLock(path.join(work, 'lock'), waiting, () => {
+    await withLock(path.join(work, 'lock'), 'a build in this folder', run, () => {
       removed.push(...[war, exploded].filter((output) => fs.existsSync(output)))
       for (const output of [war, exploded, work]) remove(output)
     })

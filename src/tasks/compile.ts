@@ -5,7 +5,7 @@ import { bringUpToDate } from '../assembly/update.js'
 import { judge } from '../assembly/verdict.js'
 import { buildApplication } from '../project/application.js'
 import { usesTool } from '../project/model/tools.js'
-import { remove } from '../support/files.js'
+import { copyFile, remove } from '../support/files.js'
 import { withLock } from '../support/lock.js'
 import { namedTomcat } from '../toolchain/tomcat.js'
 import type { Needs } from '../webapp/record.js'
@@ -50,13 +50,12 @@ export async function compile(run: Run, { serverVersion, copyTo }: CompileOption
         isToolsWar: usesTool(run.settings),
         judge: (findings, tree) => judge([...warnings, ...findings], tree, settings, events, locate),
       })
-      if (copyTo) fs.copyFileSync(war, copyTo, fs.constants.COPYFILE_FICLONE)
+      if (copyTo) copyFile(war, copyTo)
       return { war, exploded, bytes: fs.statSync(war).size, sha256: keys.war, needs, pages, compiledPages, upToDate }
     } catch (error) {
       remove(war)
       throw error
     }
   }
-  const waiting = (): void => events.step('Waiting for another build in this folder')
-  return withLock(path.join(paths.work, 'lock'), waiting, work, run.signal)
+  return withLock(path.join(paths.work, 'lock'), 'another build in this folder', run, work)
 }

@@ -4,7 +4,7 @@ import { replaceInAppBase } from '../app-base/replace.js'
 import { healthHeaders } from '../health/addresses.js'
 import type { Proof } from '../release/verdict.js'
 import type { Settings } from '../settings/settings.js'
-import { TcdError } from '../support/errors.js'
+import { badSetting, TcdError } from '../support/errors.js'
 import { withTemporaryFolder } from '../support/files.js'
 import { prepareArtifact, readyWar } from './artifact.js'
 import type { Run } from '../settings/run.js'
@@ -39,8 +39,7 @@ function usableAppBase(settings: Settings, folder: string, { ifChanged }: Deploy
   healthHeaders(settings)
   const health = settings.get('health')?.find((target) => target.startsWith('/'))
   if (health)
-    throw new TcdError(
-      'bad-setting',
+    throw badSetting(
       'with --app-base, tcd does not know the address of the server',
       `give health in full, as in http://localhost:8080${settings.get('path').path.replace(/\/$/, '')}${health}`,
     )

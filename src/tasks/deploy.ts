@@ -45,7 +45,7 @@ export async function deploy(run: Run, options: DeployOptions = {}): Promise<Dep
     withTemporaryFolder(async (folder) => {
       const artifacts = await buildForEach(servers, run, ready, folder)
       const found = await inspect(servers)
-      const choices = await chooseEach(found, artifacts, options)
+      const choices = await chooseEach(found, artifacts, options, run)
       const { source: war, built } = [...artifacts.values()].at(-1) as Prepared
       if (dryRun) return { war, built, dryRun, servers: describe(choices, run) }
       const plans = await sendToEach(choices, signal)
@@ -70,10 +70,15 @@ async function buildForEach(
 }
 
 /** Fails, before anything is sent, if the WAR would not serve on one of the servers. */
-function chooseEach(all: Found[], artifacts: Artifacts, { ifChanged }: DeployOptions): Promise<(Choice | Plan)[]> {
+function chooseEach(
+  all: Found[],
+  artifacts: Artifacts,
+  { ifChanged }: DeployOptions,
+  { settings, events }: Run,
+): Promise<(Choice | Plan)[]> {
   const version = freshVersionFor(all.map(({ before }) => before))
   return prepareEach(all, (found) => {
-    const { info, url, settings, events } = found.server
+    const { info, url } = found.server
     const artifact = artifacts.get(info.tomcat) as Prepared
     const builder = builderOf(settings, artifact.built ? undefined : artifact.source)
     const warning = checkFit({ ...artifact.needs, id: artifact.identity.id }, info, new URL(url).host, builder)

@@ -65,11 +65,11 @@ async function keptOn(server: Server, state: State): Promise<KeptStatus[] | null
   if (server.whyNoHelper) return null
   // Tomcat deploys nothing else during a start, so a helper would have to wait for its end.
   if (!(await server.manager.awaitIdle(1, 'starting'))) {
-    server.say('The kept releases are not listed, since an application is starting')
+    server.events.step('The kept releases are not listed, since an application is starting')
     return null
   }
   const live = state.versions.at(-1)?.version ?? ''
-  const sayWhyNot = (why: string): void => server.say(`The kept releases are not listed, since ${why}`)
+  const sayWhyNot = (why: string): void => server.events.step(`The kept releases are not listed, since ${why}`)
   const report = await server
     .withHelper(() => server.askHelper(state, { command: 'Inspect', live }), sayWhyNot)
     .catch((error: unknown) => {

@@ -4,7 +4,7 @@ import { unzip } from '../formats/unzip.js'
 import { withZip } from '../formats/zip.js'
 import type { Run } from '../settings/run.js'
 import { hideUserInfo } from '../settings/secret.js'
-import { TcdError } from '../support/errors.js'
+import { succeeds, TcdError } from '../support/errors.js'
 import { namesIn, remove, rename } from '../support/files.js'
 import { hashFile } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
@@ -29,12 +29,10 @@ export const isAtHand = (tomcat: Tomcat): boolean => !tomcat.managed || versionA
 
 /** Fetches the Tomcat if it is missing, once for all processes. */
 export async function fetchTomcat(tomcat: Tomcat, run: Run): Promise<void> {
-  const { events, signal } = run
   if (isAtHand(tomcat)) return
   const { version, home } = tomcat
   const zip = zipOf(version)
   assertOnline(zip, run)
-  const waiting = (): void => events.step(`Waiting for another tcd to fetch Tomcat ${version}`)
   const fetchOnce = async (): Promise<void> => {
     if (isAtHand(tomcat)) return
     const draft = `${home}.part`
@@ -55,7 +53,7 @@ export async function fetchTomcat(tomcat: Tomcat, run: Run): Promise<void> {
       remove(draft)
     }
   }
-  await withLock(`${home}.lock`, waiting, fetchOnce, signal)
+  await withLock(`${home}.lock`, `another tcd to fetch Tomcat ${version}`, run, fetchOnce)
 }
 
 const zipOf = (version: string): Published => ({
@@ -120,10 +118,7 @@ export async function fetchInto(folder: string, published: Published, run: Run):
 
 /** Removes a fetched Tomcat whose jars cannot be read, so that it is fetched again. */
 export function discardIfDamaged(tomcat: Tomcat): void {
-  if (!tomcat.managed) return
-  try {
-    for (const jar of tomcatJars(tomcat)) withZip(jar, (zip) => zip.entries.forEach((entry) => zip.read(entry)))
-  } catch {
-    remove(tomcat.home)
-  }
+  const isReadable = (jar: string): boolean =>
+    succeeds(() => withZip(jar, (zip) => zip.entries.forEach((entry) => zip.read(entry))))
+  if (tomcat.managed && !tomcatJars(tomcat).every(isReadable)) remove(tomcat.home)
 }

@@ -4,7 +4,7 @@ import { zipOfFiles } from '../formats/zip-writer.js'
 import { withZip } from '../formats/zip.js'
 import type { Run } from '../settings/run.js'
 import type { TcdError } from '../support/errors.js'
-import { contentsBelow, isFile, remove, withTemporaryFolder, writeFile } from '../support/files.js'
+import { contentsBelow, isFile, remove, textIn, withTemporaryFolder, writeFile } from '../support/files.js'
 import { hashFile, keyOf } from '../support/hash.js'
 import { withLock } from '../support/lock.js'
 import { classPathArgument, type Jdk, reasonIn, runJdkProgram } from './jdk.js'
@@ -27,7 +27,8 @@ export interface JavaProgram {
 const checksumFileOf = (jar: string): string => `${jar}.sha256`
 
 /** Gives the program's jar, and builds it if the cache has no intact one for this JDK and these libraries. */
-export async function jarOf(program: JavaProgram, jdk: Jdk, { events, signal }: Run): Promise<string> {
+export async function jarOf(program: JavaProgram, jdk: Jdk, run: Run): Promise<string> {
+  const { events, signal } = run
   const stamps = program.libraries.map((library) => {
     const { size, mtimeMs } = fs.statSync(library)
     return [library, size, mtimeMs]
@@ -35,7 +36,7 @@ export async function jarOf(program: JavaProgram, jdk: Jdk, { events, signal }: 
   const folder = `${program.location}-${keyOf(jdk.home, jdk.identity, stamps, program.sources).slice(0, 16)}`
   const jar = path.join(folder, 'program.jar')
   const checksum = checksumFileOf(jar)
-  const isReady = (): boolean => isFile(checksum) && isFile(jar) && fs.readFileSync(checksum, 'utf8') === hashFile(jar)
+  const isReady = (): boolean => isFile(jar) && textIn(checksum) === hashFile(jar)
   const buildOnce = async (): Promise<void> => {
     if (isReady()) return
     events.step(`Preparing ${program.title} and JDK ${jdk.version} (once)`)
@@ -45,8 +46,7 @@ export async function jarOf(program: JavaProgram, jdk: Jdk, { events, signal }: 
     await program.afterBuild?.(jar)
     writeFile(checksum, hashFile(jar))
   }
-  const waiting = (): void => events.step(`Waiting for another tcd to prepare ${program.title}`)
-  if (!isReady()) await withLock(`${folder}.lock`, waiting, buildOnce, signal)
+  if (!isReady()) await withLock(`${folder}.lock`, `another tcd to prepare ${program.title}`, run, buildOnce)
   return jar
 }
 

@@ -3,7 +3,7 @@ import path from 'node:path'
 import { withZip } from '../formats/zip.js'
 import type { Settings } from '../settings/settings.js'
 import { attempt, badSetting, TcdError } from '../support/errors.js'
-import { isFile, isFolder, isPermitted, namesIn } from '../support/files.js'
+import { isFile, isFolder, isPermitted, pathsIn } from '../support/files.js'
 import { type Line, lineOf, LINES, tomcatVersionIn } from './lines.js'
 
 export interface Tomcat {
@@ -79,11 +79,7 @@ export function versionAt(home: string): string | undefined {
 export const catalinaFile = (home: string, name: string): Buffer | undefined =>
   withZip(path.join(home, 'lib/catalina.jar'), (jar) => jar.readNamed(`org/apache/catalina/${name}`))
 
-const jarsIn = (folder: string): string[] =>
-  namesIn(folder)
-    .filter((name) => /\.jar$/i.test(name))
-    .map((name) => path.join(folder, name))
-    .filter(isFile)
+const jarsIn = (folder: string): string[] => pathsIn(folder).filter((file) => /\.jar$/i.test(file) && isFile(file))
 
 /** Tomcat puts these jars on every application's class path. */
 export const tomcatJars = ({ home }: Pick<Tomcat, 'home'>): string[] =>

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { PACKAGE_ROOT } from '../support/files.js'
-import { memoized } from '../support/memo.js'
+import { memoized } from '../support/maps.js'
 
 /** Holds for each version what differs from the one before. `npm run derive` writes these from Tomcat's own jars. */
 export type Changes<T> = Record<string, Record<string, T>>

@@ -12,7 +12,7 @@ import {
 } from '../formats/xml.js'
 import { type Finding, finding, type Place } from '../support/finding.js'
 import { lineAt } from '../support/text.js'
-import { sourceLine } from './source-line.js'
+import { placeInText } from './source-line.js'
 
 const SYNTAX_HINT = 'mend the markup here or just before; Tomcat cannot read the file either'
 const SYNTAX_ADVICE: [pattern: RegExp, message: string, hint: string][] = [
@@ -38,9 +38,9 @@ export function readXml(file: string, bytes: Buffer, readEntity?: EntityReader):
     if (error instanceof XmlLimitError) return overLimit(file, error.message)
     if (error instanceof XmlSyntaxError) return syntaxFinding(file, error)
     if (!(error instanceof EncodingError)) throw error
-    const source = sourceLine(bytes.toString().replaceAll('\0', ''), error.line, true)
+    const place = placeInText(file, bytes.toString().replaceAll('\0', ''), error.line, true)
     const hint = 'save it as UTF-8, or name its real encoding in <?xml version="1.0" encoding="…"?>'
-    return finding('xml-encoding', { file, line: error.line, source }, error.message, hint)
+    return finding('xml-encoding', place, error.message, hint)
   }
 }
 
@@ -58,10 +58,8 @@ function syntaxFinding(file: string, { message, position }: XmlSyntaxError): Fin
   return finding('xml-syntax', place, `the XML is not well-formed: ${reason}`, hint)
 }
 
-export function placeAt({ file, text }: Pick<XmlFile, 'file' | 'text'>, offset: number): Place {
-  const line = lineAt(text, Math.max(0, offset))
-  return { file, line, source: sourceLine(text, line, true) }
-}
+export const placeAt = ({ file, text }: Pick<XmlFile, 'file' | 'text'>, offset: number): Place =>
+  placeInText(file, text, lineAt(text, Math.max(0, offset)), true)
 
 /** The server fills `${…}` from its system properties, so nothing can be said of such a value. */
 export const hasPlaceholder = (text: string): boolean => /\$\{.*\}/s.test(text)

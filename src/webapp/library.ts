@@ -3,6 +3,7 @@ import { XML_LIMITS, type XmlFile } from '../formats/xml.js'
 import { Zip, ZipError } from '../formats/zip.js'
 import { isFolder } from '../support/files.js'
 import type { Finding } from '../support/finding.js'
+import { groupBy } from '../support/maps.js'
 import type { Api } from '../toolchain/lines.js'
 import { readXml, tooLarge } from './descriptor.js'
 import { classesInFolder, classesInJar, type ClassFiles, type ReadJar, type Scan } from './jar-classes.js'
@@ -60,7 +61,7 @@ export function libraryOf(name: string, file: string, memo?: JarMemo): Library {
     try {
       return read((zip ??= new Zip(file)))
     } catch (error) {
-      if (error instanceof ZipError) return otherwise(error.message)
+      if (error instanceof ZipError) return otherwise(error.reason)
       throw error
     } finally {
       zip?.close()
@@ -135,11 +136,7 @@ export function findClass(libraries: Library[], name: string): { library: Librar
   return undefined
 }
 
-export function byPackage(libraries: Library[]): Map<string, Library[]> {
-  const jars = new Map<string, Library[]>()
-  for (const jar of libraries) for (const name of jar.packages()) jars.set(name, [...(jars.get(name) ?? []), jar])
-  return jars
-}
+export const byPackage = (libraries: Library[]): Map<string, Library[]> => groupBy(libraries, (jar) => jar.packages())
 
 export function descriptorIn({ name, descriptors }: Library, entry: string): XmlFile | Finding | undefined {
   if (!descriptors.has(entry)) return undefined

@@ -1,6 +1,5 @@
 import { Properties } from 'properties-file/parser'
-import { damagedArchive } from '../formats/unzip.js'
-import { withZip, ZipError } from '../formats/zip.js'
+import { withZip } from '../formats/zip.js'
 import type { Api } from '../toolchain/lines.js'
 
 export const RECORD = 'META-INF/tcd.properties'
@@ -30,12 +29,8 @@ export function recordOf({ tomcat, java, api, id, commit, witness }: WarRecord):
 
 /** Gives undefined for a WAR that tcd did not build. */
 export function readRecord(war: string): WarRecord | undefined {
-  try {
-    const record = withZip(war, (zip) => zip.readNamed(RECORD))
-    if (!record) return undefined
-    const { tomcat, java, api, id, commit, witness } = new Properties(record).toObject()
-    return { tomcat, java: java ? Number(java) : undefined, api: api as Api, id, commit, witness: witness as Api }
-  } catch (error) {
-    throw error instanceof ZipError ? damagedArchive(war, error) : error
-  }
+  const record = withZip(war, (zip) => zip.readNamed(RECORD))
+  if (!record) return undefined
+  const { tomcat, java, api, id, commit, witness } = new Properties(record).toObject()
+  return { tomcat, java: java ? Number(java) : undefined, api: api as Api, id, commit, witness: witness as Api }
 }

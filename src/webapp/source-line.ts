@@ -1,3 +1,4 @@
+import type { Place } from '../support/finding.js'
 import { splitLines } from '../support/text.js'
 
 const SECRET_WORD = String.raw`(?:pas+w|pass(?:phrase|code)?(?![a-z])|pwd|secret|credential|token|api[-_.]?key|(?:private|encryption|access)[-_.]?key)`
@@ -18,6 +19,12 @@ const VALUE_MASKS: [RegExp, string][] = [
   [/(<[\w-]*value>).*?(?=<\/[\w-]*value>|$)/g, '$1***'],
   [/^(?!\s*<\/?[\w-]+[\s>/])(?!\s*[\w:.-]+\s*=\s*["']).+/, '***'],
 ]
+
+export const placeInText = (file: string, text: string, line?: number, isXml = false): Place => ({
+  file,
+  line,
+  source: line && text ? sourceLine(text, line, isXml) : undefined,
+})
 
 /** Gives a line of a file that is fit to show: it is shortened, and anything that may be a password is masked. */
 export function sourceLine(text: string, line: number, isXml: boolean): string | undefined {

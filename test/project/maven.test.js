@@ -248,8 +248,8 @@ test('the wrapper is preferred, and hears of offline but of no password; a missi
     code: 2,
     error: { code: 'no-build-tool', hint: expect.stringContaining('install Maven') },
   })
-  app.save({ mvnw: '#!/bin/sh\necho "wrapper $* [$TCD_PASSWORD]"; exit 7' })
-  expect(await app.json('compile', '--offline')).toMatchObject({
+  app.save({ mvnw: '#!/bin/sh\necho "wrapper $* [$TCD_PASSWORD$TCD_HEALTH_REQUEST_HEADERS]"; exit 7' })
+  expect(await app.json('compile', '--offline', { TCD_HEALTH_REQUEST_HEADERS: 'A: token' })).toMatchObject({
     code: 1,
     error: { message: expect.stringMatching(/exit code 7\s+wrapper --offline .*package \[\]/) },
   })

@@ -11,7 +11,7 @@ const UNPACKED = path.join(ROOT, 'node_modules/.cache/debian')
 /** A file of Debian's packages: the installed one, or else one that is unpacked for the tests, which needs no root. */
 export async function fromDebian(file) {
   if (fs.existsSync(file)) return file
-  await withLock(`${UNPACKED}.lock`, () => {}, unpackOnce)
+  await withLock(`${UNPACKED}.lock`, 'another test', {}, unpackOnce)
   return path.join(UNPACKED, file)
 }
 

@@ -68,24 +68,20 @@ export async function artifact(coordinates) {
   const folder = path.join(ROOT, 'node_modules/.cache/artifacts')
   const [, name, version, type = 'jar'] = coordinates.split(':')
   const file = path.join(folder, `${name}-${version}.${type}`)
-  await withLock(
-    `${folder}.lock`,
-    () => {},
-    () => {
-      if (!fs.existsSync(file))
-        execFileSync(
-          'mvn',
-          [
-            '-B',
-            '-q',
-            'org.apache.maven.plugins:maven-dependency-plugin:2.8:copy',
-            `-Dartifact=${coordinates}`,
-            `-DoutputDirectory=${folder}`,
-          ],
-          { encoding: 'utf8' },
-        )
-    },
-  )
+  await withLock(`${folder}.lock`, 'another test', {}, () => {
+    if (!fs.existsSync(file))
+      execFileSync(
+        'mvn',
+        [
+          '-B',
+          '-q',
+          'org.apache.maven.plugins:maven-dependency-plugin:2.8:copy',
+          `-Dartifact=${coordinates}`,
+          `-DoutputDirectory=${folder}`,
+        ],
+        { encoding: 'utf8' },
+      )
+  })
   return file
 }
 

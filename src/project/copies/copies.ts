@@ -3,12 +3,12 @@ import path from 'node:path'
 import type { Fingerprints } from '../../assembly/fingerprints.js'
 import { load, save } from '../../assembly/store.js'
 import type { Settings } from '../../settings/settings.js'
-import { isFile, relativePath, remove } from '../../support/files.js'
+import { succeeds } from '../../support/errors.js'
+import { isFile, pathsIn, relativePath, remove } from '../../support/files.js'
 import { type Finding, finding } from '../../support/finding.js'
 import { some } from '../../support/text.js'
 import type { Jdk } from '../../toolchain/jdk.js'
 import { hashIfReadable } from '../model/files.js'
-import { pathsIn } from '../model/paths.js'
 import { toolFolder } from '../model/tools.js'
 import type { BuildCommand } from '../tool/command.js'
 import type { ToolOutput } from '../tool/run.js'
@@ -183,11 +183,4 @@ function isPartlyRewritten(overlay: string, built: string[], output: ToolOutput)
 }
 
 /** Gives false for a file of another user, such as one that a container has built. */
-function makeOld(file: string): boolean {
-  try {
-    fs.utimesSync(file, LONG_AGO, LONG_AGO)
-    return true
-  } catch {
-    return false
-  }
-}
+const makeOld = (file: string): boolean => succeeds(() => fs.utimesSync(file, LONG_AGO, LONG_AGO))

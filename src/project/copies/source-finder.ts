@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { groupBy } from '../../support/maps.js'
 import { sourceOfClass } from '../model/paths.js'
 
 const SOURCE_NAME = /[\p{L}\p{N}_$-]+\.(java|kt|groovy|scala|aj)/gu
@@ -8,16 +9,13 @@ const endsWithPath = (file: string, name: string): boolean => file.endsWith(path
 
 /** Finds the files that a file in a build's folders may have come from. */
 export class SourceFinder {
-  readonly #byName = new Map<string, string[]>()
+  readonly #byName: Map<string, string[]>
 
   constructor(
     files: Iterable<string>,
     private readonly hashOf: (file: string) => string | undefined,
   ) {
-    for (const file of files) {
-      const name = path.basename(file)
-      if (!this.#byName.get(name)?.push(file)) this.#byName.set(name, [file])
-    }
+    this.#byName = groupBy(files, (file) => [path.basename(file)])
   }
 
   /** Gives the files with its name and its content. Those that also lie at `inside` below some folder are preferred. */

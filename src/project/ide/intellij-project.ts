@@ -1,8 +1,8 @@
 import os from 'node:os'
 import path from 'node:path'
 import { type Element, select, textOf, withName } from '../../formats/xml.js'
-import { isFolder } from '../../support/files.js'
-import { filesOfProject, foldersBelow, foldersUp, pathsIn } from '../model/paths.js'
+import { isFolder, pathsIn } from '../../support/files.js'
+import { filesOfProject, foldersBelow, foldersUp } from '../model/paths.js'
 import type { ProjectLayout } from './layout.js'
 
 export interface IdeaModule {

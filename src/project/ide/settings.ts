@@ -1,8 +1,7 @@
 import os from 'node:os'
 import path from 'node:path'
-import { contains, isFile, namesIn, relativePath } from '../../support/files.js'
+import { contains, isFile, namesIn, relativePath, textIn } from '../../support/files.js'
 import { count } from '../../support/text.js'
-import { textIn } from '../model/paths.js'
 import { CLASSES, type ProjectLayout } from './layout.js'
 
 const OF_PROJECT =

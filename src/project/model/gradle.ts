@@ -1,6 +1,6 @@
 import path from 'node:path'
-import { contains, filesBelow, isFile, isFolder, relativePath } from '../../support/files.js'
-import { foldersBelow, foldersUp, pathsIn, textIn } from './paths.js'
+import { contains, filesBelow, isFile, isFolder, pathsIn, relativePath, textIn } from '../../support/files.js'
+import { foldersBelow, foldersUp } from './paths.js'
 import type { Module, Project } from './project.js'
 import { toolsAt } from './tools.js'
 

@@ -1,14 +1,12 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { attempt } from '../../support/errors.js'
-import { contains, isFile, namesIn, readText } from '../../support/files.js'
+import { contains, namesIn } from '../../support/files.js'
 import { compareText } from '../../support/text.js'
 
 /** Gives a folder and all above it, the nearest first. */
 export const foldersUp = (folder: string): string[] =>
   path.dirname(folder) === folder ? [folder] : [folder, ...foldersUp(path.dirname(folder))]
-
-export const pathsIn = (folder: string): string[] => namesIn(folder).map((name) => path.join(folder, name))
 
 /** Of the things that have a folder, the one that lies closest around a file. */
 export const innermost = <T extends { folder: string }>(all: T[], file: string): T | undefined =>
@@ -22,9 +20,6 @@ export function removeEmptyParents(file: string, mayRemove: (folder: string) => 
     if (stats?.isDirectory() && namesIn(folder).length === 0) fs.rmdirSync(folder)
   }
 }
-
-/** The text is empty for a file that is not there. */
-export const textIn = (file: string): string => (isFile(file) ? readText(file) : '')
 
 const PASSED_OVER = /^(\..*|node_modules|target|build|out|bin|dist|src)$/
 

@@ -4,16 +4,17 @@ import readline from 'node:readline'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { stripVTControlCharacters } from 'node:util'
 import { errorCode, TcdError } from '../../support/errors.js'
-import { isPermitted, PACKAGE_ROOT } from '../../support/files.js'
+import { isPermitted, PACKAGE_ROOT, textIn } from '../../support/files.js'
 import type { Run } from '../../settings/run.js'
+import { isSecretSetting, KEYS, variableName } from '../../settings/table.js'
 import type { Jdk } from '../../toolchain/jdk.js'
 import { start } from '../../toolchain/programs.js'
 import { buildFailure } from './failure.js'
-import { textIn } from '../model/paths.js'
 import type { BuildCommand } from './command.js'
 
 const MOST_LINES_KEPT = 20_000
-const SECRET_VARIABLE = /^TCD_(PASSWORD|TLS_PASSPHRASE|URL)$/i
+/** An address may hold a password too. */
+const SECRET_VARIABLES = [...KEYS.filter(isSecretSetting), 'url'].map(variableName)
 const GRADLE_SCRIPT = path.join(PACKAGE_ROOT, 'jvm/gradle/report-wars.gradle')
 
 /** What one good run of the tool left. */
@@ -38,7 +39,9 @@ export async function runTool(
     ...command.args,
   ]
   const env = {
-    ...Object.fromEntries(Object.entries(settings.env).filter(([name]) => !SECRET_VARIABLE.test(name))),
+    ...Object.fromEntries(
+      Object.entries(settings.env).filter(([name]) => !SECRET_VARIABLES.includes(name.toUpperCase())),
+    ),
     ...(jdk && { JAVA_HOME: jdk.home }),
     ...(isOffline && { TCD_OFFLINE: 'true' }),
     // Most builds are over before the optimising compiler has paid for itself.

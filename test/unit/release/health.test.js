@@ -22,6 +22,7 @@ describe('health.request.headers', () => {
   test.each([
     ['X-Forwarded-Proto:https,X-Forwarded-Port:443', { 'x-forwarded-proto': 'https', 'x-forwarded-port': '443' }],
     ['Accept: text/html, text/plain, Cookie: a=1', { accept: 'text/html, text/plain', cookie: 'a=1' }],
+    ['X-Token: a$$b${c}', { 'x-token': 'a$$b${c}' }],
     ['Via: one, two:8080, http://three\nA: b', { via: 'one, two:8080, http://three', a: 'b' }],
   ])('%j', (text, headers) => expect(headersOf(text)).toEqual(headers))
 

@@ -17,8 +17,7 @@ async function outcomeOf({ now, applied = STARTED, health = () => ({ pages: [] }
   let isRestored = false
   const target = {
     settings: settingsIn(temporaryFolder(), { health: '/ping' }),
-    say() {},
-    warn() {},
+    events: { step() {}, warn() {} },
     settledState: async () => (isRestored ? restored : now),
     checkHealth: async () => (isRestored ? { pages: [] } : health()),
   }
