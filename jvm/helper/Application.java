@@ -50,7 +50,7 @@ final class Application {
         return folder.resolve("META-INF/war-tracker");
     }
 
-    /** What the version runs: its WAR, a folder that Tomcat did not unpack, or null. */
+    /** Gives what the version runs: its WAR, a folder that Tomcat did not unpack, or null. */
     Path source() {
         Context context = context();
         boolean runsPacked = context != null && String.valueOf(context.getDocBase()).endsWith(".war");

@@ -45,7 +45,7 @@ final class Archive implements Closeable {
         }
     }
 
-    /** Twelve bytes for each entry: its CRC, its packed size and the CRC of its name. */
+    /** Gives twelve bytes for each entry: its CRC, its packed size and the CRC of its name. */
     String listing() {
         ByteBuffer listing = ByteBuffer.allocate(12 * entries.size()).order(ByteOrder.LITTLE_ENDIAN);
         for (Entry entry : entries) {

@@ -53,7 +53,7 @@ final class Differences {
         }
     }
 
-    /** Whether these are still the two WARs that were compared, so that the folder need not be read again. */
+    /** Tells whether these are still the two WARs that were compared, so that the folder need not be read again. */
     boolean stillHoldFor(Path war, Application live) throws IOException {
         return compared.equals(stampOf(war, live));
     }
@@ -63,7 +63,7 @@ final class Differences {
         return war + " " + Files.getLastModifiedTime(live.war) + " " + Release.checksumOf(live.war);
     }
 
-    /** The files that are changed, new or deleted. */
+    /** Gives the files that are changed, new or deleted. */
     Set<String> names() {
         Set<String> names = new LinkedHashSet<>(changed);
         for (String name : deleted) {

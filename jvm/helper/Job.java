@@ -50,7 +50,7 @@ final class Job {
         return get(name) != null;
     }
 
-    /** One version of the application that the job is for. */
+    /** Gives one version of the application that the job is for. */
     Application application(String version) throws IOException {
         return new Application(host, get("path"), version);
     }

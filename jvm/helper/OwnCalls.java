@@ -35,7 +35,7 @@ final class OwnCalls {
         return isCheckUnderWay && agent.contains(JAVA);
     }
 
-    /** Whether a thread of the new version waits for an answer. */
+    /** Tells whether a thread of the new version waits for an answer. */
     private static boolean isOnTheNetwork(ClassLoader application) {
         for (Map.Entry<Thread, StackTraceElement[]> thread : Thread.getAllStackTraces().entrySet()) {
             if (thread.getKey().getContextClassLoader() != application) continue;

@@ -75,7 +75,7 @@ final class Release {
         return folder.getFileName().toString();
     }
 
-    /** For a report. */
+    /** Gives its properties in the form that a report has. */
     String describe() {
         String text = "number=" + number();
         for (String name : about.stringPropertyNames()) text += "&" + name + "=" + Report.encode(get(name));

@@ -40,7 +40,7 @@ final class Replacement {
         copyLive();
     }
 
-    /** Whether the new release is in place, and has taken the place of one that can be put back. */
+    /** Tells whether the new release is in place, and has taken the place of one that can be put back. */
     boolean canUndo() {
         return newStamp != null && old != null && target.name.equals(live.name);
     }

@@ -33,7 +33,7 @@ final class Store {
         }
     }
 
-    /** Oldest first. A newer tcd's releases are passed over, and so are left alone. */
+    /** Gives the oldest first. A newer tcd's releases are passed over, and so are left alone. */
     List<Release> all() {
         List<Release> releases = new ArrayList<>();
         for (Path child : numbered()) {
@@ -43,7 +43,7 @@ final class Store {
         return releases;
     }
 
-    /** The releases before the one that `live` runs, oldest first. */
+    /** Gives the releases before the one that `live` runs, oldest first. */
     List<Release> before(Application live) {
         List<Release> releases = new ArrayList<>();
         for (Release release : all()) {
@@ -75,7 +75,7 @@ final class Store {
         }
     }
 
-    /** The WAR that a new one is compared with, or null. */
+    /** Gives the WAR that a new one is compared with, or null. */
     Path baseWar(Application live) {
         if (Files.isRegularFile(live.war)) return live.war;
         List<Release> releases = all();

@@ -40,7 +40,7 @@ public final class Facts {
         this.options = options;
     }
 
-    /** The facts that count for every page. */
+    /** Gives the facts that count for every page. */
     public static List<String> common() {
         List<String> facts = new ArrayList<>();
         facts.add("release Tomcat");
@@ -100,12 +100,12 @@ public final class Facts {
         }
     }
 
-    /** From Jasper's jar, because a hardened server changes what ServerInfo says. */
+    /** The version is read from Jasper's jar, because a hardened server changes what ServerInfo says. */
     private static String release() {
         return String.valueOf(Options.class.getPackage().getImplementationVersion());
     }
 
-    /** Two checksums that are fast in a JVM which has only just started. */
+    /** These two checksums are fast in a JVM that has only just started. */
     private static String digestOf(InputStream stream) throws IOException {
         try (InputStream input = stream) {
             if (input == null) {

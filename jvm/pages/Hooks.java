@@ -8,18 +8,18 @@ import java.util.Collections;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** The two calls that a precompiled class makes, and one that Jasper compiled does not. */
+/** A precompiled class makes these two calls, which a class that the server compiled does not. */
 public final class Hooks {
 
     static final Map<String, Map<String, Long>> DEPENDANTS = new ConcurrentHashMap<>();
     static volatile File workFolder;
 
-    /** The times that a page's includes have on this server, by which Jasper notices an edit. */
+    /** Gives the times that a page's includes have on this server, by which Jasper notices an edit. */
     public static Map<String, Long> dependantsOf(Class<?> page) {
         return DEPENDANTS.getOrDefault(page.getName(), Collections.singletonMap("/", -2L));
     }
 
-    /** Jasper quotes a failed page only if it can read the page's Java file down to the failed line. Blank lines do. */
+    /** Jasper quotes a failed page only if it can read its Java file down to the failed line, so a file of blank lines is written. */
     public static void beforeReport(Class<?> page) {
         File source = new File(workFolder, page.getName().replace('.', '/') + ".java");
         try {

@@ -24,7 +24,7 @@ final class Index {
 
         String source;
         String name;
-        /** With those of its tag files, at any depth. */
+        /** These include the facts of its tag files, at any depth. */
         final List<String[]> facts = new ArrayList<>();
         final List<Unit> tags = new ArrayList<>();
         /** Set once it is to be installed. */
@@ -60,7 +60,7 @@ final class Index {
         }
     }
 
-    /** The unit that an entry of the archive belongs to. A page's own name may have a dollar sign too. */
+    /** Gives the unit that an entry of the archive belongs to. A page's own name may have a dollar sign too. */
     Unit ownerOf(String entry) {
         int end = entry.lastIndexOf('.');
         while (!units.containsKey(entry.substring(0, end))) {

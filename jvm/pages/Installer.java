@@ -175,7 +175,7 @@ final class Installer {
         Hooks.DEPENDANTS.put(unit.name.replace('/', '.'), dependants);
     }
 
-    /** As Jasper sees it, which for a packed WAR differs between releases. */
+    /** Jasper is asked, because its time for a file in a packed WAR differs between versions of Tomcat. */
     private long timeOf(String path) {
         return times.computeIfAbsent(path, jasper::getLastModified);
     }

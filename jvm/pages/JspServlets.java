@@ -77,7 +77,7 @@ final class JspServlets {
         options.keySet().forEach(servlet -> servlet.addInitParameter("compilerClassName", NO_COMPILER));
     }
 
-    /** The options with which the page might be compiled. */
+    /** Gives the options with which the page might be compiled. */
     List<Options> serving(String page) {
         List<Options> own = new ArrayList<>();
         List<Options> mapped = new ArrayList<>();

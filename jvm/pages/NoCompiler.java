@@ -5,7 +5,7 @@ import org.apache.jasper.JasperException;
 import org.apache.jasper.compiler.Compiler;
 import org.apache.jasper.compiler.SmapStratum;
 
-/** For a server whose Java compiler was taken out. Jasper needs one even to see that a class is up to date. */
+/** Jasper needs a compiler even to see that a class is up to date, so this stands in on a server that has none. */
 public final class NoCompiler extends Compiler {
 
     @Override

@@ -26,7 +26,7 @@ public final class Exceptions {
         secrets = new Secrets(host, context);
     }
 
-    /** The exception and its causes, outermost first. */
+    /** Gives the exception and its causes, outermost first. */
     public static List<Throwable> chainOf(Throwable thrown) {
         List<Throwable> chain = new ArrayList<>();
         for (Throwable link = thrown; link != null && !chain.contains(link) && chain.size() < 100; link = link.getCause()) chain.add(link);

@@ -27,7 +27,7 @@ final class JndiProperties {
         this.entries = entries;
     }
 
-    /** Null where vminfo works. */
+    /** Gives null where vminfo works. */
     static JndiProperties ifNeeded(Server server) throws NamingException {
         boolean isEarly = ServerInfo.getServerNumber().matches("9\\.0\\.([1-3]\\d|4[0-5])\\..*");
         Context global = server.getGlobalNamingContext();

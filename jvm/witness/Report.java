@@ -43,7 +43,7 @@ public final class Report {
         setEncoded(name, value == null ? null : encode(value.toString()));
     }
 
-    /** For a value that may be long, and that holds only characters which a form leaves as they are. */
+    /** Takes a value that may be long. It must hold only characters that a form leaves as they are. */
     public synchronized void setEncoded(String name, String value) {
         if (value == null) facts.remove(name);
         else facts.put(name, value);

@@ -63,7 +63,7 @@ public final class Setup {
         return host.getUndeployOldVersions() && host.getAutoDeploy();
     }
 
-    /** The WAR outside the appBase that a context was unpacked from, or null. */
+    /** Gives the WAR outside the appBase that a context was unpacked from, or null. */
     public static File docBaseElsewhere(Container context) throws IOException {
         String docBase = context instanceof StandardContext ? ((StandardContext) context).getOriginalDocBase() : null;
         if (docBase == null || !new File(docBase).isAbsolute()) return null;

@@ -45,7 +45,7 @@ export function placeWar(source: string, target: string): void {
   })
 }
 
-/** What the helper kept for an application, when it was deployed through a Manager. */
+/** Removes what the helper kept for an application while that was deployed through a Manager. */
 export function removeKeptReleases(appBase: string, baseName: string): void {
   const store = path.join(appBase, 'META-INF/tcd', baseName)
   for (const name of namesIn(store).filter((each) => /^\d{9}$/.test(each))) remove(path.join(store, name))

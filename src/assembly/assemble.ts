@@ -7,7 +7,7 @@ import type { JarMemo } from '../webapp/library.js'
 import type { Needs } from '../webapp/record.js'
 import { type CompilePlan, type Compiling, planFor, startCompiling } from './compiling.js'
 import type { Inputs, Toolchain } from './inputs.js'
-import { pack } from './packing.js'
+import { packWar } from './packing.js'
 import { type AssemblyOptions, readSource } from './source.js'
 import { load, save } from './store.js'
 
@@ -31,7 +31,7 @@ export async function assemble(options: AssemblyOptions): Promise<Assembled> {
   const compiling = startCompiling(plan, options)
   const checking = check(plan, compiling)
   checking.catch(() => {})
-  const needs = await pack(plan, compiling, source.id, options).finally(() => compiling.stop())
+  const needs = await packWar(plan, compiling, source.id, options).finally(() => compiling.stop())
 
   const checked = await checking
   const { failures, toKeep } = compiling.compilation?.outcome() ?? {}

@@ -15,7 +15,7 @@ import type { AssemblyOptions } from './source.js'
 const EMPTY_MANIFEST = { name: MANIFEST, content: Buffer.from('Manifest-Version: 1.0\r\n\r\n') }
 
 /** Passes the WAR's entries on, in an order that depends only on their names. Gives what the WAR needs of a server. */
-export async function pack(
+export async function packWar(
   plan: CompilePlan,
   compiling: Compiling,
   id: string,

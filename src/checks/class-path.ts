@@ -12,14 +12,14 @@ export interface CheckOptions {
   line: Line
   /** The highest Java level that classes may need, where it is known. */
   java?: number
-  /** True when `java` is that of the JDK at hand, since compile.release is not set. */
+  /** This is true when `java` is that of the JDK at hand, since compile.release is not set. */
   isJavaOfJdk?: boolean
   builder: Builder
   provided: Library[]
   providedPackages: string[]
-  /** True when no compiler will say what a source lacks. */
+  /** This is true when no compiler will say what a source lacks. */
   readsSources?: boolean
-  /** True for a javax application that is checked as convert=jakarta will leave it. */
+  /** This is true for a javax application that is checked as convert=jakarta will leave it. */
   awaitsConversion?: boolean
 }
 
@@ -33,7 +33,7 @@ export class ClassPath {
   readonly otherApi: Api
   /** The server converts the other API's classes as it loads them, though it does not see their annotations. */
   readonly isConverted: boolean
-  /** True where Tomcat's own javax classes, or their jakarta twins, serve code that names them. */
+  /** This is true where Tomcat's own javax classes, or their jakarta twins, serve code that names them. */
   readonly takesJavax: boolean
   readonly #own: Map<string, JavaClass>
   /** These are in the class loader's order. */

@@ -2,7 +2,7 @@ export interface ElementRule {
   /** The class that Tomcat creates when className names none. */
   defaultClass?: string
   required?: string[]
-  /** For an element that no class stands behind; `*` takes any other too. */
+  /** These are listed for an element that no class stands behind. `*` allows any other too. */
   attributes?: string[]
   children?: string[]
 }

@@ -21,7 +21,7 @@ import { placeInText } from '../webapp/source-line.js'
 import { CLASSES } from '../webapp/tree.js'
 
 interface Origin {
-  /** Empty for web.xml and WEB-INF/classes, which Tomcat treats as one; else the jar. */
+  /** This names the jar. It is empty for web.xml and WEB-INF/classes, which Tomcat treats as one. */
   jar: string
   place: () => Place
 }
@@ -30,7 +30,7 @@ export interface Declaration extends Origin {
   kind: 'servlet' | 'filter' | 'listener'
   name: string
   className?: string
-  /** Absent for an annotation. */
+  /** This is absent for an annotation. */
   element?: Element
 }
 

@@ -106,7 +106,7 @@ const BASE64_BEFORE_JAVA_8 = /^(javax\/xml\/bind\/DatatypeConverter|sun\/misc\/B
 
 const rootOf = (name: string): string => /^(javax\/xml\/\w+|\w+\/\w+)\//.exec(name)?.[0] ?? name
 
-/** Of the packages that a library uses and that left the JDK, those that it looks up by name. */
+/** Gives the packages that left the JDK and that a library looks up by name. */
 function lookedUpBy(library: Library): string[] {
   return library.cached('looked up', () => {
     const owners = library.summary().nonPortable.flatMap(({ references }) => references.map(({ owner }) => owner))
@@ -118,7 +118,7 @@ function lookedUpBy(library: Library): string[] {
   })
 }
 
-/** True when the library's manifest calls the class's package optional, or its code asks for such a class by name. */
+/** Tells whether the library's manifest calls the class's package optional, or its code asks for such a class by name. */
 const expectsAbsenceOf = (library: Library, name: string): boolean =>
   library.summary().optional.includes(folderOf(name)) || lookedUpBy(library).includes(rootOf(name))
 

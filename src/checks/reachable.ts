@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import { packageOf, slashed } from '../formats/java-names.js'
 import { withZip } from '../formats/zip.js'
 import { type Application, textOfResource } from '../webapp/application.js'
-import { namesIn, readClassFile } from '../webapp/java-class.js'
+import { classesNamedIn, readClassFile } from '../webapp/java-class.js'
 import { declaredPackageIn } from '../webapp/java-source.js'
 import { byPackage, type Library } from '../webapp/library.js'
 
@@ -52,13 +52,13 @@ export function reachableClasses(application: Application): Set<string> {
 const namesInClass = (library: Library, name: string): string[] =>
   library.cached(`names in ${name}`, () => {
     const classFile = library.classFiles.read(`${slashed(name)}.class`)
-    return classFile ? namesIn(classFile).filter((each) => !each.startsWith('java.')) : []
+    return classFile ? classesNamedIn(classFile).filter((each) => !each.startsWith('java.')) : []
   })
 
 function namesInApplication({ classes, tree, resources }: Application): string[] {
   const configuration = [...resources].filter(([name, { entry }]) => NAMES_CLASSES.test(name) && !isStatic(name, entry))
   return [
-    ...classes.flatMap(({ classFile }) => (classFile ? namesIn(classFile) : [])),
+    ...classes.flatMap(({ classFile }) => (classFile ? classesNamedIn(classFile) : [])),
     ...tree.sources.flatMap(({ path }) => namesInText(fs.readFileSync(path, 'latin1'))),
     ...configuration.flatMap(([, resource]) => namesInText(textOfResource(resource))),
   ]

@@ -2,7 +2,7 @@ import { Command, Errors, type Interfaces } from '@oclif/core'
 import { Reporter } from '../report/reporter.js'
 import { serverLines } from '../report/servers.js'
 import { Settings } from '../settings/settings.js'
-import type { Entry } from '../settings/sources.js'
+import type { SettingText } from '../settings/sources.js'
 import { EXIT } from '../support/error-codes.js'
 import { asTcdError, interruption, TcdError } from '../support/errors.js'
 import { didYouMean } from '../support/text.js'
@@ -17,14 +17,14 @@ export interface Shown {
 }
 
 /** The JSON object of one command. */
-export interface Report {
+export interface JsonResult {
   ok: boolean
   command: string
   exitCode: number
   error?: Pick<TcdError, 'code' | 'message' | 'hint'>
 }
 
-export const failureReport = (command: string, { kind, code, message, hint, details }: TcdError): Report => ({
+export const failureResult = (command: string, { kind, code, message, hint, details }: TcdError): JsonResult => ({
   ok: false,
   command,
   exitCode: EXIT[kind],
@@ -42,7 +42,7 @@ export abstract class TcdCommand<Self extends typeof Command> extends Command {
 
   protected abstract execute(run: Run): Promise<Shown>
 
-  async run(): Promise<Report> {
+  async run(): Promise<JsonResult> {
     const { reporter } = this
     const command = (this.id ?? '').replace(':', ' ')
     const signal = interruptSignal()
@@ -63,7 +63,7 @@ export abstract class TcdCommand<Self extends typeof Command> extends Command {
       }
       reporter.result(serverLines(error.details))
       reporter.failure(error)
-      return { ...failureReport(command, error), ...reporter.shown }
+      return { ...failureResult(command, error), ...reporter.shown }
     }
   }
 
@@ -77,11 +77,11 @@ export abstract class TcdCommand<Self extends typeof Command> extends Command {
     })
     this.flags = flags as typeof this.flags
     this.args = args as typeof this.args
-    const defined = (flags.define ?? []).map((text): [string, Entry] => [
+    const defined = (flags.define ?? []).map((text): [string, SettingText] => [
       text.split('=')[0] ?? '',
       { text: text.replace(/^[^=]*=?/, ''), origin: '-D' },
     ])
-    const flagged = Object.entries(flags).flatMap(([name, value]): [string, Entry][] => {
+    const flagged = Object.entries(flags).flatMap(([name, value]): [string, SettingText][] => {
       const key = settingOf(name)
       return key ? [[key, { text: [value].flat().join(', '), origin: `--${name}` }]] : []
     })

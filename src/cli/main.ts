@@ -5,7 +5,7 @@ import { asTcdError, TcdError } from '../support/errors.js'
 import { PACKAGE_ROOT } from '../support/files.js'
 import { didYouMean } from '../support/text.js'
 import { type Invocation, splitArguments } from './arguments.js'
-import { failureReport, type Report } from './command.js'
+import { failureResult, type JsonResult } from './command.js'
 
 const SEE_HELP = 'see "tcd --help"'
 
@@ -15,35 +15,35 @@ export async function main(argv: string[]): Promise<number> {
   // A reader such as `head` may leave early, and a deploy must still run to its end.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {})
   const json = argv.includes('--json')
-  const reports: Report[] = []
+  const results: JsonResult[] = []
   try {
     const config = await Config.load(PACKAGE_ROOT)
     const hasProject =
       fs.existsSync('deployer.properties') || argv.some((word) => /^--?propertyfile|^-Dbasedir=/.test(word))
     const commands = config.commandIDs.map((id) => ({ id, flags: config.findCommand(id)?.flags ?? {} }))
     for (const invocation of splitArguments(argv, commands, hasProject ? 'compile' : undefined)) {
-      const report = await invoke(invocation, config, json)
-      if (report) reports.push(report)
-      if (report?.ok === false) break
+      const result = await invoke(invocation, config, json)
+      if (result) results.push(result)
+      if (result?.ok === false) break
     }
   } catch (thrown) {
     const error = asTcdError(thrown)
     new Reporter({ json, verbose: false }).failure(error)
-    reports.push(failureReport('tcd', error))
+    results.push(failureResult('tcd', error))
   }
-  const last = reports.at(-1)
+  const last = results.at(-1)
   // The last target that ran gives the outcome, and each one's own object is in `steps`.
   if (json && last)
-    process.stdout.write(`${JSON.stringify(reports.length > 1 ? { ...last, steps: reports } : last, null, 2)}\n`)
+    process.stdout.write(`${JSON.stringify(results.length > 1 ? { ...last, steps: results } : last, null, 2)}\n`)
   return last?.exitCode ?? 0
 }
 
-async function invoke({ id, argv }: Invocation, config: Config, json: boolean): Promise<Report | undefined> {
+async function invoke({ id, argv }: Invocation, config: Config, json: boolean): Promise<JsonResult | undefined> {
   const words = argv.filter((word) => !word.startsWith('-'))
   if (id && !argv.includes('--help')) {
     const isOwn = config.findCommand(id)?.pluginName === config.name
     const result = await config
-      .runCommand<Report>(id, argv)
+      .runCommand<JsonResult>(id, argv)
       .catch((error: Error) => Promise.reject(new TcdError('usage', error.message, SEE_HELP)))
     return isOwn ? result : undefined
   }

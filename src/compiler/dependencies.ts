@@ -9,14 +9,14 @@ import { byPackage, type Library } from '../webapp/library.js'
 import { CLASSES } from '../webapp/tree.js'
 
 /** An edit inside a method changes neither digest, unless it makes the code use another class. */
-interface Outline {
+interface ClassDigests {
   /** This covers all that a compiler sees: supertypes, signatures, constants and annotations. */
   shape: string
   /** This also covers the classes that the code names, since a JVM may load them to verify it. */
   links: string
 }
 
-export const outlineOf = (bytes: Buffer): Outline =>
+export const digestsOf = (bytes: Buffer): ClassDigests =>
   withClassFile(bytes, (file) => {
     const shape = shapeOf(file)
     return { shape, links: keyOf(shape, classesUsedBy(file)) }
@@ -64,15 +64,15 @@ export class DependencyHashes {
   readonly of = memoized((dependency: string): string => {
     const space = dependency.indexOf(' ')
     const [kind, name] = [dependency.slice(0, space), dependency.slice(space + 1)]
-    return kind === 'resource' ? this.#resource(name) : (this.#outline(name)?.[kind as keyof Outline] ?? '')
+    return kind === 'resource' ? this.#resource(name) : (this.#digests(name)?.[kind as keyof ClassDigests] ?? '')
   })
 
-  #outline(name: string): Outline | undefined {
+  #digests(name: string): ClassDigests | undefined {
     const file = this.application.tree.files.get(`${CLASSES}${name}.class`)
     const own = this.compiled.get(`${name}.class`) ?? (file && fs.readFileSync(file.path))
-    if (own) return outlineOf(own)
+    if (own) return digestsOf(own)
     const [jar] = this.#jarsWith(`${name}.class`)
-    return jar?.cached(`outline ${name}`, () => outlineOf(jar.classFiles.read(`${name}.class`) ?? Buffer.alloc(0)))
+    return jar?.cached(`digests ${name}`, () => digestsOf(jar.classFiles.read(`${name}.class`) ?? Buffer.alloc(0)))
   }
 
   /** Code may ask for all resources of a name, or for a folder that it then lists. */

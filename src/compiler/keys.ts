@@ -4,7 +4,7 @@ import { hashOf, keyOf } from '../support/hash.js'
 import { isTldEntry } from '../webapp/library.js'
 import { inScanOrder } from '../webapp/ordering.js'
 import type { AppFile } from '../webapp/tree.js'
-import { outlineOf } from './dependencies.js'
+import { digestsOf } from './dependencies.js'
 import { type CompilerInput, jasperConfiguration, pageRecord } from './job.js'
 
 export interface Hashes {
@@ -27,7 +27,7 @@ export function sourcesKeyOf(input: CompilerInput, hashes: Hashes): string {
     settings.get('compile.processors').length > 0
       ? hashed(named(input, /^WEB-INF\/classes\//), hashes)
       : named(input, /^WEB-INF\/classes\/.*\.class$/).map(
-          (file) => file.name + outlineOf(fs.readFileSync(file.path)).shape,
+          (file) => file.name + digestsOf(fs.readFileSync(file.path)).shape,
         )
   const options = JAVAC_SETTINGS.map((key) => settings.get(key))
   const jars = hashed(named(input, /^WEB-INF\/lib\//), hashes)

@@ -1,5 +1,5 @@
 import { isSignature, MANIFEST } from '../formats/jar.js'
-import { batchesOf } from '../formats/zip-batches.js'
+import { inflateInBatches } from '../formats/zip-batches.js'
 import type { Entry, PackedEntry } from '../formats/zip-writer.js'
 import { unlessDamaged, withZip, type Zip, type ZipEntry } from '../formats/zip.js'
 import { mayChange, type Piece } from './migration.js'
@@ -25,7 +25,7 @@ export class JarConversion {
     const kindOf = ({ name }: ZipEntry): Kind | undefined =>
       translated.includes(name) ? asTranslated(kindOnClassPath(name)) : kindOnClassPath(name)
     withZip(file, (jar) => {
-      for (const { entries, content } of batchesOf(jar, jar.entries.filter(kindOf))) {
+      for (const { entries, content } of inflateInBatches(jar, jar.entries.filter(kindOf))) {
         let end = 0
         for (const entry of entries) {
           const piece = { kind: kindOf(entry) as Kind, bytes: content.subarray(end, (end += entry.size)) }

@@ -24,7 +24,7 @@ import type { Run } from '../settings/run.js'
 const PLACEHOLDER = /\$\{|@[\w.-]+@/
 
 /** One run of the tool, and the project's files as they were when it began. */
-interface Result {
+interface ToolRun {
   webapp: string
   files: Snapshot
   warnings: Finding[]
@@ -37,7 +37,7 @@ interface Result {
 export class BackgroundBuild {
   projectFiles: ProjectFiles
   #command: BuildCommand
-  #result?: Result
+  #result?: ToolRun
   #running?: Promise<void>
   #attempted?: Snapshot
   /** Files that changed while the tool ran, with the hash that they were left with and how often in a row that was. */
@@ -133,7 +133,7 @@ export class BackgroundBuild {
     return (packed && hashOf(packed)) === files?.get(file) ? name : undefined
   }
 
-  #withSavedFiles(saved: Map<string, string>, files: Snapshot, { webapp, warnings }: Result): ApplicationSource {
+  #withSavedFiles(saved: Map<string, string>, files: Snapshot, { webapp, warnings }: ToolRun): ApplicationSource {
     const { settings } = this.run
     const folder = path.join(this.work, 'saved')
     const key = keyOf([...saved].map(([file, name]) => [name, files.get(file)]))

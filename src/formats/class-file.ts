@@ -11,7 +11,7 @@ export interface Attribute {
 
 export interface Member {
   access: number
-  /** Written as in a `Reference`. */
+  /** It is written as in a `Reference`. */
   member: string
   attributes: Attribute[]
 }

@@ -12,7 +12,7 @@ const MAX_UNPACKED_GIB = 4
 const STREAM_ABOVE = 8 << 20
 
 /** Takes an archive's folders and files under their names on disk. A folder comes before what it holds. */
-export interface Destination {
+export interface Extractor {
   putFolder(name: string): void
   putFile(name: string, entry: ZipEntry, zip: Zip): Promise<void>
 }
@@ -24,7 +24,7 @@ export interface Destination {
 export async function unzip(
   file: string,
   folder: string,
-  destination = plainFolder(folder),
+  extractor = plainFolder(folder),
 ): Promise<Map<string, string>> {
   const names = new FileNames(folder)
   const realNames = new Map<string, string>()
@@ -42,7 +42,7 @@ export async function unzip(
     let onDisk = foldersOnDisk.get(name)
     if (onDisk === undefined) {
       foldersOnDisk.set(name, (onDisk = place(name)))
-      destination.putFolder(onDisk)
+      extractor.putFolder(onDisk)
     }
     return onDisk
   }
@@ -54,7 +54,7 @@ export async function unzip(
     // Of two entries with one name the last counts, as it does for Tomcat.
     for (const [name, entry] of new Map(zip.entries.map((each) => [normalised(each.name), each]))) {
       if (name === '' || name.endsWith('/')) placeFolder(name)
-      else await destination.putFile(place(name), entry, zip)
+      else await extractor.putFile(place(name), entry, zip)
     }
     return realNames
   } finally {
@@ -64,7 +64,7 @@ export async function unzip(
 
 const normalised = (name: string): string => path.posix.normalize(`/${name.replaceAll('\\', '/')}`).slice(1)
 
-const plainFolder = (folder: string): Destination => ({
+const plainFolder = (folder: string): Extractor => ({
   putFolder: (name) => fs.mkdirSync(path.join(folder, name), { recursive: true }),
   putFile: (name, entry, zip) => extract(entry, zip, path.join(folder, name)),
 })

@@ -32,7 +32,7 @@ export class XmlLimitError extends Error {}
 export class XmlSyntaxError extends Error {
   constructor(
     message: string,
-    /** Absent when the fault lies in the text of an entity. */
+    /** This is absent when the fault lies in the text of an entity. */
     readonly position?: { text: string; offset: number },
   ) {
     super(message)

@@ -16,7 +16,7 @@ const GZIP_WITH_EXTRA = Buffer.from([0x1f, 0x8b, 8, 4, 0, 0, 0, 0, 0, 0])
 const [GZIP_HEADER, GZIP_TRAILER] = [GZIP_WITH_EXTRA.length + 2, 8]
 
 /** Inflates many small entries at about zlib's own speed. A damaged one is passed over. */
-export function* batchesOf(jar: Zip, wanted: ZipEntry[]): Generator<Batch, void, void> {
+export function* inflateInBatches(jar: Zip, wanted: ZipEntry[]): Generator<Batch, void, void> {
   const file = fs.openSync(jar.file, 'r')
   try {
     for (const entries of neighbours(wanted)) {

@@ -6,7 +6,7 @@ import { badSetting } from '../support/errors.js'
 const SHORTEST_SECRET = 3
 const SHORTEST_PART = 8
 
-/** The addresses of the setting `health`. A path is on the Manager's host and port. */
+/** Gives the addresses of the setting `health`. A path is on the Manager's host and port. */
 export function healthAddresses(settings: Settings, managerUrl?: string): string[] {
   const application = managerUrl ? new URL(managerUrl).origin + addressPrefixOf(settings.get('path')) : ''
   return (settings.get('health') ?? []).map((target) => (target.startsWith('/') ? application + target : target))
@@ -15,7 +15,7 @@ export function healthAddresses(settings: Settings, managerUrl?: string): string
 export const isOnServer = (address: string, managerUrl?: string): boolean =>
   managerUrl !== undefined && new URL(address).origin === new URL(managerUrl).origin
 
-/** An address as it may be shown: its query may hold a token, and what follows a semicolon a session's id. */
+/** Gives an address as it may be shown: its query may hold a token, and what follows a semicolon a session's id. */
 export const shownAddress = (address: string): string =>
   hideUserInfo(address.replace(/\?.*/, '')).replace(/;jsessionid=.*/i, '')
 

@@ -7,7 +7,7 @@ import { addressPrefixOf } from '../settings/context-path.js'
 import type { Settings } from '../settings/settings.js'
 import type { Events } from '../support/events.js'
 import { healthHeaders, hideHeaders, isOnServer, shownAddress } from './addresses.js'
-import { isLoginForm, NAME_A_PUBLIC_PAGE, noAnswer, type Problem, problemWith, type Seen } from './problems.js'
+import { isLoginForm, NAME_A_PUBLIC_PAGE, noAnswer, type HealthProblem, problemWith, type Seen } from './problems.js'
 import { type Answer, visit, type Visitor } from './visit.js'
 
 /** What came of one address that did not fail. */
@@ -21,7 +21,7 @@ export interface CheckedPage {
 
 export interface Health {
   pages: CheckedPage[]
-  problem?: Problem
+  problem?: HealthProblem
 }
 
 export interface Checker {
@@ -46,13 +46,17 @@ export async function checkHealth(addresses: string[], checker: Checker): Promis
   return { pages }
 }
 
-async function checkPage(address: string, checker: Checker, deadline: AbortSignal): Promise<CheckedPage | Problem> {
+async function checkPage(
+  address: string,
+  checker: Checker,
+  deadline: AbortSignal,
+): Promise<CheckedPage | HealthProblem> {
   const { settings, events, signal } = checker
   const helper = isOnServer(address, checker.managerUrl) ? checker.helper : undefined
   const visitor = visitorFor(address, { ...checker, helper })
   const hide = (text: string): string => hideHeaders(text, healthHeaders(settings))
   let problem = noAnswer()
-  let firstWithCause: Problem | undefined
+  let firstWithCause: HealthProblem | undefined
   let lastStatus: number | undefined
   for (let tries = 1; !deadline.aborted; tries++) {
     const answer = await visit(address, visitor, AbortSignal.any([deadline, signal ?? deadline])).catch(
@@ -68,8 +72,8 @@ async function checkPage(address: string, checker: Checker, deadline: AbortSigna
         const seen = await helper?.seen()
         const page = pageOf(address, answer, seen)
         const found = problemWith(answer, seen)
-        const doubt = found ? undefined : doubtAbout(page, seen)
-        if (doubt) events.warn(hide(doubt))
+        const warning = found ? undefined : warningAbout(page, seen)
+        if (warning) events.warn(hide(warning))
         if (!found) return { ...page, endedAt: page.endedAt && hide(page.endedAt) }
         problem = { ...found, message: found.message + (page.endedAt ? ` at ${page.endedAt}` : '') }
         firstWithCause ??= problem.cause && problem
@@ -86,7 +90,7 @@ async function checkPage(address: string, checker: Checker, deadline: AbortSigna
   const message = `${shownAddress(address)} did not pass within ${settings.get('health.timeout')} s (${answers})`
   return JSON.parse(JSON.stringify({ ...(first ?? problem), message }), (_, value: unknown) =>
     typeof value === 'string' ? hide(value) : value,
-  ) as Problem
+  ) as HealthProblem
 }
 
 function visitorFor(address: string, { settings, network, managerUrl, helper }: Checker): Visitor {
@@ -114,8 +118,8 @@ function pageOf(address: string, answer: Answer, seen?: Seen): CheckedPage {
   return { address: shownAddress(address), endedAt, notMade }
 }
 
-/** Says what casts doubt on a page that did not fail. */
-function doubtAbout({ address, notMade }: CheckedPage, seen?: Seen): string | undefined {
+/** A page that did not fail may still prove little. */
+function warningAbout({ address, notMade }: CheckedPage, seen?: Seen): string | undefined {
   const thrown = rootCauseOf(seen?.failures)
   if (notMade)
     return `the health check of ${address} was not made: the container answered with its login form, as it does for any guarded path; ${NAME_A_PUBLIC_PAGE}`

@@ -3,7 +3,7 @@ import { shownAddress } from './addresses.js'
 import type { Answer } from './visit.js'
 
 /** Why one try of a health check failed, and what to do about it. */
-export interface Problem {
+export interface HealthProblem {
   message: string
   hint: string
   cause?: Failure[]
@@ -12,7 +12,7 @@ export interface Problem {
 const SEE_LOG = "see the application's log"
 const WAIT_LONGER = `${SEE_LOG}; if it only needs longer, raise health.timeout`
 
-export const noAnswer = (message = 'no answer'): Problem => ({ message, hint: WAIT_LONGER })
+export const noAnswer = (message = 'no answer'): HealthProblem => ({ message, hint: WAIT_LONGER })
 
 /** What the helper saw of the last request. */
 export interface Seen {
@@ -28,7 +28,7 @@ export const isLoginForm = ({ status, hasLoginForm = false }: Answer, seen?: See
 export const NAME_A_PUBLIC_PAGE = 'name a page that no security-constraint covers'
 
 /** Gives undefined for an answer that does not fail. */
-export function problemWith(answer: Answer, seen?: Seen): Problem | undefined {
+export function problemWith(answer: Answer, seen?: Seen): HealthProblem | undefined {
   const { status, location, url } = answer
   // Spring makes an exception of every page that is not there.
   const thrown = status === 404 ? [] : (seen?.failures ?? [])
@@ -54,13 +54,13 @@ export function problemWith(answer: Answer, seen?: Seen): Problem | undefined {
   return { message: what, hint: [408, 425, 429, 502, 503, 504].includes(status) ? WAIT_LONGER : SEE_LOG }
 }
 
-const causedBy = (what: string, cause: Failure[]): Problem => ({
+const causedBy = (what: string, cause: Failure[]): HealthProblem => ({
   message: `${what}: ${rootCauseOf(cause)}`,
   hint: 'mend the cause; --verbose shows more frames',
   cause,
 })
 
-function redirectProblem({ status, url, isLoop }: Answer, location: URL): Problem {
+function redirectProblem({ status, url, isLoop }: Answer, location: URL): HealthProblem {
   const target = shownAddress(location.href).slice(0, 300)
   const wantsTls =
     location.protocol === 'https:' && url.protocol === 'http:' && location.pathname.startsWith(url.pathname)

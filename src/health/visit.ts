@@ -105,7 +105,7 @@ async function search({ headers, body }: Dispatcher.ResponseData, visitor: Visit
   }
 }
 
-/** For a server that cannot be asked. Tomcat marks the answer for any guarded path as private, unless the page says otherwise. */
+/** Judges by the page where the helper cannot be asked. Tomcat marks the answer for any guarded path as private, unless the page says otherwise. */
 export const readsAsLoginForm = (html: string, cacheControl: string): boolean =>
   /<form\b[^>]{0,500}j_security_check/i.test(html) ||
   (cacheControl === 'private' && /j_(security_check|username|password)|type=["']?password/i.test(html))

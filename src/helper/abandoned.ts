@@ -23,19 +23,19 @@ export async function removeAbandoned(
   const { helpers, seenAt, clockOffset } = sighting
   const silentSince = (report?: HelperReport): number =>
     report ? Math.min(report.contact - clockOffset, seenAt) : seenAt
-  const doubtful = new Map(helpers)
-  while (doubtful.size > 0 && !signal.aborted) {
+  const undecided = new Map(helpers)
+  while (undecided.size > 0 && !signal.aborted) {
     const vm = await readVm(manager)
     if (typeof vm === 'string') return
     const now = helpersIn(await manager.list(), vm, manager)
-    for (const [path, first] of doubtful) {
+    for (const [path, first] of undecided) {
       const isInUse = !now.has(path) || now.get(path)?.contact !== first?.contact
       if (!isInUse && Date.now() - silentSince(first) < SILENCE_MS) continue
-      doubtful.delete(path)
+      undecided.delete(path)
       if (isInUse) continue
       events.step(`Removing ${path}, which an earlier job left behind`)
       await manager.control('undeploy', { path, version: '' })
     }
-    if (doubtful.size > 0) await sleep(2 * POLL_MS)
+    if (undecided.size > 0) await sleep(2 * POLL_MS)
   }
 }

@@ -25,7 +25,7 @@ export class Helper {
 
   constructor(private readonly manager: Manager) {}
 
-  /** For the helper's job. */
+  /** Gives the properties that the helper's job needs. */
   get properties(): Record<string, string | number> {
     return { silence: SILENCE_MS, ...Object.fromEntries(STEPS.map((step) => [`token.${step}`, this.tokens[step]])) }
   }

@@ -3,7 +3,7 @@ import { withZip } from '../formats/zip.js'
 const PAGE = /\.(jsp[xf]?|tag[xf]?)$/
 const WRITTEN_BY_TCD = /^META-INF\/tcd(\.properties$|\/)/
 
-/** The first of the files that cannot be changed under a running application. `includes` are those that pages read. */
+/** Gives the first of the files that cannot be changed under a running application. `includes` are those that pages read. */
 export const firstNeedingRestart = (names: string[], includes: Set<string>): string | undefined =>
   names.find((name) => !canChangeHot(name, includes))
 
@@ -15,7 +15,7 @@ function canChangeHot(name: string, includes: Set<string>): boolean {
   return includes.has(name) && !/\.(xml|properties|ya?ml|json)$/i.test(name)
 }
 
-/** The files that the precompiled pages of a WAR were made from. */
+/** Gives the files that the precompiled pages of a WAR were made from. */
 export function includesOf(war: string): Set<string> {
   const index = withZip(war, (zip) => zip.readNamed('META-INF/tcd/pages.index'))
   return new Set(Array.from(String(index).matchAll(/^fact\tfile \/([^\t]*)\t./gm), ([, name = '']) => name))

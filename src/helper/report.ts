@@ -15,7 +15,7 @@ export interface KeptRelease {
   id?: string
   commit?: string
   witness?: string
-  /** Undefined for a folder with no WAR. */
+  /** This is undefined for a folder with no WAR. */
   checksum?: string
   deployedAt: string
   /** `version` says that a higher version started beside it. */

@@ -26,7 +26,7 @@ function parseChallenges(header: string): Challenge[] {
   return challenges
 }
 
-/** True when only the nonce was too old, which Tomcat does not count as a wrong password. */
+/** Tells whether only the nonce was too old, which Tomcat does not count as a wrong password. */
 export const isStale = (header: string): boolean =>
   parseChallenges(header).some(({ parameters }) => parameters.stale?.toLowerCase() === 'true')
 

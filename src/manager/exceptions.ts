@@ -14,7 +14,7 @@ export interface Failure {
   exceptions: Thrown[]
 }
 
-/** What was logged during a start, if any of it is a failure: an application may have dealt with what it logs itself. */
+/** Gives what was logged during a start, if any of it is a failure: an application may have dealt with what it logs itself. */
 export const parseFailures = (fields: URLSearchParams, hide: (text: string) => string): Failure[] =>
   fields.has('failure') ? parseLog(fields, hide) : []
 
@@ -36,7 +36,7 @@ export function parseLog(fields: URLSearchParams, hide: (text: string) => string
   return [...lists.failure, ...lists.logged]
 }
 
-/** The first line of the innermost exception, or Tomcat's message if it logged none. */
+/** Gives the first line of the innermost exception, or Tomcat's message if it logged none. */
 export function rootCauseOf([first]: Failure[] = []): string | undefined {
   return (first?.exceptions.at(-1)?.text ?? first?.message)?.split('\n')[0]?.slice(0, 300)
 }

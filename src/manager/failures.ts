@@ -25,7 +25,7 @@ export const noPassword = (): TcdError =>
 export const notAManager = (url: string, what: string): TcdError =>
   new TcdError('not-a-manager', `${url} is not a Tomcat Manager: ${what}`, EXPECTED_ADDRESS)
 
-/** The one place where a failed connection becomes advice. */
+/** Turns a failed connection into an error with advice. */
 export function networkFailure(error: unknown, url: string, timeoutSetting: string): TcdError {
   if (error instanceof TcdError) return error
   const { name, message, cause, errors } = error as Error & { errors?: unknown[] }

@@ -64,7 +64,7 @@ export async function settleEach<Item, T>(
   return results
 }
 
-/** One server's entry in a command's result. */
+/** Gives one server's entry in a command's result. */
 export const failed = (url: string, { code, message, hint, details }: TcdError): object => ({
   url,
   ok: false,
@@ -72,7 +72,7 @@ export const failed = (url: string, { code, message, hint, details }: TcdError):
   ...details,
 })
 
-/** The error for a command that failed on some servers: the first failure, with every server's outcome attached. */
+/** Gives the error for a command that failed on some servers: the first failure, with every server's outcome attached. */
 export function fleetError(failures: TcdError[], servers: object[]): TcdError {
   const first = failures.reduce((chosen, failure) => (failure.kind === 'interrupted' ? failure : chosen))
   const tally = servers.length === 1 ? '' : `${failures.length} of ${servers.length} servers failed: `

@@ -27,14 +27,14 @@ export class Manager {
     this.#connection = new Connection(options)
   }
 
-  /** A call whose FAIL is an error. */
+  /** Throws if the Manager answers FAIL. */
   async call(call: Call): Promise<Reply> {
     const reply = await this.#connection.call(call)
     if (reply.ok) return reply
     throw new TcdError('manager-refused', `the Manager refused to ${call.command}: ${reply.message}`, SEE_LOG)
   }
 
-  /** For text from the server, which might hold the Manager's own password. */
+  /** Text from the server might hold the Manager's own password. */
   hidePassword(text: string): string {
     return this.options.credentials.password?.hideIn(text) ?? text
   }
@@ -53,7 +53,7 @@ export class Manager {
     return true
   }
 
-  /** The Manager's Host, and its applications. */
+  /** Gives the Manager's Host, and its applications. */
   async listing(signal?: AbortSignal): Promise<{ host: string; deployments: Deployment[] }> {
     const { message, lines } = await this.call({ command: 'list', kind: 'read', signal })
     return {
@@ -66,7 +66,7 @@ export class Manager {
     return (await this.listing(signal)).deployments
   }
 
-  /** The versions at one path, lowest first, as Tomcat orders them. */
+  /** Gives the versions at one path, lowest first, as Tomcat orders them. */
   async versionsAt(path: string, signal?: AbortSignal): Promise<Deployment[]> {
     return (await this.list(signal)).filter((deployment) => deployment.path === path)
   }

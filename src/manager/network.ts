@@ -1,13 +1,13 @@
 import tls from 'node:tls'
 import type { Dispatcher } from 'undici'
-import { identityOf, proxiesOf, trustOf } from '../settings/network.js'
+import { clientCertificateOf, proxiesOf, trustOf } from '../settings/network.js'
 import type { Settings } from '../settings/settings.js'
 import { badSetting } from '../support/errors.js'
 import { EnvHttpProxyAgent } from './undici.js'
 
 /** Connections as the settings and the proxy variables describe them. */
 export class Network {
-  readonly #withIdentity: Dispatcher
+  readonly #withCertificate: Dispatcher
   readonly #anonymous: Dispatcher
 
   constructor(settings: Settings) {
@@ -35,18 +35,18 @@ export class Network {
         )
       }
     }
-    const identity = identityOf(settings)
+    const certificate = clientCertificateOf(settings)
     this.#anonymous = agent(trust)
-    this.#withIdentity = identity ? agent({ ...trust, ...identity }) : this.#anonymous
+    this.#withCertificate = certificate ? agent({ ...trust, ...certificate }) : this.#anonymous
   }
 
   /** The client certificate is a credential: only the Manager's own origin is shown it. */
   dispatcher({ isManager }: { isManager: boolean }): Dispatcher {
-    return isManager ? this.#withIdentity : this.#anonymous
+    return isManager ? this.#withCertificate : this.#anonymous
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.#anonymous.destroy(), this.#withIdentity.destroy()])
+    await Promise.all([this.#anonymous.destroy(), this.#withCertificate.destroy()])
   }
 }
 

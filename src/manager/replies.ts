@@ -3,7 +3,7 @@ import { tomcatVersionIn } from '../toolchain/lines.js'
 
 export interface Deployment {
   path: string
-  /** Empty for an application without one. */
+  /** This is empty for an application without one. */
   version: string
   running: boolean
   sessions: number
@@ -12,7 +12,7 @@ export interface Deployment {
 
 export interface ServerInfo {
   server: string
-  /** Undefined where the server hides it. */
+  /** This is undefined where the server hides it. */
   tomcat?: string
   os: string
   jvm: string

@@ -10,7 +10,7 @@ export { default as EnvHttpProxyAgent } from 'undici/lib/dispatcher/env-http-pro
 // Node does not exit until it has optimised undici's WebAssembly parser, which takes longer than `tcd stop` itself.
 v8.setFlagsFromString('--liftoff-only')
 
-// As the index does. Proxy tunnels use `connect`.
+// undici's index does the same. Proxy tunnels use `connect`.
 Object.assign(BaseDispatcher.prototype, { request: send, connect })
 
 type Options = Partial<Omit<Dispatcher.RequestOptions, 'origin' | 'path'>>

@@ -7,7 +7,7 @@ import type { Manager } from './manager.js'
 /** What tcd reads from the Manager's vminfo. Its headings are translated, so lines are known by their shape. */
 export interface Vm {
   properties: Map<string, string>
-  /** Each Engine that has a Host of the given name, in Tomcat's words. */
+  /** Gives each Engine that has a Host of the given name, in Tomcat's words. */
   enginesOf(host: string): string[]
 }
 
@@ -15,7 +15,7 @@ const PAIR = /^ {2}(\S.*?): (.*)$/s
 const REPORT_IN_JNDI = /^tcd\.witness\/([^/]+)\/([^:]*):/
 const CONTAINER_LOGGER = /^org\.apache\.catalina\.core\.ContainerBase\.\[(.*?)\]\.\[(.*?)\]/
 
-/** The server's system properties, or why they cannot be had. */
+/** Gives the server's system properties, or why they cannot be had. */
 export async function readVm(manager: Manager, query?: Call['query']): Promise<Vm | string> {
   const ask = (command: string, more?: Call['query']): Promise<Reply | TcdError> =>
     manager.call({ command, query: { ...query, ...more }, kind: 'read' }).catch((error: unknown) => {

@@ -30,7 +30,7 @@ interface Built {
 }
 
 /** What `validate` and `doctor` know of the last build: the WAR's name, and a key to the project's files. */
-interface LastBuild {
+interface LastToolRun {
   name: string
   files: string
 }
@@ -51,7 +51,7 @@ export function readLastBuild(run: Run): ApplicationSource {
   const { settings, events } = run
   const command = buildCommandOf(settings)
   const { copy, record, fingerprints } = cacheOf(command, settings)
-  const last = isFile(copy) ? load<LastBuild>(record, 'build') : undefined
+  const last = isFile(copy) ? load<LastToolRun>(record, 'build') : undefined
   const files = last && new ProjectFiles(settings, command.project).snapshot(fingerprints)
   if (!files || last.files !== keyOfFiles(files, command)) return webFolderAlone(run, command)
   events.step(`Reading ${last.name} as ${command.name} last built it for tcd; "tcd compile" builds it again`)
@@ -104,7 +104,7 @@ async function build(run: Run, command: BuildCommand): Promise<Built> {
   events.detail(`${command.name} built ${name}`)
   // The old copy keeps its entries' times, so that the rest of the build finds nothing to do.
   if (!haveSameContent(webapp, copy)) replaceAtomically(copy, (draft) => copyFile(webapp, draft))
-  save(record, { name, files: keyOfFiles(files, command) } satisfies LastBuild, 'build')
+  save(record, { name, files: keyOfFiles(files, command) } satisfies LastToolRun, 'build')
   return { webapp: copy, warnings }
 }
 

@@ -1,4 +1,4 @@
-import type { Helper } from '../helper/helper.js'
+import type { Helper, Step } from '../helper/helper.js'
 import type { HelperReport } from '../helper/report.js'
 import type { Reply } from '../manager/connection.js'
 import { isAnswerLost } from '../manager/failures.js'
@@ -9,8 +9,6 @@ import type { Server } from './server.js'
 import { awaitStart, isBeingServiced } from './upload.js'
 import type { Outcome } from './verdict.js'
 import { findVersion } from './versions.js'
-
-type Step = 'apply' | 'hot' | 'undo'
 
 /**
  * Has the helper put a release in place, and the Manager start it, in one request. With an empty `war` the Manager

@@ -57,7 +57,7 @@ export async function restore(
   }
 }
 
-/** The recovery of a release that took another's place. Nothing is restored over another's release, or over one that may be good. */
+/** Gives the recovery of a release that took another's place. Nothing is restored over another's release, or over one that may be good. */
 export function restoreIfAtFault(undo: (error: TcdError) => Promise<string | undefined>): Change['recover'] {
   return async (error) => {
     if (error instanceof ReleaseFailure) return undo(error)
@@ -77,7 +77,7 @@ const asRollbackFailure = (error: TcdError): TcdError =>
 export const withNothingChanged = (error: unknown, target: Target): Promise<TcdError> =>
   withAftermath(asTcdError(error), target, 'nothing was changed')
 
-/** The error, with what tcd did about it and what visitors get now. */
+/** Gives the error, with what tcd did about it and what visitors get now. */
 async function withAftermath(error: TcdError, target: Target, aftermath?: string): Promise<TcdError> {
   const isUnfinished =
     error.is('interrupted', 'connection-lost', 'timeout', 'gateway-timeout') && !(error instanceof SlowStart)

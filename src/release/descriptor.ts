@@ -41,7 +41,7 @@ export async function uploadWithDescriptor(
   return { outcome: await send(), mayHaveDescriptor: !outcome.error.is('manager-refused') }
 }
 
-/** The file that is worth a try, `none` if no copy may be made, or `unknown` if the new version's witness should tell. */
+/** Gives the file that is worth a try, `none` if no copy may be made, or `unknown` if the new version's witness should tell. */
 function likelyDescriptor(found: Found, witnessWillReport: boolean): { file: string } | 'none' | 'unknown' {
   const { server, before } = found
   const plain = findVersion(before.versions, '')
@@ -79,7 +79,7 @@ async function uploadVersion(server: Server, war: string, version: string, optio
   return outcome
 }
 
-/** Why a new version must not stay, because of what it would do to the server's descriptor or would run without. */
+/** Gives an error if a new version would cost the server its descriptor, or would run without it. */
 export function descriptorFault(name: ContextName, witness: Report): TcdError | undefined {
   const { hostDescriptor, descriptor, doomsDescriptor } = witness
   if (!hostDescriptor) return undefined
@@ -101,7 +101,7 @@ export const descriptorMissed = (name: ContextName, descriptor: string): TcdErro
     'let Tomcat write to that folder, or deploy with no version and --strategy replace',
   )
 
-/** Whether the descriptor names a docBase outside the appBase, which a version with a copy of it would serve too. */
+/** Tells whether the descriptor names a docBase outside the appBase, which a version with a copy of it would serve too. */
 export function namesDocBase({ server, before }: Found, source?: string): boolean {
   const plain = findVersion(before.versions, '')
   const isElsewhere =

@@ -1,4 +1,4 @@
-import type { Problem } from '../health/problems.js'
+import type { HealthProblem } from '../health/problems.js'
 import { type Failure, rootCauseOf } from '../manager/exceptions.js'
 import { SEE_LOG } from '../manager/manager.js'
 import { TcdError } from '../support/errors.js'
@@ -32,7 +32,7 @@ export class SlowStart extends TcdError {
 /** What was logged during the start may explain a page that fails, as when a servlet died in init(). */
 export function unhealthy(
   name: string,
-  { message, hint, cause = [] }: Problem,
+  { message, hint, cause = [] }: HealthProblem,
   startLog: Failure[] = [],
 ): ReleaseFailure {
   const logged = cause.length === 0 ? rootCauseOf(startLog) : undefined
@@ -70,7 +70,7 @@ export const overtaken = (path: string, other: string): OtherRelease =>
 export const busy = (name: string, sign: string): TcdError =>
   new TcdError('busy', `another deploy of ${name} is under way (${sign})`, 'run this one again when it has ended')
 
-/** Whether two releases failed on one root cause. Numbers may differ, as a thread's or an object's does. */
+/** Tells whether two releases failed on one root cause. Numbers may differ, as a thread's or an object's does. */
 export function failAlike(first: unknown, second: unknown): boolean {
   const [a, b] = [first, second].map((error) =>
     error instanceof ReleaseFailure ? rootCauseOf(error.failures)?.replace(/@[\da-f]+|\d+/g, '') : undefined,
@@ -81,7 +81,7 @@ export function failAlike(first: unknown, second: unknown): boolean {
 const HELD_BY_ANOTHER =
   /BindException|InstanceAlreadyExists|OverlappingFileLock|LockObtainFailed|(?<!account (is |has been )?)\block(ed|s)?\b|already (in use|bound|loaded|registered|booted|exists|running)|another (instance|process|CacheManager)/i
 
-/** Whether the cause reads as a port, a lock or a name that only one application can have at a time. */
+/** Tells whether the cause reads as a port, a lock or a name that only one application can have at a time. */
 export const isAboutSomethingHeld = (error: unknown): boolean =>
   error instanceof ReleaseFailure &&
   error.failures.some(({ exceptions }) => exceptions.some(({ text }) => HELD_BY_ANOTHER.test(text)))

@@ -7,21 +7,21 @@ import { hashFile, keyOf } from '../support/hash.js'
 export interface HistoryEntry {
   sha256: string
   deployedAt: string
-  /** Empty for none. An earlier tcd noted no version, so its entries count for every one. */
+  /** This is empty for none. An earlier tcd noted no version, so its entries count for every one. */
   version?: string
   id?: string
   /** It was deployed through the helper, so the server knows better what ran before it. */
   isKnownToServer?: true
 }
 
-/** releases.json. Users keep these files: a change to the shape needs a new `format` and a migration. */
+/** Users keep releases.json, so a change to this shape needs a new `format` and a migration. */
 interface Stored {
   format: 1
   url: string
   path: string
   /** True from the start of an upload until a release is known to be good. */
   unconfirmed: boolean
-  /** Oldest first. */
+  /** The oldest comes first. */
   releases: HistoryEntry[]
 }
 
@@ -58,14 +58,14 @@ export class History {
     return path.join(this.#folder, `${sha256}.war`)
   }
 
-  /** The live release, if the server named it and it is here; else the last that was good as this version. */
+  /** Gives the live release, if the server named it and it is here; else the last that was good as this version. */
   lastGood(version = '', liveId?: string): HistoryEntry | undefined {
     const releases = this.#releasesOf(version)
     const live = releases.findLast((release) => release.id && release.id === liveId && this.#isIntact(release))
     return live ?? releases.findLast((release) => this.#isIntact(release))
   }
 
-  /** The release before the one that is live. */
+  /** Gives the release before the one that is live. */
   previous(version = '', liveId?: string): HistoryEntry | undefined {
     const releases = this.#releasesOf(version)
     const named = releases.findLastIndex(({ id }) => id && id === liveId)
@@ -74,7 +74,7 @@ export class History {
     return earlier.findLast((release) => this.#isIntact(release))
   }
 
-  /** Whether this machine deployed the live release with no helper, so that the server did not keep the one before. */
+  /** Tells whether this machine deployed the live release with no helper, so that the server did not keep the one before. */
   deployedAlone(liveId?: string): boolean {
     const live = this.#stored.releases.findLast(({ id }) => id && id === liveId)
     return live !== undefined && !live.isKnownToServer
@@ -151,7 +151,7 @@ export class History {
   }
 }
 
-/** Only in the folder that tcd names itself: one that the user chose may hold more than the history. */
+/** This is done only in the folder that tcd names itself, since one that the user chose may hold more than the history. */
 function ignoreInGit(root: string): void {
   const marker = path.join(root, '.gitignore')
   if (path.basename(path.dirname(root)) === '.tcd' && !isFile(marker)) writeFile(marker, '*\n')

@@ -15,11 +15,11 @@ export interface Identity {
   witness?: Api
   /** Tells a WAR that someone repacked, and that so kept its id. jvm/witness/Setup.java computes the same. */
   checksum?: string
-  /** Whether a descriptor orders the jars. It reads them all. */
+  /** Tells whether a descriptor orders the jars. It is a function because it reads them all. */
   hasOrdering?: () => boolean
-  /** For a WAR of the history, which may have no id. */
+  /** This stands in for the id, which a WAR of the history may lack. */
   sha256?: string
-  /** For a version that the server holds, of which tcd has no WAR. It has an id only if its witness has spoken. */
+  /** This is true for a version that the server holds and of which tcd has no WAR. Only its witness can tell its id. */
   isOnServer?: boolean
 }
 

@@ -7,7 +7,7 @@ export interface Report {
   commit?: string
   startedAt: string
   state: 'starting' | 'running' | 'stopped' | 'failed'
-  /** Of the entries of its WAR in the appBase. */
+  /** This is summed over the entries of its WAR in the appBase. */
   checksum?: string
   /** A WAR of tcd 1.0 has a gate of its own, which a deploy by that tcd closes. */
   isGated: boolean

@@ -25,7 +25,7 @@ export class Server implements Target {
   readonly path: string
   readonly events: Events
   readonly helpers: Helpers
-  /** The helper that has the release in hand. */
+  /** This is the helper that has staged the release. */
   helper?: Helper
   /** Why this job does without helpers here, once that is known. */
   whyNoHelper?: string
@@ -96,7 +96,7 @@ export class Server implements Target {
     return new History(this.settings.get('history'), this.url, this.path, this.settings.get('virtual.host'))
   }
 
-  /** For a change that does not depend on the history, so that trouble with it fails no release. */
+  /** A change that does not depend on the history must not fail over it, so this only warns. */
   noteInHistory(write: (history: History) => void): void {
     try {
       write(this.history())
@@ -150,7 +150,7 @@ export class Server implements Target {
   }
 }
 
-/** What another deploy may be in the middle of, so that this state is not the last word. */
+/** Gives what another deploy may be in the middle of, so that this state is not the last word. */
 function whatToAwait(now: State, expected: Expected, applied: Applied): 'gate' | 'upload' | 'start' | undefined {
   const own = findVersion(now.versions, expected.version)
   const higher = now.versions.filter(({ version }) => version > expected.version)

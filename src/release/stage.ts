@@ -14,11 +14,11 @@ import type { Server } from './server.js'
 import type { State } from './state.js'
 
 /** Where a release is to go, in the words of jvm/helper/Deploy.java. */
-export interface Destination {
+export interface Placement {
   version: string
   /** The version that runs now, which is compared and kept. */
   live: string
-  /** False for a release that is not worth returning to. */
+  /** This is false for a release that is not worth returning to. */
   keepsLive?: boolean
   gate?: boolean
   copiesDescriptor?: boolean
@@ -29,7 +29,7 @@ export interface Destination {
 export async function stageWar(
   server: Server,
   { file, sha256 }: Artifact,
-  destination: Destination,
+  placement: Placement,
   inspection: HelperReport,
   { zips, signal }: { zips?: string; signal?: AbortSignal },
 ): Promise<Started> {
@@ -42,9 +42,9 @@ export async function stageWar(
     const needed = sizeOf(cargo) + size
     if (free < needed) throw diskFull(`it has ${formatBytes(free)} free, and needs ${formatBytes(needed)}`)
     const what = sizeOf(cargo) < size ? `the changes to ${formatBytes(size)}` : formatBytes(size)
-    const version = destination.mayBeHot ? '' : destination.version
+    const version = placement.mayBeHot ? '' : placement.version
     server.events.step(`Uploading ${what} as ${displayName({ path: server.path, version })}`)
-    return start(server, { ...destination, ...more, sha256, size }, cargo, signal)
+    return start(server, { ...placement, ...more, sha256, size }, cargo, signal)
   }
   const listing = inspection.raw('entries')
   const partial =
@@ -57,8 +57,8 @@ export async function stageWar(
   return ready(server, await send(wholeRecipe(size), {}))
 }
 
-export async function stageKept(server: Server, kept: KeptRelease, destination: Destination): Promise<Started> {
-  return ready(server, await start(server, { ...destination, kept: kept.number }))
+export async function stageKept(server: Server, kept: KeptRelease, placement: Placement): Promise<Started> {
+  return ready(server, await start(server, { ...placement, kept: kept.number }))
 }
 
 /** For a start that tcd asks of the Manager: the helper then only listens to the log and watches the health check. */

@@ -12,7 +12,7 @@ import { findVersion } from './versions.js'
 /** What should serve once a release is in place. */
 export interface Expected {
   path: string
-  /** Empty for none. */
+  /** This is empty for none. */
   version: string
   identity: Identity
   /** The server as it was found. */
@@ -42,7 +42,7 @@ export interface Proof {
   health: { status: 'passed' | 'not-made' | 'not-set'; pages: CheckedPage[] }
 }
 
-/** Why the server does not run the expected release, or undefined if it may. `ranBefore` says that it was seen to run. */
+/** Gives an error unless the server may run the expected release. `ranBefore` says that it was seen to run. */
 export function faultIn(
   now: State,
   expected: Expected,
@@ -75,7 +75,7 @@ export function faultIn(
   return ours?.deadServlets.length && !allowsDeadServlets ? deadServlet(name, ours) : undefined
 }
 
-/** Why a missing report proves nothing, or undefined where the witness should have made one. */
+/** Says why a missing report proves nothing. Gives undefined where the witness should have made one. */
 export function whyUnverified(now: State, { identity, tomcat }: Expected): string | undefined {
   if (!identity.witness) return whyNoWitness(identity)
   if (now.whyNoReports) return now.whyNoReports
@@ -92,7 +92,7 @@ export function healthOf(pages: CheckedPage[]): Proof['health'] {
   return { status: pages.some(({ notMade }) => notMade) ? 'not-made' : 'passed', pages }
 }
 
-/** What a state with no fault proves. */
+/** Gives what a state with no fault proves. */
 export function proofOf(now: State, expected: Expected, applied: Applied, pages: CheckedPage[]): Proof {
   const health = healthOf(pages)
   const witness = findVersion(now.versions, expected.version)?.witness
@@ -102,7 +102,7 @@ export function proofOf(now: State, expected: Expected, applied: Applied, pages:
   return { verified: false, unverified: whyUnverified(now, expected), id, commit, health }
 }
 
-/** What the user should know about a release that runs. */
+/** Gives what the user should know about a release that runs. */
 export function* warningsOf(now: State, { version, identity, tomcat }: Expected): Generator<string> {
   const witness = findVersion(now.versions, version)?.witness
   const { staleCopy, pages } = witness ?? {}

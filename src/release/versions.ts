@@ -8,7 +8,7 @@ export interface Version extends Deployment {
   isGated?: boolean
 }
 
-/** The version that a visitor with no session gets. `versions` is lowest first. */
+/** Gives the version that a visitor with no session gets. `versions` is lowest first. */
 export const liveVersion = (versions: Version[]): Version | undefined =>
   versions.findLast(({ running, isGated }) => running && !isGated)
 
@@ -21,7 +21,7 @@ export function describeLive(versions: Version[], path: string): string {
   return live.version ? `version ${live.version} of ${path} is live` : `${path} is live`
 }
 
-/** A version that sorts above all of `taken` as a string, as Tomcat compares them: the time, if the clock allows. */
+/** Gives a version that sorts above all of `taken` as a string, as Tomcat compares them: the time, if the clock allows. */
 export function nextVersion(taken: string[], now = new Date()): string {
   const highest = taken.toSorted().at(-1) ?? ''
   const time = now
@@ -36,7 +36,7 @@ export function nextVersion(taken: string[], now = new Date()): string {
 export const freshVersionFor = (servers: { versions: Version[] }[]): string =>
   nextVersion(servers.flatMap(({ versions }) => versions.map(({ version }) => version)))
 
-/** The older versions to undeploy: all but the newest `keep` that run. */
+/** Gives the older versions to undeploy: all but the newest `keep` that run. */
 export function surplusOf(versions: Version[], current: string, keep: number): Version[] {
   const older = versions.filter(({ version }) => version < current).reverse()
   const kept = older.toSorted((a, b) => Number(b.running) - Number(a.running)).slice(0, keep)

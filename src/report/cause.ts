@@ -2,7 +2,7 @@ import type { Failure, Thrown } from '../manager/exceptions.js'
 
 const TOP_FRAMES = 3
 
-/** Why a start failed: each exception, its root cause and the application's own frames. `isWhole` adds the rest. */
+/** Says why a start failed: each exception, its root cause and the application's own frames. `isWhole` adds the rest. */
 export function causeLines(failures: Failure[], isWhole: boolean): string[] {
   return failures.flatMap(({ message, exceptions }) => {
     const root = exceptions.at(-1)

@@ -2,7 +2,7 @@ import type { Finding } from '../support/finding.js'
 
 export const oneLine = (text: string): string => text.replace(/\s*[\r\n]\s*/g, ' ')
 
-/** The lines below a finding's heading. */
+/** Gives the lines below a finding's heading. */
 export function findingBody({ file: inside, path, copied, line, source, hint, places = [] }: Finding): string[] {
   const file = copied && path ? path : inside
   return [
@@ -16,7 +16,7 @@ export function findingBody({ file: inside, path, copied, line, source, hint, pl
 const escapeData = (text: string): string => text.replace(/[%\r\n]/g, encodeURIComponent)
 const escapeProperty = (text: string): string => text.replace(/[%\r\n:,]/g, encodeURIComponent)
 
-/** A GitHub Actions annotation. `file` is relative to the repository. */
+/** Gives a GitHub Actions annotation. `file` is relative to the repository. */
 export function annotation({ id, severity, message, hint, line, file: inside }: Finding, file?: string): string {
   const place = file === undefined ? [] : [`file=${escapeProperty(file)}`, ...(line ? [`line=${line}`] : [])]
   const prefix = file === undefined ? `${inside}: ` : ''

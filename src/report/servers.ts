@@ -4,7 +4,7 @@ import type { Released } from '../strategies/rollout.js'
 import { shortId } from '../release/report.js'
 import { formatBytes } from '../support/text.js'
 
-interface Entry {
+interface ServerResult {
   url: string
   ok: boolean
   status?: string
@@ -15,8 +15,8 @@ interface Entry {
 const versioned = (path: string, versions: string[]): string =>
   versions.some(Boolean) ? `${path} version ${versions.map((version) => version || '(none)').join(', ')}` : path
 
-/** A line for each server of a fleet on which a command failed. */
-export function serverLines({ servers = [], checks }: { servers?: Entry[]; checks?: unknown }): string[] {
+/** Gives a line for each server of a fleet on which a command failed. */
+export function serverLines({ servers = [], checks }: { servers?: ServerResult[]; checks?: unknown }): string[] {
   if (servers.length < 2 || checks) return []
   return servers.map(({ url, ok, status, note, error }) =>
     [`${url}: ${status ?? (ok ? 'ok' : 'failed')}`, note ?? error?.message].filter(Boolean).join(': '),
@@ -32,7 +32,7 @@ export const controlLines = (done: string, servers: Controlled[]): string[] =>
     return `${done} ${versioned(path, versions)} on ${url}${other}`
   })
 
-/** What follows a release's name in its line: the proof, the health check, and what was sent. */
+/** Gives what follows a release's name in its line: the proof, the health check, and what was sent. */
 export function proofNote(server: Partial<Released>): string {
   const { verified, unverified, id = '', health, restarted, status, sentBytes, warBytes } = server
   return [
@@ -61,7 +61,7 @@ export const releaseLines = (done: string, servers: Released[]): string[] =>
     return `${status === 'unchanged' ? 'Unchanged:' : done} ${versioned(path, [version])} on ${url}${proofNote(server)}`
   })
 
-/** Each server's lines, under its address when there are several. */
+/** Gives each server's lines, under its address when there are several. */
 export const perServer = <T extends { url: string }>(
   data: { servers: T[] },
   linesOf: (server: T) => string[],

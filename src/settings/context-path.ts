@@ -1,5 +1,5 @@
 export interface ContextPath {
-  /** As the Manager lists it: `/`, `/shop`, `/a/b`. */
+  /** It is written as the Manager lists it: `/`, `/shop`, `/a/b`. */
   path: string
   /** Its file name in a Host's appBase: `ROOT`, `shop`, `a#b`. */
   baseName: string

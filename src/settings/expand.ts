@@ -1,14 +1,14 @@
 import { badSetting, TcdError } from '../support/errors.js'
 import { didYouMean } from '../support/text.js'
-import type { Entry } from './sources.js'
+import type { SettingText } from './sources.js'
 import { isSecretSetting } from './table.js'
 
 export interface Scope {
-  entryOf(key: string): Entry | undefined
+  entryOf(key: string): SettingText | undefined
   env: NodeJS.ProcessEnv
   keys: string[]
   /** Sees each entry that goes into the value. */
-  check?: (key: string, entry: Entry) => void
+  check?: (key: string, entry: SettingText) => void
 }
 
 const isSecret = (key: string): boolean => isSecretSetting(key) || /pass|pwd|secret|token/i.test(key)
@@ -17,7 +17,7 @@ const isSecret = (key: string): boolean => isSecretSetting(key) || /pass|pwd|sec
 export const escapeDollars = (value: string): string => value.replaceAll('$', '$$$$')
 
 /** Fills `${key}` and `${env.NAME}` as Ant does, where `$$` stands for one `$`. */
-export function expand(key: string, entry: Entry, scope: Scope, chain: string[] = []): string {
+export function expand(key: string, entry: SettingText, scope: Scope, chain: string[] = []): string {
   // A secret from a variable or the command line has passed the shell's quoting already, and is taken as it is.
   if (isSecret(key) && entry.written === undefined) return entry.text
   scope.check?.(key, entry)

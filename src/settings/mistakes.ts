@@ -1,9 +1,9 @@
 import { badSetting } from '../support/errors.js'
 import { nearest } from '../support/text.js'
-import type { Entry, Sources } from './sources.js'
+import type { SettingText, Sources } from './sources.js'
 import { JASPER_OPTIONS, KEYS } from './table.js'
 
-export function assertBackslashesSurvive(key: string, { written = '', origin }: Entry): void {
+export function assertBackslashesSurvive(key: string, { written = '', origin }: SettingText): void {
   if (!/(?<!\\)(\\\\)*\\(?!u[\da-f]{4})[\p{L}\p{N}_.$]/iu.test(written)) return
   const message = `${key}=${written} (${origin}) loses its backslashes: in a properties file they start escapes`
   throw badSetting(message, `use forward slashes, ${key}=${written.replace(/\\+/g, '/')}, or double each backslash`)

@@ -25,7 +25,7 @@ export function trustOf(settings: Settings): { ca?: (string | Buffer)[] } {
   return ca ? { ca: [...tls.rootCertificates, ca] } : {}
 }
 
-export function identityOf(settings: Settings): tls.SecureContextOptions | undefined {
+export function clientCertificateOf(settings: Settings): tls.SecureContextOptions | undefined {
   const cert = read(settings, 'tls.cert')
   const passphrase = settings.get('tls.passphrase')?.reveal()
   if (!cert) return undefined

@@ -5,6 +5,6 @@ import type { Events } from '../support/events.js'
 export interface Run {
   settings: Settings
   events: Events
-  /** Aborted by the first Ctrl-C. */
+  /** The first Ctrl-C aborts it. */
   signal: AbortSignal
 }

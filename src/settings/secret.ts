@@ -29,7 +29,7 @@ export class Secret {
     return this.#value
   }
 
-  /** For text from elsewhere, which might echo the secret. */
+  /** Text from elsewhere might echo the secret. */
   hideIn(text: string): string {
     return this.#value ? text.replaceAll(this.#value, HIDDEN) : text
   }

@@ -3,7 +3,7 @@ import { attempt, badSetting } from '../support/errors.js'
 import { escapeDollars, expand, type Scope } from './expand.js'
 import { assertBackslashesSurvive, misspeltKeys, quotedValues } from './mistakes.js'
 import { HIDDEN, hideUserInfo } from './secret.js'
-import { type Entry, readSources, type Request, type Sources } from './sources.js'
+import { type SettingText, readSources, type Request, type Sources } from './sources.js'
 import { type Definition, type Group, isSecretSetting, type Key, KEYS, SETTINGS } from './table.js'
 import * as is from './values.js'
 
@@ -61,7 +61,7 @@ export class Settings {
     return this.#entries.has(key)
   }
 
-  /** The value that the user gave, and never the default. */
+  /** Gives the value that the user gave, and never the default. */
   stated<K extends Key>(key: K): Value<K> | undefined {
     return this.isSet(key) ? this.get(key) : undefined
   }
@@ -85,7 +85,7 @@ export class Settings {
 
   /** Gives the same settings, read again, with some replaced. */
   with(changes: Partial<Record<Key, string>>): Settings {
-    const given = Object.entries(changes).map(([key, text]): [string, Entry] => [key, literal(text)])
+    const given = Object.entries(changes).map(([key, text]): [string, SettingText] => [key, literal(text)])
     return new Settings({ ...this.request, given: new Map([...this.request.given, ...given]) })
   }
 
@@ -98,7 +98,7 @@ export class Settings {
     })
   }
 
-  #show(key: string, entry: Entry): string {
+  #show(key: string, entry: SettingText): string {
     if (isSecretSetting(key)) return HIDDEN
     // What is filled into a command may be a secret under any name.
     if (key === 'build.command') return hideUserInfo(entry.text).replace(SECRET_ARGUMENT, '$1***')
@@ -107,7 +107,7 @@ export class Settings {
     return key === 'url' || text.includes('://') ? hideUserInfo(text) : text
   }
 
-  #entryOf(key: string): Entry | undefined {
+  #entryOf(key: string): SettingText | undefined {
     if (key === 'basedir') return literal(this.basedir)
     const fallback = Object.hasOwn(SETTINGS, key) ? SETTINGS[key as Key].default : undefined
     if (this.#entries.has(key)) return this.#entries.get(key)
@@ -116,4 +116,4 @@ export class Settings {
   }
 }
 
-const literal = (text: string): Entry => ({ text: escapeDollars(text), origin: 'tcd' })
+const literal = (text: string): SettingText => ({ text: escapeDollars(text), origin: 'tcd' })

@@ -8,7 +8,7 @@ import { seemsMisread, splitLines } from '../support/text.js'
 import { JASPER_OPTIONS, KEYS, variableName } from './table.js'
 
 /** A setting's text, before `${…}` is expanded. */
-export interface Entry {
+export interface SettingText {
   text: string
   origin: string
   /** The text as it stands in a properties file, with its backslashes. */
@@ -16,8 +16,8 @@ export interface Entry {
 }
 
 export interface Request {
-  /** From flags and -D. */
-  given: Map<string, Entry>
+  /** These come from flags and -D. */
+  given: Map<string, SettingText>
   propertyFiles?: string[]
   environmentName?: string
   cwd: string
@@ -26,7 +26,7 @@ export interface Request {
 
 export interface Sources {
   basedir: string
-  entries: Map<string, Entry>
+  entries: Map<string, SettingText>
   /** The properties files that were read. */
   files: string[]
   warnings: string[]
@@ -46,7 +46,7 @@ export function readSources({ given, propertyFiles = [], environmentName, cwd, e
   const warnings = [...loadDotEnv(dotEnv, env), ...misreadFiles([...files, dotEnv], cwd)]
   const stored = files.flatMap((file) => readProperties(file, cwd))
   const keys = [...KEYS, ...JASPER_OPTIONS.map((name) => `jasper.${name}`), ...stored.map(([key]) => key)]
-  const variables = keys.flatMap((key): [string, Entry][] => {
+  const variables = keys.flatMap((key): [string, SettingText][] => {
     // CI systems set a variable to nothing when its secret is missing.
     const text = env[variableName(key)]
     return text ? [[key, { text, origin: variableName(key) }]] : []
@@ -69,7 +69,7 @@ function environmentFile(basedir: string, name: string): string {
   throw new TcdError('missing-settings', `there is no deployer.${name}.properties in ${basedir}`, hint)
 }
 
-function readProperties(file: string, cwd: string): [string, Entry][] {
+function readProperties(file: string, cwd: string): [string, SettingText][] {
   const name = path.relative(cwd, file)
   if (!isFile(file)) throw new TcdError('missing-settings', `there is no file ${name}`, 'check -propertyfile')
   const lines = splitLines(readText(file))

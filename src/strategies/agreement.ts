@@ -11,7 +11,7 @@ export interface KnownRelease {
   tomcat?: string
 }
 
-/** Whether all are one release; undefined where that cannot be told. */
+/** Tells whether all are one release. Gives undefined where that cannot be told. */
 export function agree(all: KnownRelease[]): boolean | undefined {
   const verdicts = all.flatMap((a, index) => all.slice(index + 1).map((b) => isSame(a, b)))
   if (verdicts.includes(false)) return false

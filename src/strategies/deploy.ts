@@ -6,12 +6,12 @@ import { displayName } from '../manager/manager.js'
 import { descriptorAtRisk, namesDocBase } from '../release/descriptor.js'
 import type { Artifact } from '../release/identity.js'
 import type { Found } from '../release/server.js'
-import { type Destination, stageWar } from '../release/stage.js'
+import { type Placement, stageWar } from '../release/stage.js'
 import { findVersion, isInAppBase, liveVersion, type Version } from '../release/versions.js'
 import { TcdError } from '../support/errors.js'
 import { planParallel, planParallelByUpload } from './parallel.js'
 import type { Outline, Plan } from './plan.js'
-import { type Ready, readyWar } from './ready.js'
+import { type Staged, stagedWar } from './staged.js'
 import { isWorthKeeping, planReplace, planReplaceByUpload } from './replace.js'
 
 /** A WAR and the version that it is to be on one server. */
@@ -53,17 +53,17 @@ export function choose(found: Found, artifact: Artifact, freshVersion: string, i
 /** Sends the WAR through the helper where that can run, and gives the plan. The live release is not touched. */
 export async function prepare(choice: Choice, signal: AbortSignal): Promise<Plan> {
   const { server, version, isAlone, hot } = choice
-  const ready = await server.withHelper(
+  const staged = await server.withHelper(
     () => send(choice, signal),
     (why) => server.events.warn(`${why}, so the whole WAR is uploaded and the server keeps no earlier release`),
   )
-  const obstacle = server.settings.get('strategy.hot') ? whyRestart(choice, ready) : undefined
-  if (ready && hot && !obstacle) return planReplace(choice, ready, hot.version, { isAlone, isHot: true })
+  const obstacle = server.settings.get('strategy.hot') ? whyRestart(choice, staged) : undefined
+  if (staged && hot && !obstacle) return planReplace(choice, staged, hot.version, { isAlone, isHot: true })
   if (choice.refusal)
     throw obstacle ? choice.refusal.reworded({ message: `${obstacle}, and ${choice.refusal.message}` }) : choice.refusal
   if (obstacle && choice.before.versions.length > 0) server.events.step(`Deploying with a restart, since ${obstacle}`)
-  if (!ready) return planByUpload(choice)
-  return choice.isNewVersion ? planParallel(choice, ready, version) : planReplace(choice, ready, version, { isAlone })
+  if (!staged) return planByUpload(choice)
+  return choice.isNewVersion ? planParallel(choice, staged, version) : planReplace(choice, staged, version, { isAlone })
 }
 
 /** A dry run deploys no helper, so it says what one would do. */
@@ -99,26 +99,26 @@ function planByUpload(choice: Choice): Plan {
   return planParallelByUpload(choice, artifact, version)
 }
 
-async function send(choice: Choice, signal: AbortSignal): Promise<Ready> {
+async function send(choice: Choice, signal: AbortSignal): Promise<Staged> {
   const { server, before, artifact, version, isNewVersion, hot } = choice
   const live =
     hot ??
     (isNewVersion ? (liveVersion(before.versions) ?? before.versions.at(-1)) : findVersion(before.versions, version))
   const zips = innerZipsOf(artifact.file)
   const inspection = await server.askHelper(before, { command: 'Inspect', live: live?.version ?? '', zips }, signal)
-  const destination = {
+  const placement = {
     version,
     live: live?.version ?? (isNewVersion ? '' : version),
     keepsLive: !live || isWorthKeeping(live),
     mayBeHot: hot !== undefined,
     ...(isNewVersion && besideLive(choice, version, inspection)),
   }
-  const staged = await stageWar(server, artifact, destination, inspection, { zips, signal })
-  return readyWar(artifact, staged, inspection.kept, server.settings.get('server.kept.releases') > 0)
+  const started = await stageWar(server, artifact, placement, inspection, { zips, signal })
+  return stagedWar(artifact, started, inspection.kept, server.settings.get('server.kept.releases') > 0)
 }
 
-/** What a new version needs of the helper: the gate, and a copy of the server's descriptor. */
-export function besideLive(found: Found, version: string, inspection: HelperReport): Partial<Destination> {
+/** Gives what a new version needs of the helper: the gate, and a copy of the server's descriptor. */
+export function besideLive(found: Found, version: string, inspection: HelperReport): Partial<Placement> {
   const { server, before, url } = found
   const descriptor = inspection.text('hostDescriptor')
   if (descriptor && inspection.raw('doomsDescriptor') === 'true')
@@ -131,11 +131,11 @@ export function besideLive(found: Found, version: string, inspection: HelperRepo
   return { gate: true, copiesDescriptor: descriptor !== undefined && !namesDocBase(found, inspection.raw('source')) }
 }
 
-/** Why a release cannot go live with no restart, or undefined if it can. */
-function whyRestart({ server, artifact, hot }: Choice, ready?: Ready): string | undefined {
-  if (!ready) return server.whyNoHelper
+/** Says why a release needs a restart. Gives undefined if it needs none. */
+function whyRestart({ server, artifact, hot }: Choice, staged?: Staged): string | undefined {
+  if (!staged) return server.whyNoHelper
   if (!hot) return 'the release is not for a version that runs from the appBase now'
-  return whyNotHot(ready.staged.report, includesOf(artifact.file))
+  return whyNotHot(staged.report, includesOf(artifact.file))
 }
 
 export function whyNotHot(report: HelperReport, includes: Set<string>): string | undefined {

@@ -6,7 +6,7 @@ import { upload } from '../release/upload.js'
 import type { Outcome } from '../release/verdict.js'
 import type { TcdError } from '../support/errors.js'
 import type { Plan } from './plan.js'
-import { labelOf } from './ready.js'
+import { labelOf } from './staged.js'
 
 /** Rolls back to a WAR of this machine's history, which is uploaded whole. */
 export function planFromHistory(

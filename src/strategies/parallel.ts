@@ -9,22 +9,22 @@ import { asTcdError, TcdError } from '../support/errors.js'
 import { count } from '../support/text.js'
 import { restoreFromHistory } from './history.js'
 import type { Plan } from './plan.js'
-import type { Ready } from './ready.js'
+import type { Staged } from './staged.js'
 
 /** The release starts beside the live one, under a higher version, and the helper's gate holds visitors back until it is proved. */
-export function planParallel(found: Found, ready: Ready, version: string): Plan {
+export function planParallel(found: Found, staged: Staged, version: string): Plan {
   const { server, before } = found
-  const hasDescriptor = (): boolean => ready.staged.report.raw('hostDescriptor') !== undefined
-  const plan = newVersion(found, ready.identity, version, hasDescriptor)
-  const left = ready.kind === 'rollback' ? before.versions.at(-1) : undefined
+  const hasDescriptor = (): boolean => staged.report.raw('hostDescriptor') !== undefined
+  const plan = newVersion(found, staged.identity, version, hasDescriptor)
+  const left = staged.kind === 'rollback' ? before.versions.at(-1) : undefined
   return {
     ...plan,
-    kind: ready.kind,
-    apply: (signal) => activate(server, ready.staged.helper, 'apply', version, signal),
-    confirm: () => server.noteInHistory((history) => ready.note(history, version)),
+    kind: staged.kind,
+    apply: (signal) => activate(server, staged.helper, 'apply', version, signal),
+    confirm: () => server.noteInHistory((history) => staged.note(history, version)),
     finish: async () => {
       // The helper keeps a Host with undeployOldVersions from the old version, and so it keeps the Manager from it too.
-      await server.helpers.remove(ready.staged.helper)
+      await server.helpers.remove(staged.helper)
       if (left) await retire(server, left.version, hasDescriptor())
       return removeSurplus(server, version, hasDescriptor())
     },

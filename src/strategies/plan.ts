@@ -7,7 +7,7 @@ export interface Outline {
   url: string
   expected: Expected
   steps: string[]
-  /** False where a failure would leave the site down. */
+  /** This is false where a failure would leave the site down. */
   canRestore?: boolean
 }
 

@@ -11,7 +11,7 @@ import { findVersion, type Version } from '../release/versions.js'
 import { TcdError } from '../support/errors.js'
 import { restoreFromHistory, uploadOver } from './history.js'
 import type { Plan } from './plan.js'
-import { labelOf, type Ready } from './ready.js'
+import { labelOf, type Staged } from './staged.js'
 
 const NO_EARLIER_WAR = 'there is no earlier WAR to restore'
 
@@ -26,17 +26,17 @@ export const isWorthKeeping = (version?: Version): boolean =>
   version !== undefined && version.witness?.state !== 'failed'
 
 /** The helper renames the release over the live one, or with `hot` changes its files, and can put the old one back. */
-export function planReplace(found: Found, ready: Ready, version: string, { isAlone = true, isHot = false }): Plan {
+export function planReplace(found: Found, staged: Staged, version: string, { isAlone = true, isHot = false }): Plan {
   const { server } = found
   const fallback =
-    whatRan(found, ready, version) ?? newestKept(server, ready.kept, version) ?? lastInHistory(found, version)
+    whatRan(found, staged, version) ?? newestKept(server, staged.kept, version) ?? lastInHistory(found, version)
   return {
-    ...replacement(found, ready.identity, version, isAlone, fallback),
-    kind: ready.kind,
+    ...replacement(found, staged.identity, version, isAlone, fallback),
+    kind: staged.kind,
     isHot,
-    apply: (signal) => activate(server, ready.staged.helper, isHot ? 'hot' : 'apply', version, signal),
-    confirm: () => server.noteInHistory((history) => ready.note(history, version)),
-    ...(ready.kind === 'rollback' && { undo: () => Promise.resolve('it stays rolled back') }),
+    apply: (signal) => activate(server, staged.helper, isHot ? 'hot' : 'apply', version, signal),
+    confirm: () => server.noteInHistory((history) => staged.note(history, version)),
+    ...(staged.kind === 'rollback' && { undo: () => Promise.resolve('it stays rolled back') }),
   }
 }
 
@@ -88,8 +88,8 @@ function replacement(
   }
 }
 
-/** What ran just before, whoever deployed it. */
-function whatRan({ server, before }: Found, { staged }: Ready, version: string): Fallback | undefined {
+/** Gives what ran just before, whoever deployed it. */
+function whatRan({ server, before }: Found, staged: Staged, version: string): Fallback | undefined {
   const live = findVersion(before.versions, version)
   if (!isWorthKeeping(live) || !staged.report.replaced) return undefined
   const label = live?.witness ? `the release ${shortId(live.witness.id)}` : 'the release that ran before'

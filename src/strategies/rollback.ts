@@ -9,7 +9,7 @@ import { besideLive, whyNotHot } from './deploy.js'
 import { planFromHistory } from './history.js'
 import { planParallel } from './parallel.js'
 import type { Outline, Plan } from './plan.js'
-import { labelOf, readyKept } from './ready.js'
+import { labelOf, stagedKept } from './staged.js'
 import { planReplace } from './replace.js'
 import { planSwitchBack } from './switch-back.js'
 
@@ -85,15 +85,15 @@ async function planKept(
   const version = freshVersion ?? live
   const mayBeHot = release.replacedBy === 'hot' || server.settings.get('strategy.hot')
   const beside = freshVersion === undefined ? {} : besideLive(found, version, inspection)
-  const staged = await stageKept(server, release, { version, live, mayBeHot, ...beside })
-  const ready = readyKept(release, staged, newest?.witness?.id)
+  const started = await stageKept(server, release, { version, live, mayBeHot, ...beside })
+  const staged = stagedKept(release, started, newest?.witness?.id)
   // Every file that a hot change brought may also be taken back that way.
   const includes = new Set(release.replacedBy === 'hot' ? staged.report.raw('differences')?.split('\n') : [])
   const isHot = mayBeHot && !whyNotHot(staged.report, includes)
   const plan =
     freshVersion === undefined || isHot
-      ? planReplace(found, ready, live, { isHot })
-      : planParallel(found, ready, version)
+      ? planReplace(found, staged, live, { isHot })
+      : planParallel(found, staged, version)
   return { ...plan, steps: [`restore ${labelOf(release)}`] }
 }
 

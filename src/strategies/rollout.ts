@@ -14,14 +14,14 @@ export interface Released extends Partial<Proof> {
   steps?: string[]
   /** Whether the application was started anew. */
   restarted?: boolean
-  /** For a deploy: the bytes that were uploaded, the helper's too, and the size of the WAR. */
+  /** A deploy gives the bytes that were uploaded, the helper's too, and the size of the WAR. */
   sentBytes?: number
   warBytes?: number
 }
 
 type Results = Map<Plan, Proof | TcdError>
 
-/** One server first, then groups of `batch`: a number, or a percentage of all. */
+/** One server goes first, and the rest in groups of `batch`, which is a number or a percentage of all. */
 export function batchesOf<T>(items: T[], batch: string): T[][] {
   const size = batch.endsWith('%') ? Math.max(1, Math.floor((items.length * parseInt(batch, 10)) / 100)) : Number(batch)
   const batches = [items.slice(0, 1)]

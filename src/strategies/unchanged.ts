@@ -4,7 +4,7 @@ import type { Found } from '../release/server.js'
 import { liveVersion } from '../release/versions.js'
 import type { Plan } from './plan.js'
 
-/** For --if-changed: a plan that only proves, if the server runs this content already and a restart would too. */
+/** Gives a plan that only proves, for --if-changed, if the server runs this content already and a restart would too. */
 export function planUnchanged({ url, server, before }: Found, { file, sha256, identity }: Artifact): Plan | undefined {
   const obstacle = identity.witness ? before.whyNoReports : whyNoWitness(identity)
   if (obstacle) return void server.events.warn(`--if-changed cannot compare, so it deploys: ${obstacle}`)

@@ -71,7 +71,7 @@ export interface Finding extends Place {
   hint: string
   /** The file on disk, from the project's folder, for editors and CI annotations. */
   path?: string
-  /** Set when a build made `file` from `path`, which is then the one to edit. */
+  /** This is set when a build made `file` from `path`, which is then the one to edit. */
   copied?: true
   /** Every place that has this one cause, when the finding stands for several. */
   places?: (Place & { message: string; path?: string })[]

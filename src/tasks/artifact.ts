@@ -17,7 +17,7 @@ export interface Prepared extends Artifact {
   built: boolean
 }
 
-/** The WAR that is pushed as it is, if nothing is to be built. Fails now if settings are wrong. */
+/** Gives the WAR that is pushed as it is, if nothing is to be built. Fails now if settings are wrong. */
 export function readyWar({ settings, events }: Run, given?: string): string | undefined {
   if (given !== undefined) {
     if (!isFile(given))

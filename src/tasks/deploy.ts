@@ -24,7 +24,7 @@ export interface DeployOptions {
 
 export interface Deployed {
   war: string
-  /** False when a ready WAR was pushed. */
+  /** This is false when a ready WAR was pushed. */
   built: boolean
   dryRun: boolean
   servers: Released[]

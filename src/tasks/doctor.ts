@@ -37,7 +37,7 @@ interface ServerState {
 }
 
 /** What a server answered, and why the helper cannot be used there. */
-interface Answer {
+interface Examined {
   info: ServerInfo
   whyNoHelper?: string
 }
@@ -146,14 +146,14 @@ class Checks {
     const examine = async ({ managers, network }: Fleet): Promise<void> => {
       const answers = await settleEach(managers, (manager) => this.#ask(manager, network))
       for (const [index, { url }] of managers.entries())
-        await this.add(url, () => this.#server(url, answers[index] as Answer | TcdError))
+        await this.add(url, () => this.#server(url, answers[index] as Examined | TcdError))
     }
     await withFleet(settings, events, examine, { needsPassword: false })
     return undefined
   }
 
   /** Only running a helper shows whether one can run. This one reads, and is removed at once. */
-  async #ask(manager: Manager, network: Network): Promise<Answer> {
+  async #ask(manager: Manager, network: Network): Promise<Examined> {
     const { settings, events, signal } = this.run
     const info = await manager.serverInfo(signal)
     const server = new Server(manager, info, network, settings, events)
@@ -163,7 +163,7 @@ class Checks {
     return { info, whyNoHelper: server.whyNoHelper }
   }
 
-  #server(url: string, answer: Answer | TcdError): string {
+  #server(url: string, answer: Examined | TcdError): string {
     if (answer instanceof TcdError) {
       this.diagnosis.servers.push({ url, ok: false, reachable: hasAnswered(answer), authorized: false })
       throw answer
@@ -188,7 +188,7 @@ class Checks {
     return `reachable, role accepted, ${info.server} on Java ${info.java}; ${uncertainty ?? 'the versions fit'}; ${way}`
   }
 
-  /** What the WAR would need, were it built for this server. */
+  /** Gives what the WAR would need, were it built for this server. */
   #needsOn(server: ServerInfo): Needs {
     const { settings } = this.run
     if (!this.#application) return {}

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { MANIFEST } from '../formats/jar.js'
 import { folderOf } from '../formats/java-names.js'
-import { batchesOf, entriesAt } from '../formats/zip-batches.js'
+import { inflateInBatches, entriesAt } from '../formats/zip-batches.js'
 import type { Zip } from '../formats/zip.js'
 import { filesBelow } from '../support/files.js'
 import { API_OR_REMOVED, apiOrRemovedIn, positionsOf } from './class-search.js'
@@ -59,7 +59,8 @@ export function classesInJar(readJar: ReadJar): ClassFiles {
       orElse([], (jar) => {
         const entries = jar.entries.filter(({ name }) => isClass(name))
         const found: Buffer[] = []
-        for (const batch of batchesOf(jar, entries)) found.push(...entriesAt(batch, positionsOf(texts, batch.content)))
+        for (const batch of inflateInBatches(jar, entries))
+          found.push(...entriesAt(batch, positionsOf(texts, batch.content)))
         return found
       }),
     scan: () => orElse({ classFiles: [], count: 0, javaLevel: 0, optional: [] }, scan),
@@ -82,7 +83,7 @@ function scan(jar: Zip): Scan {
     [sample, skippable.length / sample.length],
   ] as const) {
     const entries = indices.map((index) => jar.entryAt(index))
-    for (const batch of batchesOf(jar, entries)) {
+    for (const batch of inflateInBatches(jar, entries)) {
       classFiles.push(...entriesAt(batch, apiOrRemovedIn(batch.content)))
       let start = 0
       for (const { size } of batch.entries) {

@@ -14,7 +14,7 @@ export interface Component {
 /** What the checks need to know of a class, from its class file or, roughly, from its source. */
 export interface JavaClass {
   name: string
-  /** Undefined where they cannot be told, as from a source. */
+  /** This is undefined where they cannot be told, as from a source. */
   supertypes?: string[]
   /** The Java level that its class file needs. */
   javaLevel?: number
@@ -22,7 +22,7 @@ export interface JavaClass {
   isPublic?: boolean
   apis: Api[]
   components: Component[]
-  /** Kept for a class of the application's own, for the link check. */
+  /** This is kept for a class of the application's own, for the link check. */
   classFile?: Buffer
 }
 
@@ -51,7 +51,7 @@ export function membersOf(bytes: Buffer, only?: 'exported'): string[] {
 }
 
 /** Gives the dotted names of the classes that a class file may name, in its code, its signatures or a string. */
-export function namesIn(bytes: Buffer): string[] {
+export function classesNamedIn(bytes: Buffer): string[] {
   const names = new Set<string>()
   for (const text of withClassFile(bytes, (file) => file.texts()) ?? []) {
     if (QUALIFIED_NAME.test(text)) names.add(dotted(text))

@@ -22,7 +22,7 @@ export interface JspServlet {
 
 export interface Page {
   path: string
-  /** False for a file that Jasper may be asked for but seldom is, such as a .jspf: its errors are not reported. */
+  /** This is false for a file that Jasper may be asked for but seldom is, such as a .jspf: its errors are not reported. */
   certain: boolean
   servlet: JspServlet
 }
@@ -66,7 +66,7 @@ function rankOf(pattern: string): number {
   return pattern.endsWith('/*') ? pattern.length : Number.MAX_SAFE_INTEGER
 }
 
-/** Which files Tomcat would hand to Jasper, and how the application has set Jasper up. */
+/** Says which files Tomcat would hand to Jasper, and how the application has set Jasper up. */
 export function jspSetupOf(application: Application): JspSetup {
   const roots = effectiveDescriptorsOf(application)
   const declarations = select(roots, 'servlet')

@@ -6,7 +6,7 @@ export const RECORD = 'META-INF/tcd.properties'
 
 /** What a WAR needs of its server. */
 export interface Needs {
-  /** The release that its pages were compiled for. */
+  /** The version of Tomcat that its pages were compiled for. */
   tomcat?: string
   /** The oldest Java that runs its classes. */
   java?: number
@@ -14,7 +14,7 @@ export interface Needs {
 }
 
 export interface WarRecord extends Needs {
-  /** From the application's content, and so the same for every Tomcat, time and commit. */
+  /** It comes from the application's content, and so is the same for every Tomcat, time and commit. */
   id?: string
   commit?: string
   /** The API that its witness is written for, if it has one. */

@@ -8,7 +8,7 @@ export interface JdkRemoval {
   replacement?: string
   /** The library that has them now. */
   library?: string
-  /** True for what Tomcat 9 brings itself. */
+  /** This is true for what Tomcat 9 brings itself. */
   isInJavaxTomcat?: boolean
 }
 

@@ -162,7 +162,7 @@ export const webappOf = (settings: Settings): string | undefined =>
     ? settings.get('webapp')
     : undefined
 
-/** The files of a folder or a WAR. A WAR is unpacked into `scratch`, which must last as long as the tree is used. */
+/** Gives the files of a folder or a WAR. A WAR is unpacked into `scratch`, which must last as long as the tree is used. */
 export async function openTree(webapp: string | undefined, settings: Settings, scratch: string): Promise<Tree> {
   if (!webapp || !isFile(webapp)) return readTree(webapp, settings)
   return readTree(scratch, settings, await unzip(webapp, scratch))

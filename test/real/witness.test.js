@@ -54,28 +54,34 @@ describe.each(RELEASES)('on Tomcat %s', (release) => {
     expect(versions.at(-1)).toMatchObject({ state: 'running', live: true, id })
   })
 
-  test.each(['replace', 'parallel'])('with %s, deploys that race leave one of theirs serving', async (strategy) => {
-    const first = appOn(server, { strategy, health: '/ping' })
-    const jobs = [first, ...[1, 2].map(() => appOn(server, { strategy, health: '/ping', path: first.path }))]
-    const descriptor = `${server.base}/conf/Catalina/localhost${first.path}.xml`
-    await first.release('old', 'well', '--strategy=replace')
-    fs.writeFileSync(descriptor, descriptorOf('live'))
-    await expect.poll(async () => (await first.get('/front')).body).toBe('live')
-    for (let round = 0; round < 6; round++) {
-      const nameOf = (job) => `round${round}-job${jobs.indexOf(job)}`
-      for (const job of jobs) await job.stage(nameOf(job), 'well', { ballast: randomBytes(round << 20) })
-      const results = await Promise.all(
-        jobs.map((job, index) => sleep(index * round * 40).then(() => job.json('deploy'))),
-      )
-      const winner = jobs.map(nameOf).indexOf(await live(first))
-      expect(results[winner], JSON.stringify(results)).toMatchObject({ code: 0, servers: [{ verified: true }] })
-      for (const { error } of results) if (error) expect(error.message).toContain('another deploy')
-      expect([fs.readFileSync(descriptor, 'utf8'), (await first.get('/front')).body]).toEqual([
-        descriptorOf('live'),
-        'live',
-      ])
-    }
-  })
+  test.each([{ strategy: 'replace' }, { strategy: 'parallel' }, { 'server.helper': false }, { witness: false }])(
+    'with %j, deploys that race leave one of theirs serving',
+    async (settings) => {
+      const first = appOn(server, { ...settings, health: '/ping' })
+      const jobs = [first, ...[1, 2].map(() => appOn(server, { ...settings, health: '/ping', path: first.path }))]
+      const descriptor = `${server.base}/conf/Catalina/localhost${first.path}.xml`
+      await first.release('old', 'well', '--strategy=replace')
+      fs.writeFileSync(descriptor, descriptorOf('live'))
+      await expect.poll(async () => (await first.get('/front')).body).toBe('live')
+      for (let round = 0; round < 6; round++) {
+        const nameOf = (job) => `round${round}-job${jobs.indexOf(job)}`
+        for (const job of jobs) await job.stage(nameOf(job), 'well', { ballast: randomBytes(round << 20) })
+        const results = await Promise.all(
+          jobs.map((job, index) => sleep(index * round * 40).then(() => job.json('deploy'))),
+        )
+        const winner = jobs.map(nameOf).indexOf(await live(first))
+        expect(results[winner], JSON.stringify(results)).toMatchObject({
+          code: 0,
+          servers: [{ verified: settings.witness ?? true }],
+        })
+        for (const { error } of results) if (error) expect(error.message).toContain('another deploy')
+        expect([fs.readFileSync(descriptor, 'utf8'), (await first.get('/front')).body]).toEqual([
+          descriptorOf('live'),
+          'live',
+        ])
+      }
+    },
+  )
 
   testGate(() => server)
   for (const strategy of ['replace', 'parallel']) testCauses(() => server, strategy)

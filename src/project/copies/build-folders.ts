@@ -68,7 +68,7 @@ export class BuildFolders {
     this.#webapp = isFolder(folder) && folder !== this.command.folder && !this.#isInPlace(folder) ? folder : undefined
   }
 
-  /** The files that earlier runs of Maven's WAR plugin may have copied, each with the places that it copies from. */
+  /** Gives the files that earlier runs of Maven's WAR plugin may have copied, each with the places that it copies from. */
   assembledFiles(): { file: string; name: string; origins: string[] }[] {
     const overlays = this.overlays()
     return this.#warModules()
@@ -135,7 +135,7 @@ export class BuildFolders {
     return this.nameInClasses(file) ?? this.nameInWebapp(file)?.replace(CLASSES, '')
   }
 
-  /** Whether a file that was there before the run is surely the build's copy of one of these, and no other step's work. */
+  /** Tells whether a file that was there before the run is surely the build's copy of one of these, and no other step's work. */
   isPlainCopy(file: string, sources: string[]): boolean {
     const isSource = (each: string): boolean => this.#sourceFolders.some((folder) => isBelow(folder, each))
     return sources.some(isSource) && (!isSource(file) || file.endsWith('.class'))

@@ -175,7 +175,7 @@ export class Copies {
 
 const hasSource = ({ sources }: Copy): boolean => Object.keys(sources).length > 0
 
-/** Whether an overlay was unpacked over an earlier version that had more files. A step that patches it writes only a few. */
+/** Tells whether an overlay was unpacked over an earlier version that had more files. A step that patches it writes only a few. */
 function isPartlyRewritten(overlay: string, built: string[], output: ToolOutput): boolean {
   const files = built.filter((file) => isBelow(overlay, file))
   const written = files.filter(output.wrote).length

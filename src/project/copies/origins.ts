@@ -87,7 +87,7 @@ export function findOrigins(run: FinishedRun): Origins {
   return { copies, leftovers, present: [...present], deleted }
 }
 
-/** What a file may have come from: a file of the project, or else one that the build has generated or unpacked. */
+/** Gives what a file may have come from: a file of the project, or else one that the build has generated or unpacked. */
 function sourcesOf(file: string, isWritten: boolean, finders: SourceFinder[], folders: BuildFolders): string[] {
   const packed = folders.packedName(file)
   if (packed === undefined) return finders[0]?.identicalTo(file) ?? []

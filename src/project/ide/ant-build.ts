@@ -8,7 +8,7 @@ import { type ProjectLayout, propertiesIn } from './layout.js'
 
 export interface FileSet {
   folder: string
-  /** Whether the set's patterns choose a file, which need not exist yet. */
+  /** Tells whether the set's patterns choose a file, which need not exist yet. */
   selects: (file: string) => boolean
 }
 

@@ -60,7 +60,7 @@ export class ProjectLayout {
     return (this.#files ??= filesOfProject(this.basedir))
   }
 
-  /** What a path of the metadata names on this disk, if anything. Windows takes either separator and any letter case. */
+  /** Gives what a path of the metadata names on this disk, if anything. Windows takes either separator and any letter case. */
   find(written: string, from = this.basedir): string | undefined {
     const text = written.replaceAll('\\', '/')
     if (fs.existsSync(path.resolve(from, text))) return path.resolve(from, text)

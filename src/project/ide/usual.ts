@@ -18,7 +18,7 @@ const ANYWHERE = [['src/main/java', 'src/main/resources'], ['src/java'], ['src']
 const BESIDE = [['java', 'resources'], ['src/java'], ['src']]
 const OUTPUT_OR_TESTS = /(^|\/)(target|build|out|bin|dist|tests?)(\/|$)/
 
-/** The folders that may be the application where no metadata names it. One that holds WEB-INF beats a usual name. */
+/** Gives the folders that may be the application where no metadata names it. One that holds WEB-INF beats a usual name. */
 export function usualWebFolders({ basedir, files }: ProjectLayout, hasMetadata: (folder: string) => boolean): string[] {
   const usual = Object.keys(PLACES)
     .map((name) => path.join(basedir, name))

@@ -8,7 +8,7 @@ import { compareText } from '../../support/text.js'
 export const foldersUp = (folder: string): string[] =>
   path.dirname(folder) === folder ? [folder] : [folder, ...foldersUp(path.dirname(folder))]
 
-/** Of the things that have a folder, the one that lies closest around a file. */
+/** Gives of the things that have a folder, the one that lies closest around a file. */
 export const innermost = <T extends { folder: string }>(all: T[], file: string): T | undefined =>
   all.filter(({ folder }) => contains(folder, file)).sort((a, b) => b.folder.length - a.folder.length)[0]
 

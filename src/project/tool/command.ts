@@ -14,7 +14,7 @@ export interface BuildCommand {
   module?: Module
   /** The user's own program, if any. */
   program?: string
-  /** Set where the program is Maven or Gradle, and so takes that tool's flags. */
+  /** This is set where the program is Maven or Gradle, and so takes that tool's flags. */
   tool?: Tool
   args: string[]
   folder: string

@@ -43,7 +43,7 @@ export async function controlOn(manager: Manager, action: Action, run: Run): Pro
   }
 }
 
-/** The application's versions on the server, and those of them that `app.version` names: at least one. */
+/** Gives the application's versions on the server, and those of them that `app.version` names: at least one. */
 export async function findVersions(
   manager: Manager,
   { settings, signal }: Run,

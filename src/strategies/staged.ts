@@ -4,34 +4,33 @@ import type { History } from '../release/history.js'
 import { type Artifact, type Identity, identityOfKept } from '../release/identity.js'
 
 /** A release that lies ready on the server: a WAR that was sent, or one that the server kept. */
-export interface Ready {
+export interface Staged extends Started {
   kind: 'deploy' | 'rollback'
   identity: Identity
-  staged: Started
   /** What the server kept before this job. */
   kept: KeptRelease[]
   /** Runs once the release is proved. */
   note(history: History, version: string): void
 }
 
-export const readyWar = (
+export const stagedWar = (
   { file, sha256, identity }: Artifact,
-  staged: Started,
+  started: Started,
   kept: KeptRelease[],
   keepsReleases: boolean,
-): Ready => ({
+): Staged => ({
+  ...started,
   kind: 'deploy',
   identity,
-  staged,
   kept,
   note: (history, version) =>
     history.add(file, sha256, { version, id: identity.id, isKnownToServer: keepsReleases || undefined }),
 })
 
-export const readyKept = (release: KeptRelease, staged: Started, liveId?: string): Ready => ({
+export const stagedKept = (release: KeptRelease, started: Started, liveId?: string): Staged => ({
+  ...started,
   kind: 'rollback',
   identity: identityOfKept(release),
-  staged,
   kept: [],
   note: (history) => history.leave(liveId),
 })
