@@ -55,7 +55,9 @@ final class JndiProperties {
 
     void remove(String key) {
         try {
-            entries.unbind(nameOf(key));
+            synchronized (entries) {
+                entries.unbind(nameOf(key));
+            }
         } catch (NamingException absent) {
             // There is nothing to remove.
         }

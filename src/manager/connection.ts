@@ -17,6 +17,9 @@ export interface Reply {
   lines: string[]
 }
 
+/** A verdict is a line such as "FAIL - …", whose first word is translated. */
+export const hasSecondVerdict = ({ lines }: Reply): boolean => lines.some((line) => /^\S+ - /.test(line))
+
 export interface Call {
   command: string
   /** A parameter is left out if it is undefined or empty. null sends it with no value. */

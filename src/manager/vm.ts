@@ -1,6 +1,6 @@
 import { hideSecrets, HIDDEN, isSecretName } from '../settings/secret.js'
 import { TcdError } from '../support/errors.js'
-import type { Call, Reply } from './connection.js'
+import { type Call, hasSecondVerdict, type Reply } from './connection.js'
 import { isRefusal } from './failures.js'
 import type { Manager } from './manager.js'
 
@@ -11,13 +11,16 @@ export interface Vm {
   enginesOf(host: string): string[]
 }
 
+type Ask = (command: string, query?: Call['query']) => Promise<Reply | TcdError>
+
+const LISTING_ATTEMPTS = 10
 const PAIR = /^ {2}(\S.*?): (.*)$/s
 const REPORT_IN_JNDI = /^tcd\.witness\/([^/]+)\/([^:]*):/
 const CONTAINER_LOGGER = /^org\.apache\.catalina\.core\.ContainerBase\.\[(.*?)\]\.\[(.*?)\]/
 
 /** Gives the server's system properties, or why they cannot be had. */
 export async function readVm(manager: Manager, query?: Call['query']): Promise<Vm | string> {
-  const ask = (command: string, more?: Call['query']): Promise<Reply | TcdError> =>
+  const ask: Ask = (command, more) =>
     manager.call({ command, query: { ...query, ...more }, kind: 'read' }).catch((error: unknown) => {
       if (error instanceof TcdError && isRefusal(error)) return error
       throw error
@@ -27,9 +30,17 @@ export async function readVm(manager: Manager, query?: Call['query']): Promise<V
     const vm = parseVm(reply.lines)
     return vm.properties.has('java.version') ? vm : 'vminfo shows no system properties'
   }
-  const resources = reply.is('http-error') ? await ask('resources', { type: 'java.lang.Boolean' }) : reply
+  const resources = reply.is('http-error') ? await listResources(ask) : reply
   const vm = parseJndi(resources instanceof TcdError ? [] : resources.lines)
   return vm.properties.size > 0 ? vm : `vminfo is not available (${reply.message})`
+}
+
+/** The listing breaks off when a report changes meanwhile. */
+async function listResources(ask: Ask, attempts = LISTING_ATTEMPTS): Promise<Reply | TcdError> {
+  const reply = await ask('resources', { type: 'java.lang.Boolean' })
+  return !(reply instanceof TcdError) && hasSecondVerdict(reply) && attempts > 1
+    ? listResources(ask, attempts - 1)
+    : reply
 }
 
 function parseVm(lines: string[]): Vm {

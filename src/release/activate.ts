@@ -6,7 +6,7 @@ import { asTcdError, TcdError } from '../support/errors.js'
 import { descriptorMissed } from './descriptor.js'
 import { busy, overtaken } from './failures.js'
 import type { Server } from './server.js'
-import { awaitStart, isBeingServiced } from './upload.js'
+import { afterFailedStart, awaitStart, isBeingServiced } from './upload.js'
 import type { Outcome } from './verdict.js'
 import { findVersion } from './versions.js'
 
@@ -42,7 +42,7 @@ export async function activate(
     return { state: 'untouched', error: reply instanceof TcdError ? reply : refusalOf(server, report, version) }
   if (reply instanceof TcdError) return { state: 'unknown', error: reply }
   if (report !== 'unread') noteSurprises(server, report, step)
-  return reply.ok || isBeingServiced(reply) ? { state: 'started' } : { state: 'failed', reason: reply.message }
+  return reply.ok || isBeingServiced(reply) ? { state: 'started' } : afterFailedStart(server, version, reply.message)
 }
 
 async function afterLostAnswer(

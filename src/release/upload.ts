@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { Reply } from '../manager/connection.js'
+import { hasSecondVerdict, type Reply } from '../manager/connection.js'
 import { isAnswerLost } from '../manager/failures.js'
 import { displayName, POLL_MS, SEE_LOG } from '../manager/manager.js'
 import { sizeOf, wholeFile } from '../manager/upload.js'
 import { asTcdError, TcdError } from '../support/errors.js'
 import { formatBytes } from '../support/text.js'
+import { isEarlyNine } from '../toolchain/lines.js'
 import { busy } from './failures.js'
 import type { Server } from './server.js'
 import type { Outcome } from './verdict.js'
@@ -104,8 +105,8 @@ async function send(
 }
 
 /** In every language, the refusal of an application that is being serviced is followed by a second verdict. */
-export const isBeingServiced = ({ message, lines }: Reply): boolean =>
-  /already (being serviced|exists)/.test(message) || lines.some((line) => /^\S+ - /.test(line))
+export const isBeingServiced = (reply: Reply): boolean =>
+  /already (being serviced|exists)/.test(reply.message) || hasSecondVerdict(reply)
 
 async function outcomeOf(reply: Reply, server: Server, version: string, wasRunning: boolean): Promise<Outcome> {
   const { ok, message } = reply
@@ -113,11 +114,21 @@ async function outcomeOf(reply: Reply, server: Server, version: string, wasRunni
   if (isBeingServiced(reply)) return { state: 'untouched', error: busy(server.path, message) }
   const now = findVersion(await server.versions(), version)
   if (/but context failed to start/.test(message) || (now ? !now.running : wasRunning))
-    return { state: 'failed', reason: message }
+    return afterFailedStart(server, version, message)
   return {
     state: 'untouched',
     error: new TcdError('manager-refused', `the Manager refused the WAR: ${message}`, SEE_LOG),
   }
+}
+
+/** An early Tomcat 9 also reports a failed start while autoDeploy is still starting the release. */
+export async function afterFailedStart(server: Server, version: string, reason: string): Promise<Outcome> {
+  if (isEarlyNine(server.info.tomcat)) {
+    if (!(await server.manager.awaitIdle(server.settings.get('timeout.start'), 'starting')))
+      return { state: 'starting' }
+    if (findVersion(await server.versions(), version)?.running) return { state: 'started' }
+  }
+  return { state: 'failed', reason }
 }
 
 /** Waiting for Tomcat to notice the cut lets a second run start at once. */
