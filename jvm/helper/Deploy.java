@@ -6,6 +6,8 @@ import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.apache.catalina.Container;
+import org.apache.catalina.ContainerEvent;
+import org.apache.catalina.ContainerListener;
 import org.apache.catalina.Context;
 import org.apache.catalina.Lifecycle;
 import org.apache.catalina.LifecycleEvent;
@@ -19,7 +21,7 @@ import tcd.witness.Setup;
  * the query of a request to the Manager. The step runs as that request arrives, so the rename and the Manager's start of
  * the release are one request, which ends whatever becomes of tcd.
  */
-final class Deploy implements Command, ServletRequestListener, LifecycleListener {
+final class Deploy implements Command, ServletRequestListener, LifecycleListener, ContainerListener {
 
     private final EventListeners listeners = new EventListeners();
     private final ThreadLocal<Start> starts = new ThreadLocal<>();
@@ -50,6 +52,7 @@ final class Deploy implements Command, ServletRequestListener, LifecycleListener
             if (((Context) sibling).getPrivileged()) listeners.add(sibling, this);
         }
         job.context.addLifecycleListener(this);
+        job.host.addContainerListener(this);
     }
 
     private void prepare() throws Exception {
@@ -116,6 +119,12 @@ final class Deploy implements Command, ServletRequestListener, LifecycleListener
         start.end();
     }
 
+    @Override
+    public void containerEvent(ContainerEvent event) {
+        if (!Container.REMOVE_CHILD_EVENT.equals(event.getType())) return;
+        if (((Container) event.getData()).getName().equals(target.name)) deployer.stopWatching(target.name);
+    }
+
     /** If tcd never comes back, an unproved version gets no visitors, and a release that did not start is taken back. */
     @Override
     public void lifecycleEvent(LifecycleEvent event) {
@@ -151,6 +160,7 @@ final class Deploy implements Command, ServletRequestListener, LifecycleListener
         if (didNotStart && job.host.getState() == LifecycleState.STARTED) tryToFinishAlone();
         listeners.removeAll();
         job.context.removeLifecycleListener(this);
+        job.host.removeContainerListener(this);
         if (gate != null) gate.end();
         if (hot != null) hot.close();
         if (health != null) health.close();

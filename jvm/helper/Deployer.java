@@ -1,9 +1,11 @@
 package tcd.helper;
 
 import java.io.IOException;
+import java.util.Map;
 import org.apache.catalina.Host;
 import org.apache.catalina.LifecycleListener;
 import org.apache.catalina.startup.HostConfig;
+import tcd.witness.Internals;
 
 /** The Host's deployer. It and the Manager leave an application alone while that is marked as being serviced. */
 final class Deployer {
@@ -47,7 +49,23 @@ final class Deployer {
 
     /** Stops an application that is marked, and takes it off the Host. Its files stay. */
     void unmanage(Application application) {
-        if (application.context() != null && config.isDeployed(application.name)) config.unmanageApp(application.name);
+        if (application.context() == null || !config.isDeployed(application.name)) return;
+        stopWatching(application.name);
+        config.unmanageApp(application.name);
+    }
+
+    /**
+     * Call this as an application leaves the Host. A scan of autoDeploy that began earlier still holds the times of its
+     * files. It would take the next release for a change, and undeploy that.
+     */
+    void stopWatching(String name) {
+        Object deployed = Internals.field(HostConfig.class, "deployed", config);
+        Object application = deployed instanceof Map ? ((Map<?, ?>) deployed).get(name) : null;
+        if (application == null) return;
+        for (String kind : new String[] { "redeployResources", "reloadResources" }) {
+            Object times = Internals.field(application.getClass(), kind, application);
+            if (times instanceof Map) ((Map<?, ?>) times).clear();
+        }
     }
 
     /** Deploys what has changed, as a Manager has it done after an upload. */

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { type Manager, POLL_MS } from '../manager/manager.js'
 import { readVm } from '../manager/vm.js'
 import type { Events } from '../support/events.js'
-import { SILENCE_MS } from './helper.js'
+import { SILENCE_MS, undeployHelper } from './helper.js'
 import { type HelperReport, helpersIn } from './report.js'
 
 /** The helpers of other jobs, as they were first seen. */
@@ -34,7 +34,7 @@ export async function removeAbandoned(
       undecided.delete(path)
       if (isInUse) continue
       events.step(`Removing ${path}, which an earlier job left behind`)
-      await manager.control('undeploy', { path, version: '' })
+      await undeployHelper(manager, path)
     }
     if (undecided.size > 0) await sleep(2 * POLL_MS)
   }

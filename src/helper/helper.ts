@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto'
+import { setTimeout as sleep } from 'node:timers/promises'
 import type { Call } from '../manager/connection.js'
-import type { Manager } from '../manager/manager.js'
+import { type Manager, POLL_MS } from '../manager/manager.js'
 import { readVm } from '../manager/vm.js'
+import { hasCode } from '../support/errors.js'
 import { HELPER_PREFIX, type HelperReport, reportOf } from './report.js'
 
 /** What jvm/helper/Deploy.java does when a request to the Manager carries the step's token. `health` is for a header. */
@@ -12,6 +14,7 @@ export type Step = (typeof STEPS)[number]
 /** After so long with no contact, a helper finishes alone, and another job may remove it. */
 export const SILENCE_MS = 15_000
 const CONTACT_MS = 2_000
+const UNDEPLOY_ATTEMPTS = 8
 
 /** One helper on one server, from its upload to its removal. */
 export class Helper {
@@ -60,6 +63,18 @@ export class Helper {
 
   remove(): Promise<void> {
     this.abandon()
-    return this.manager.control('undeploy', { path: this.path, version: '' })
+    return undeployHelper(this.manager, this.path)
+  }
+}
+
+/** The Manager refuses while autoDeploy looks at the helper, and when another job has removed it. */
+export async function undeployHelper(manager: Manager, path: string, attempts = UNDEPLOY_ATTEMPTS): Promise<void> {
+  try {
+    await manager.control('undeploy', { path, version: '' })
+  } catch (error) {
+    if (!hasCode(error, 'manager-refused') || attempts === 1) throw error
+    if (!(await manager.list()).some((each) => each.path === path)) return
+    await sleep(POLL_MS)
+    await undeployHelper(manager, path, attempts - 1)
   }
 }

@@ -117,9 +117,9 @@ export function testFaults(serverOf) {
 
       const files = fs.readdirSync(`${server.base}/webapps`, { recursive: true })
       expect.soft([await helpersOn(server), files.filter((name) => name.includes('tcd-helper'))]).toEqual([[], []])
+      await undeployAll(server)
       const count = struck.filter(({ hasStruck }) => hasStruck).length
       await annotate(`${count} of ${faults.length} faults struck, at ${requests.length} requests`)
-      await undeployAll(server)
       // A job that polls may need a request fewer than the undisturbed one.
       expect(
         struck.filter(({ hasStruck, label }) => !hasStruck && !ONLY_READS.test(label.replace(/^\w+ /, ''))),
