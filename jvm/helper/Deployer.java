@@ -31,11 +31,12 @@ final class Deployer {
         return false;
     }
 
+    /** A scan may keep its mark while it waits for this lock, so that time must not count as attempts. */
     private boolean tryAddServiced(String name) throws ReflectiveOperationException {
-        try {
-            return (Boolean) HostConfig.class.getMethod("tryAddServiced", String.class).invoke(config, name);
-        } catch (NoSuchMethodException earlyTomcat) {
-            synchronized (config) {
+        synchronized (config) {
+            try {
+                return (Boolean) HostConfig.class.getMethod("tryAddServiced", String.class).invoke(config, name);
+            } catch (NoSuchMethodException earlyTomcat) {
                 if ((Boolean) HostConfig.class.getMethod("isServiced", String.class).invoke(config, name)) return false;
                 HostConfig.class.getMethod("addServiced", String.class).invoke(config, name);
                 return true;
