@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { type Manager, POLL_MS } from '../manager/manager.js'
 import { readVm } from '../manager/vm.js'
 import type { Events } from '../support/events.js'
-import { SILENCE_MS, undeployHelper } from './helper.js'
+import { isListed, SILENCE_MS, undeployHelper } from './helper.js'
 import { type HelperReport, helpersIn } from './report.js'
 
 /** The helpers of other jobs, as they were first seen. */
@@ -34,8 +34,16 @@ export async function removeAbandoned(
       undecided.delete(path)
       if (isInUse) continue
       events.step(`Removing ${path}, which an earlier job left behind`)
-      await undeployHelper(manager, path)
+      await remove(manager, path)
     }
     if (undecided.size > 0) await sleep(2 * POLL_MS)
   }
+}
+
+/** An early Tomcat 9 may deploy a WAR that was just deleted. It then undeploys that only once it has a WAR again. */
+async function remove(manager: Manager, path: string): Promise<void> {
+  await undeployHelper(manager, path)
+  if (!(await isListed(manager, path))) return
+  await manager.deploy({ path, update: 'true' }, { ranges: [] })
+  await undeployHelper(manager, path)
 }

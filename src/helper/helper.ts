@@ -67,13 +67,16 @@ export class Helper {
   }
 }
 
+export const isListed = async (manager: Manager, path: string): Promise<boolean> =>
+  (await manager.list()).some((each) => each.path === path)
+
 /** The Manager refuses while autoDeploy looks at the helper, and when another job has removed it. */
 export async function undeployHelper(manager: Manager, path: string, attempts = UNDEPLOY_ATTEMPTS): Promise<void> {
   try {
     await manager.control('undeploy', { path, version: '' })
   } catch (error) {
     if (!hasCode(error, 'manager-refused') || attempts === 1) throw error
-    if (!(await manager.list()).some((each) => each.path === path)) return
+    if (!(await isListed(manager, path))) return
     await sleep(POLL_MS)
     await undeployHelper(manager, path, attempts - 1)
   }

@@ -47,13 +47,17 @@ describe.each([
   })
 })
 
-/** The Host's deployer, with two faults of timing that files in the server's base switch on. */
+/** The Host's deployer, with faults of timing that files in the server's base switch on. */
 const DEPLOYER = `import java.io.File;
   public class Deployer extends org.apache.catalina.startup.HostConfig {
     final File base = new File(System.getProperty("catalina.base"));
     volatile Thread scanner;
     protected void check() {
       scanner = Thread.currentThread();
+      if (new File(base, "revive").delete()) {
+        File war = new File(host.getAppBaseFile(), "tcd-helper-0123456789abcdef.war");
+        deployWAR(new org.apache.catalina.util.ContextName(war.getName(), true), war);
+      }
       super.check();
       new File(base, "holding").delete();
     }
@@ -103,5 +107,13 @@ describe('beside a scan of autoDeploy', () => {
     writeFiles(server.base, { refuse: '' })
     await app.ok('deploy')
     expect([has('refuse'), await helpersOn(server)]).toEqual([false, []])
+  })
+
+  test('that deploys a helper whose WAR was just deleted, the next deploy removes it', async () => {
+    const server = serverOf()
+    writeFiles(server.base, { revive: '' })
+    await expect.poll(() => helpersOn(server)).toHaveLength(1)
+    await project({ 'index.html': 'one' }, { server }).ok('deploy')
+    expect(await helpersOn(server)).toEqual([])
   })
 })
