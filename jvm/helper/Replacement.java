@@ -2,6 +2,7 @@ package tcd.helper;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.BasicFileAttributes;
@@ -86,8 +87,12 @@ final class Replacement {
         Path source = live.source();
         if (stampOf(source).equals(oldStamp)) return;
         Folders.delete(work.resolve("old"));
-        old = source == null ? null : Release.of(live, source, work.resolve("old"));
-        oldStamp = stampOf(source);
+        try {
+            old = source == null ? null : Release.of(live, source, work.resolve("old"));
+            oldStamp = stampOf(source);
+        } catch (NoSuchFileException deletedMeanwhile) {
+            throw new Refusal("busy", "it is removing the release that was live");
+        }
         job.report.set("replaced", old == null ? null : old.describe());
     }
 

@@ -8,6 +8,7 @@ import java.net.URL;
 /**
  * Tomcat reads tcd's list of initializers through a jar: address if the WAR is not unpacked. Without the
  * JreMemoryLeakPreventionListener the JVM then keeps that WAR open, and would read the next release's list from it.
+ * It is evicted at the start and again at the stop, since any read through such an address brings it back.
  */
 public final class JarCache {
 

@@ -59,5 +59,6 @@ public final class Initializer implements ServletContainerInitializer, ServletCo
         if (folder != null) {
             folder.clear();
         }
+        JarCache.evict(context);
     }
 }

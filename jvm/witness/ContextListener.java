@@ -26,6 +26,7 @@ import org.apache.catalina.WebResourceRoot;
 import org.apache.catalina.Wrapper;
 import org.apache.catalina.core.StandardContext;
 import org.apache.catalina.core.StandardWrapper;
+import tcd.jars.JarCache;
 
 /**
  * Follows one application from its initializers to its stop. It is no lifecycle listener of the Context, because
@@ -85,7 +86,10 @@ public final class ContextListener implements NotificationListener {
         try {
             // The server routes to the application only after the first, and its classes still load during the second.
             if (notification.getType().equals("j2ee.state.running")) started();
-            if (notification.getType().equals("j2ee.state.stopping")) stopped();
+            if (notification.getType().equals("j2ee.state.stopping")) {
+                stopped();
+                JarCache.evict(context.getServletContext());
+            }
         } catch (RuntimeException | LinkageError surprise) {
             context.getLogger().info("tcd's witness steps aside: " + surprise);
         }

@@ -4,7 +4,6 @@ import static java.lang.invoke.MethodType.methodType;
 
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
-import java.lang.management.ManagementFactory;
 import java.util.Hashtable;
 import javax.naming.Context;
 import javax.naming.NameNotFoundException;
@@ -12,6 +11,7 @@ import javax.naming.NamingException;
 import org.apache.catalina.Server;
 import org.apache.catalina.util.ServerInfo;
 import org.apache.naming.NamingContext;
+import org.apache.tomcat.util.Diagnostics;
 
 /**
  * Stands in for the system properties before Tomcat 9.0.46, whose vminfo fails on Java 9 and later. The Manager also
@@ -29,15 +29,27 @@ final class JndiProperties {
 
     /** Gives null where vminfo works. */
     static JndiProperties ifNeeded(Server server) throws NamingException {
-        boolean isEarly = ServerInfo.getServerNumber().matches("9\\.0\\.([1-3]\\d|4[0-5])\\..*");
         Context global = server.getGlobalNamingContext();
-        if (!isEarly || ManagementFactory.getRuntimeMXBean().isBootClassPathSupported() || global == null) return null;
+        if (global == null || !doesVminfoFail()) return null;
         synchronized (global) {
             try {
                 return new JndiProperties((Context) global.lookup(NAME));
             } catch (NameNotFoundException first) {
                 return new JndiProperties(global.createSubcontext(NAME));
             }
+        }
+    }
+
+    private static boolean doesVminfoFail() {
+        // A Tomcat 9 that hides its version says 9.0.x.
+        if (!ServerInfo.getServerNumber().matches("9\\.0\\.(x|([1-3]\\d|4[0-5])\\..*)")) return false;
+        try {
+            Diagnostics.getVMInfo();
+            return false;
+        } catch (UnsupportedOperationException noBootClassPath) {
+            return true;
+        } catch (RuntimeException surprise) {
+            return false;
         }
     }
 

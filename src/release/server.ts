@@ -12,7 +12,7 @@ import type { Deployment, ServerInfo } from '../manager/replies.js'
 import type { Settings } from '../settings/settings.js'
 import { asTcdError } from '../support/errors.js'
 import { type Events, withPrefix } from '../support/events.js'
-import { isEarlyNine } from '../toolchain/lines.js'
+import { mayBeEarlyNine } from '../toolchain/lines.js'
 import { History } from './history.js'
 import { type Identity, isSameRelease } from './identity.js'
 import { readState, type State } from './state.js'
@@ -75,7 +75,7 @@ export class Server implements Target {
   /** Asks a helper what the server keeps for the version `live`. */
   async askHelper(before: State, job: Job, signal?: AbortSignal): Promise<HelperReport> {
     // An early Tomcat 9 shows reports only once the first one has been made.
-    const mayWorkLater = before.whyNoReports?.includes('HTTP 500') && isEarlyNine(this.info.tomcat)
+    const mayWorkLater = before.whyNoReports?.includes('HTTP 500') && mayBeEarlyNine(this.info.tomcat)
     if (before.whyNoReports && !mayWorkLater) throw new HelperUnavailable(before.whyNoReports)
     const seenAt = Date.now()
     const report = await this.helpers.ask(job, signal)

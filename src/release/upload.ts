@@ -5,7 +5,7 @@ import { displayName, POLL_MS, SEE_LOG } from '../manager/manager.js'
 import { sizeOf, wholeFile } from '../manager/upload.js'
 import { asTcdError, TcdError } from '../support/errors.js'
 import { formatBytes } from '../support/text.js'
-import { isEarlyNine } from '../toolchain/lines.js'
+import { mayBeEarlyNine } from '../toolchain/lines.js'
 import { busy } from './failures.js'
 import type { Server } from './server.js'
 import type { Outcome } from './verdict.js'
@@ -123,7 +123,7 @@ async function outcomeOf(reply: Reply, server: Server, version: string, wasRunni
 
 /** An early Tomcat 9 also reports a failed start while autoDeploy is still starting the release. */
 export async function afterFailedStart(server: Server, version: string, reason: string): Promise<Outcome> {
-  if (isEarlyNine(server.info.tomcat)) {
+  if (mayBeEarlyNine(server.info.tomcat)) {
     if (!(await server.manager.awaitIdle(server.settings.get('timeout.start'), 'starting')))
       return { state: 'starting' }
     if (findVersion(await server.versions(), version)?.running) return { state: 'started' }

@@ -19,8 +19,8 @@ export function lineOf(version: string): Line | undefined {
 
 export const apiOf = (version: string): Api => (parseInt(version, 10) < 10 ? 'javax' : 'jakarta')
 
-/** Before 9.0.46, vminfo fails on a modern Java, and the Manager may not wait for autoDeploy. */
-export const isEarlyNine = (version = ''): boolean => /^9\.0\.([1-3]?\d|4[0-5])$/.test(version)
+/** Before 9.0.46, vminfo fails on a modern Java, and the Manager may not wait for autoDeploy. A server may hide its version. */
+export const mayBeEarlyNine = (version?: string): boolean => !version || /^9\.0\.([1-3]?\d|4[0-5])$/.test(version)
 
 /** Finds the version in a text such as "Apache Tomcat/10.1.60 (Debian)". */
 export const tomcatVersionIn = (text: string): string | undefined => /Tomcat[^/\n]*\/(\d+\.\d+\.\d+)/.exec(text)?.[1]
