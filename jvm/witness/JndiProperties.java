@@ -20,6 +20,7 @@ import org.apache.tomcat.util.Diagnostics;
 final class JndiProperties {
 
     private static final String NAME = "tcd.witness";
+    private static final boolean VMINFO_FAILS = doesVminfoFail();
 
     private final Context entries;
 
@@ -30,7 +31,7 @@ final class JndiProperties {
     /** Gives null where vminfo works. */
     static JndiProperties ifNeeded(Server server) throws NamingException {
         Context global = server.getGlobalNamingContext();
-        if (global == null || !doesVminfoFail()) return null;
+        if (global == null || !VMINFO_FAILS) return null;
         synchronized (global) {
             try {
                 return new JndiProperties((Context) global.lookup(NAME));
