@@ -8,6 +8,7 @@ import { LINES, mapping, servers, servlet, servletSource, webXml, zipOf } from '
 import { freePort, serve } from '../support/network.js'
 import { BIN, get, launch, NOWHERE, project, temporaryFolder, withoutJava, writeFiles } from '../support/project.js'
 import { live, stage, tomcat, writeWar } from '../support/releases.js'
+import { addStoreConfig, scanEverySecond } from '../support/set-ups.js'
 
 describe('init', () => {
   const javax = servletSource('Hi', '1').replace('jakarta', 'javax')
@@ -217,17 +218,8 @@ test.each(LINES)("the rest of Tomcat %s's Manager gives parsed fields", async (l
 
 test('--app-base deploys with no Manager, confirms by health, and restores', async () => {
   const configure = (base) => {
-    const file = `${base}/conf/server.xml`
-    fs.writeFileSync(
-      file,
-      fs
-        .readFileSync(file, 'utf8')
-        .replace('<Engine', '$& backgroundProcessorDelay="1"')
-        .replace(
-          '<GlobalNaming',
-          '<Listener className="org.apache.catalina.storeconfig.StoreConfigLifecycleListener"/>$&',
-        ),
-    )
+    scanEverySecond(base)
+    addStoreConfig(base)
   }
   const server = await startServer('10.1', { configure })
   try {

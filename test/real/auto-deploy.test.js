@@ -6,7 +6,7 @@ import { helpersOn } from '../support/helper-scenarios.js'
 import { javac, under } from '../support/java.js'
 import { project, writeFiles } from '../support/project.js'
 import { live, stage } from '../support/releases.js'
-import { edit, useServer } from '../support/set-ups.js'
+import { edit, scanEverySecond, setOnHost, useServer } from '../support/set-ups.js'
 import { recordsOf } from '../support/witness.js'
 
 /** Delays the Manager's start of a release, after the helper has renamed it. */
@@ -20,8 +20,6 @@ const DELAY = `import jakarta.servlet.*;
   }`
 const MAPPING = `<filter><filter-name>delay</filter-name><filter-class>Delay</filter-class></filter>
   <filter-mapping><filter-name>delay</filter-name><url-pattern>/text/deploy</url-pattern></filter-mapping>`
-
-const scanEverySecond = (base) => edit(`${base}/conf/server.xml`, '<Engine', '$& backgroundProcessorDelay="1"')
 
 describe.each([
   { release: '9.0.16', line: '9.0' },
@@ -75,7 +73,7 @@ const DEPLOYER = `import java.io.File;
 describe('beside a scan of autoDeploy', () => {
   const configure = async (base) => {
     writeFiles(base, under('lib/', await javac('10.1', { 'Deployer.java': DEPLOYER })))
-    edit(`${base}/conf/server.xml`, '<Host', '$& hostConfigClass="Deployer"')
+    setOnHost(base, 'hostConfigClass="Deployer"')
     scanEverySecond(base)
   }
   // The latest Tomcats make the Manager wait for a scan.

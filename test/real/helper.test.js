@@ -15,7 +15,14 @@ import { runLastRelease } from '../support/last-release.js'
 import { project, ROOT, writeFiles } from '../support/project.js'
 import { live, traffic } from '../support/releases.js'
 import { testHardened, testManaged, testPacked } from '../support/set-up-scenarios.js'
-import { edit, startAsService, startManaged, startPacked, startThrough, useServer } from '../support/set-ups.js'
+import {
+  scanEverySecond,
+  startAsService,
+  startManaged,
+  startPacked,
+  startThrough,
+  useServer,
+} from '../support/set-ups.js'
 import { appOn } from '../support/witness-scenarios.js'
 import { startLivedIn } from '../support/witness.js'
 
@@ -97,10 +104,9 @@ describe("on Debian's Tomcat, with the rights of its service", () => {
     const home = await fromDebian('/usr/share/tomcat10')
     const info = execFileSync(`${jdk.home}/bin/java`, ['-cp', `${home}/lib/*`, 'org.apache.catalina.util.ServerInfo'])
     const version = /number: +(\d+\.\d+\.\d+)/.exec(info)[1]
-    const configure = (base) => edit(`${base}/conf/server.xml`, '<Engine', '$& backgroundProcessorDelay="1"')
     // The service has a /tmp of its own, for which temp stands.
     const writable = ['webapps', 'work', 'logs', 'conf/Catalina', 'temp']
-    return startAsService({ ...(await getTomcat('10.1')), home, version }, writable, { configure })
+    return startAsService({ ...(await getTomcat('10.1')), home, version }, writable, { configure: scanEverySecond })
   }
   const serverOf = useServer(start)
   describe('scenarios', () => testScenarios(serverOf))

@@ -21,6 +21,8 @@ export const edit = (file, from, to) => fs.writeFileSync(file, fs.readFileSync(f
 
 export const setOnHost = (base, attributes) => edit(`${base}/conf/server.xml`, '<Host ', `$&${attributes} `)
 
+export const scanEverySecond = (base) => edit(`${base}/conf/server.xml`, '<Engine', '$& backgroundProcessorDelay="1"')
+
 /** Starts a Tomcat whose JVM is run by the shell words `prefix`. It also gives its log, and the id of its process. */
 export async function startThrough(prefix, release, { jdk: java = jdk, ...options } = {}) {
   const home = fs.mkdtempSync(`${os.tmpdir()}/tcd-launcher-`)

@@ -3,6 +3,7 @@ import http from 'node:http'
 import { startServer } from '../../scripts/tomcats.js'
 import { forLine, javac, manager, under } from './java.js'
 import { writeFiles } from './project.js'
+import { edit, scanEverySecond } from './set-ups.js'
 
 const IMPORTS =
   'package demo; import jakarta.servlet.*; import jakarta.servlet.annotation.*; import jakarta.servlet.http.*;'
@@ -76,12 +77,12 @@ export function startLivedIn(version, options) {
     })
     writeFiles(base, { 'webapps/fixed/index.html': 'fixed' })
     fs.appendFileSync(`${base}/conf/catalina.properties`, '\nsigning.key=first-line\\nsecond-line\n')
-    const file = `${base}/conf/server.xml`
-    const text = fs
-      .readFileSync(file, 'utf8')
-      .replace('<Engine', '$& backgroundProcessorDelay="1"')
-      .replace(/(<Host .*)\/>/, `$1><Context path="/fixed" docBase="fixed"/></Host>${more.join('')}`)
-    fs.writeFileSync(file, text)
+    scanEverySecond(base)
+    edit(
+      `${base}/conf/server.xml`,
+      /(<Host .*)\/>/,
+      `$1><Context path="/fixed" docBase="fixed"/></Host>${more.join('')}`,
+    )
   }
   const jvmOptions = [
     // As catalina.sh sets it. The shared Tomcats have the JDK's own.
